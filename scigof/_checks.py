@@ -1,0 +1,49 @@
+"""Array types, and the checks of plain arguments that every layer shares."""
+
+import numbers
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+MAX_OBSERVATIONS = 10**7
+MAX_SIMULATIONS = 10**7
+
+
+def check_count(value: Any, name: str, most: int, least: int = 1) -> int:
+    """Return `value` as an int between `least` and `most`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise TypeError(f"`{name}` must be an integer, not {value!r}.")
+    count = int(float(value))
+    if not least <= count <= most:
+        raise ValueError(f"`{name}` must be between {least} and {most:,}, not {count:,}.")
+    return count
+
+
+def check_level(value: Any, name: str) -> float:
+    """Return `value` as a probability strictly between 0 and 1."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise ValueError(f"`{name}` must be a number between 0 and 1, such as 0.05, not {value!r}.")
+    return float(value)
+
+
+def check_weights(weights: Any, name: str = "weights") -> Floats:
+    """Return a copy of `weights` as a vector of non-negative numbers, not all zero."""
+    try:
+        checked = np.array(weights, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(f"`{name}` must be an array of numbers.") from None
+    if checked.ndim != 1 or checked.size == 0:
+        raise ValueError(f"`{name}` must be a non-empty vector, not of shape {checked.shape}.")
+    if not (np.isfinite(checked).all() and (checked >= 0).all() and checked.any()):
+        raise ValueError(f"`{name}` must be finite and non-negative, and not all zero.")
+    return checked
+
+
+def plural(count: int, noun: str) -> str:
+    """Write a count with its noun, as in "1 value" and "2 values"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
