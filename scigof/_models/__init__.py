@@ -1,0 +1,1 @@
+"""Models turn data, and simulated replicates of them, into uniforms."""

@@ -1,0 +1,125 @@
+"""The hinge of the library: what every model gives to the statistics and the engine."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._models.cells import Cells
+from scigof._models.family import Family, Params
+from scigof._models.fit_result import FitResult
+from scigof._uniforms import Uniforms
+
+
+@dataclass
+class Draw:
+    """A batch of samples after fitting, less those whose fit failed. Each view is lazy.
+
+    `plain` holds the textbook uniforms F(x). In `spread`, tied values share out the
+    probability of their cell; without rounding the two are the same.
+    """
+
+    size: int
+    get_plain: Callable[[], Uniforms]
+    get_data: Callable[[], Floats]
+    family: Family
+    params: Params
+    get_spread: Callable[[], Uniforms] | None = None
+    unsorted: Floats | None = None  # the user's own order, for an observed sample
+
+    @cached_property
+    def plain(self) -> Uniforms:
+        return self.get_plain()
+
+    @cached_property
+    def spread(self) -> Uniforms:
+        return self.plain if self.get_spread is None else self.get_spread()
+
+    @cached_property
+    def data(self) -> Floats:
+        """Sorted values, on the scale of `family` at `params`."""
+        return self.get_data()
+
+    def in_sampling_order(self) -> Floats:
+        """Return the values unsorted, for statistics that may depend on their order."""
+        if self.unsorted is not None:
+            return self.unsorted.copy()
+        # The order of independent values carries nothing, so their own bits may seed it.
+        seed = np.ascontiguousarray(self.data[:, 0]).view(np.uint64).sum()
+        return np.random.default_rng(seed).permuted(self.data, axis=1)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a result says about the hypothesis and the data."""
+
+    data_name: str
+    hypothesis: str
+    fit_result: FitResult
+    known: dict[str, float] = field(default_factory=dict)
+    estimated: dict[str, float] = field(default_factory=dict)
+    supplied: dict[str, float] = field(default_factory=dict)  # SciPy's `fit_params`
+    notes: tuple[str, ...] = ()
+    n_omitted: int = 0
+    n_ties: int = 0
+    resolution: float | None = None
+    impossible: bool = False  # whether some value has probability zero
+
+
+@dataclass(frozen=True)
+class Display:
+    """The observed sample as people see it: sorted values, and the law that they should follow."""
+
+    values: Floats
+    family: Family
+    params: Params
+    cells: Cells | None
+    label: str
+    against_fitted: tuple[Floats, Floats] | None = (
+        None  # a regression's fitted values and residuals
+    )
+
+
+class Sampler:
+    """A source of batches for the simulation engine."""
+
+    n: int
+    cost: float  # nanoseconds a replicate, roughly; it sets batches and budgets
+
+    def simulate(self, rng: np.random.Generator, size: int) -> Draw:
+        raise NotImplementedError
+
+
+class Model(Sampler):
+    """An observed sample under a hypothesis, and the means to replicate it."""
+
+    summary: Summary
+    cells: Cells | None = None  # the cells of `observed().data`, if they lie in any
+    has_exact_ties = False  # ties that the user asked us to take as exact
+    refits = True  # whether anything is estimated
+    exact_route = False  # whether the null is free of the estimates, by the model's design
+
+    @property
+    def route(self) -> str:
+        """The name for simulating from this model."""
+        if self.exact_route:
+            return "exact Monte Carlo"
+        return "parametric bootstrap" if self.refits else "Monte Carlo"
+
+    def observed(self) -> Draw:
+        raise NotImplementedError
+
+    def display(self) -> Display:
+        draw = self.observed()
+        return Display(draw.data[0], draw.family, draw.params, self.cells, self.summary.data_name)
+
+    def pivot(self) -> tuple[Hashable, Sampler] | None:
+        """A key and a sampler for the null, if it depends only on the family and n."""
+        return None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Lazy views hold closures; they are rebuilt on demand.
+        return {key: value for key, value in vars(self).items() if not isinstance(value, Draw)}

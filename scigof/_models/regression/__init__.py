@@ -1,0 +1,1 @@
+"""Regressions as models: residuals whose null accounts for the fit."""

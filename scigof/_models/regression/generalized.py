@@ -1,0 +1,164 @@
+"""Generalized linear models: quantile residuals, and a bootstrap that refits in batches."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._models.batched import batched_family
+from scigof._models.family import Params
+from scigof._models.regression.adapter import Regression
+from scigof._models.regression.base import (
+    NOT_THE_MAXIMUM,
+    PERFECT_FIT,
+    Conditional,
+    RegressionModel,
+    column_basis,
+)
+from scigof._models.regression.scoring import Scoring
+
+_TINY = 1e-15  # keeps the means of separated data off 0 and 1
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """A GLM family: `params(mu, weight / dispersion, alpha)` gives its law in SciPy's terms."""
+
+    family: str
+    variance: Callable[[Floats, Any], Floats]
+    params: Callable[[Floats, Any, Any], Params]
+
+
+def _binomial_variance(mu: Floats, alpha: Any) -> Floats:
+    return mu * (1 - mu) + _TINY
+
+
+_KINDS = {
+    "Gaussian": _Kind("norm", lambda mu, _: np.ones_like(mu), lambda mu, w, _: (mu, w**-0.5)),
+    "Gamma": _Kind("gamma", lambda mu, _: mu * np.abs(mu), lambda mu, w, _: (w, 0.0, mu / w)),
+    "InverseGaussian": _Kind(
+        "invgauss", lambda mu, _: mu * mu * mu, lambda mu, w, _: (mu / w, 0.0, w)
+    ),
+    "Poisson": _Kind(
+        "poisson", lambda mu, _: mu + _TINY, lambda mu, w, _: (np.maximum(mu, _TINY), 0.0)
+    ),
+    "NegativeBinomial": _Kind(
+        "nbinom",
+        lambda mu, alpha: mu * (1 + alpha * np.abs(mu)) + _TINY,
+        lambda mu, w, alpha: (1 / alpha, 1 / (1 + alpha * np.maximum(mu, _TINY)), 0.0),
+    ),
+    "Binomial": _Kind(
+        "binom", _binomial_variance, lambda mu, w, _: (w, np.clip(mu, _TINY, 1 - _TINY), 0.0)
+    ),
+}
+
+
+def _variance_of(kind: str, mu: Floats, alpha: Any) -> Floats:
+    return _KINDS[kind].variance(mu, alpha)
+
+
+class GeneralizedModel(RegressionModel):
+    def __init__(
+        self, regression: Regression, step: float | None, rng: np.random.Generator
+    ) -> None:
+        super().__init__(regression)
+        used = regression.rows(self.weighted)
+        assert used.link is not None
+        self._kind, self._weights = used.kind, used.weights
+        self.family = batched_family(_KINDS[used.kind].family)
+        if self.family.discrete and step not in (None, 0, 1):
+            raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
+        basis = column_basis(used.design)
+        self._df = len(basis) - basis.shape[1]
+        self._choose_tested(basis, keep_all=self.family.discrete)
+        self._scoring = Scoring(basis, used.weights, used.link, partial(_variance_of, used.kind))
+        self._estimates_alpha, self._alpha = used.estimates_alpha, max(used.alpha, 1e-8)
+        self._fixed_dispersion = 1.0 if self.family.discrete else used.dispersion
+        self.cost = len(basis) * (400.0 + basis.shape[1] ** 2) * (1 + 2 * used.estimates_alpha)
+
+        y = used.response
+        rounding: Any = 0.0
+        if not self.family.discrete:
+            low = -np.inf if used.kind == "Gaussian" else 0.0
+            rounding = self._find_rounding(y, step, low)
+            if (y < low).any() or (self.support is None and (y == low).any()):
+                raise ValueError(
+                    f"A {used.kind} response must be positive; correct it, or change the family."
+                )
+        self._eta = used.linear_predictor
+        self.fitted = used.link.inverse(self._eta)
+        self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
+        if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
+            raise ValueError(PERFECT_FIT)
+        _, length = self._scoring.step(self._mean_scale(y[None]), self._eta[None], self._alpha)
+        if not length[0] < 0.01 * self._dispersion:
+            raise ValueError(NOT_THE_MAXIMUM)
+
+        # The observed response goes through the replicates' estimator.
+        y = y if self.support is None else self.support.inside(y)
+        eta, dispersion, alpha, converged = self._refit(y[None])
+        if not converged[0]:
+            raise ValueError(NOT_THE_MAXIMUM)
+        self._eta, self._dispersion, self._alpha = (
+            eta[0],
+            float(dispersion[0, 0]),
+            float(alpha[0, 0]),
+        )
+        self.fitted = used.link.inverse(self._eta)
+        self._conditional = self._law(y[None], eta, dispersion, alpha)
+        self._fractions = rng.random((1, self.n)) if self.family.discrete else None
+        known: dict[str, float] = {}
+        estimated: dict[str, float] = {}
+        if used.kind == "NegativeBinomial":
+            (estimated if used.estimates_alpha else known)["alpha"] = self._alpha
+        if not self.family.discrete:
+            (estimated if used.dispersion is None else known)["dispersion"] = self._dispersion
+        self._summarize(regression, regression.title, known, estimated)
+
+        simulated = self._dispersion
+        if self._fixed_dispersion is None:  # Sheppard's correction
+            added = np.mean(rounding * used.weights / _variance_of(used.kind, self.fitted, 0.0))
+            simulated = max(simulated - added, 0.1 * simulated)
+        self._params = _KINDS[used.kind].params(self.fitted, used.weights / simulated, self._alpha)
+
+    def _mean_scale(self, y: Floats) -> Floats:
+        return y / self._weights if self._kind == "Binomial" else y
+
+    def _dispersions(self, y: Floats, mu: Floats) -> Floats:
+        """Return Pearson's estimate, statsmodels' default, as a column."""
+        if self._fixed_dispersion is not None:
+            return np.full((len(y), 1), self._fixed_dispersion)
+        return ((y - mu) ** 2 / _variance_of(self._kind, mu, 0.0) @ self._weights)[
+            :, None
+        ] / self._df
+
+    def _refit(self, y: Floats) -> tuple[Floats, Floats, Floats, np.ndarray]:
+        if self._estimates_alpha:
+            eta, alpha, converged = self._scoring.fit_with_alpha(y, self._eta, self._alpha)
+        else:
+            alpha = np.full((len(y), 1), self._alpha)
+            eta, converged = self._scoring.fit(
+                self._mean_scale(y), self._eta, alpha, self._dispersion
+            )
+        dispersion = self._dispersions(y, self._scoring.link.inverse(eta))
+        return eta, dispersion, alpha, converged & (dispersion[:, 0] > 1e-15 * self._dispersion)
+
+    def _law(self, y: Floats, eta: Floats, dispersion: Floats, alpha: Floats) -> Conditional:
+        mu = self._scoring.link.inverse(eta[:, self.tested])
+        weights = self._weights[self.tested]
+        if (weights == weights[0]).all():  # a shape for each row is cheaper than one for each entry
+            weights = weights[:1]
+        return Conditional(
+            y[:, self.tested], _KINDS[self._kind].params(mu, weights / dispersion, alpha)
+        )
+
+    def _respond(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.family.sample(rng, (size, self._eta.size), self._params)
+
+    def _condition(self, y: Floats) -> Conditional:
+        *estimates, converged = self._refit(y)
+        kept = slice(None) if converged.all() else converged
+        return self._law(y[kept], *(estimate[kept] for estimate in estimates))

@@ -1,0 +1,87 @@
+"""Evaluate several statistics on the same samples, sharing one scan."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._circular.circle import Circle
+from scigof._circular.general import check_quadratic_size
+from scigof._circular.scan import Scan
+from scigof._models.model import Draw
+from scigof._statistics.base import Statistic
+from scigof._uniforms import Uniforms
+
+
+class Battery:
+    """The statistics of one call, prepared for one sample size."""
+
+    def __init__(self, parts: Sequence[Statistic], n: int) -> None:
+        self.parts, self.n = tuple(parts), n
+        self.weights = [part._log_weights(n) for part in parts]
+        scanned = {}
+        self.cost = 0.0  # nanoseconds a sample, roughly; it sets budgets, never a result
+        for part, weights in zip(parts, self.weights):
+            if part.circular is None:
+                self.cost += 5 * n
+            elif weights is not None:
+                scanned[weights.digest] = weights
+            elif part._quadratic:
+                check_quadratic_size(n, f"the statistic {part._code!r}")
+                self.cost += 8 * n * n
+            else:
+                self.cost += 30 * n
+        self._slots = {digest: slot for slot, digest in enumerate(scanned)}
+        self._mean_only = all(
+            part.circular != "max" or weights is None for part, weights in zip(parts, self.weights)
+        )
+        self._scan = Scan(list(scanned.values()), self._mean_only) if scanned else None
+        self.cost += self._scan.cost if self._scan else 0.0
+
+    @property
+    def key(self) -> Hashable | None:
+        """What identifies these statistics for the cache, or None."""
+        identities = [
+            part._identity() if weights is None else weights.digest
+            for part, weights in zip(self.parts, self.weights)
+        ]
+        if None in identities:
+            return None
+        return tuple(zip(identities, (part.circular for part in self.parts)))
+
+    def evaluate(self, draw: Draw) -> Floats:
+        """Return the statistics by [sample, part]."""
+        values = np.empty((draw.size, len(self.parts)))
+        if draw.size == 0:
+            return values
+        pooled = self._pooled_logs(draw.spread) if self._scan else {}
+        for column, (part, weights) in enumerate(zip(self.parts, self.weights)):
+            if weights is None and part.circular is None:
+                values[:, column] = part._of_draw(draw)
+            elif weights is None:
+                values[:, column] = pool(part._rotations(draw.spread), part.circular)
+            elif part.circular is None:
+                values[:, column] = weights.parent(draw.plain.logs)
+            else:
+                values[:, column] = pooled[part.circular][self._slots[weights.digest]]
+        return values
+
+    def _pooled_logs(self, uniforms: Uniforms) -> dict[str, Floats]:
+        assert self._scan is not None
+        circle = Circle.of(uniforms)
+        if self._mean_only:
+            return {"avg": self._scan.means(circle)}
+        rotations = self._scan.rotations(circle)
+        return {how: pool(rotations, how) for how in ("avg", "max")}
+
+
+def pool(rotations: Floats, circular: str | None) -> Floats:
+    return rotations.max(axis=-1) if circular == "max" else rotations.mean(axis=-1)
+
+
+def rotations_of(statistic: Statistic, uniforms: Uniforms) -> Floats:
+    """Return T_0..T_n of each row."""
+    weights = statistic._log_weights(uniforms.n)
+    if weights is None:
+        return statistic._rotations(uniforms)
+    return Scan([weights]).rotations(Circle.of(uniforms))[0]
