@@ -1,0 +1,1 @@
+"""Null distributions: simulation, asymptotic laws, and the choice between them."""

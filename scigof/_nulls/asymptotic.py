@@ -1,0 +1,132 @@
+"""P-values without simulation, and the cases in which they are refused."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from scigof._checks import Floats
+from scigof._models.exact import SampleModel
+from scigof._models.family import Status
+from scigof._nulls.laws import EDF_STATISTICS, asymptotic_law
+from scigof._nulls.protocol import Calibration, NullProblem
+from scigof._nulls.scores import score_directions
+
+_LEAST_N = 5
+# What `benchmarks/size_asymptotic.py` covers. The lognormal and Gumbel laws are those of the
+# normal and the Weibull.
+_MEASURED_FROM_N = 1000
+_MEASURED_STATISTICS = ("ad", "w2", "r2", "za", "cvm", "watson", "ks")
+_MEASURED_FAMILIES = ("norm", "lognorm", "gamma", "weibull_min", "gumbel_l", "gumbel_r")
+
+
+@dataclass(frozen=True)
+class Asymptotic:
+    """Take the p-value from a large-sample law, with no simulation.
+
+    It covers ``ad``, ``w2``, ``r2``, ``za``, ``cvm``, ``watson`` and custom weights, plain
+    and ``avg``, for known distributions and regular fitted families; and plain ``ks`` for a
+    known distribution, by its exact law. Anything else is refused.
+
+    Parameters
+    ----------
+    corrected : bool
+        Move the law to the exact finite-sample mean and, where that is cheap, variance.
+        False gives the law as published, which rejects too often in small samples.
+
+    Examples
+    --------
+    >>> import numpy as np, scigof
+    >>> from scipy import stats
+    >>> x = stats.t(4).ppf((np.arange(2000) + 0.5) / 2000)
+    >>> result = scigof.goodness_of_fit("norm", x, null=scigof.Asymptotic())
+    >>> result.method, result.pvalue < 1e-30
+    ('asymptotic law, corrected', True)
+    """
+
+    corrected: bool = True
+
+    def calibrate(self, problem: NullProblem) -> Calibration:
+        """Evaluate the law at the statistic; see `NullDistribution`."""
+        with np.errstate(all="ignore"):
+            obstacle = _obstacle(problem)
+            if obstacle is not None:
+                simulation = "ParametricBootstrap()" if problem.estimated else "MonteCarlo()"
+                raise ValueError(
+                    f"There is no valid asymptotic law {obstacle}. Use null={simulation} or 'auto'."
+                )
+            model = problem._model
+            assert isinstance(model, SampleModel)
+            if problem.test.name == "ks":
+                law, method = stats.kstwo(problem.n), "exact law"
+            else:
+                family, free = model.hypothesis.family, model.hypothesis.free
+                directions = score_directions(family, model.params, free) if free else None
+                weights = problem._battery.weights[0]
+                law = asymptotic_law(problem.test, weights, problem.n, directions, self.corrected)
+                method = "asymptotic law" + (", corrected" if self.corrected else "")
+            return Calibration(float(law.sf(problem.statistic)), method, law=law)
+
+
+def measured_as_accurate(problem: NullProblem) -> bool:
+    """Tell whether the size study supports taking the analytic route unasked."""
+    model = problem._model
+    if problem.n < _MEASURED_FROM_N or problem.test._code not in _MEASURED_STATISTICS:
+        return False
+    with np.errstate(all="ignore"):
+        if not isinstance(model, SampleModel) or _obstacle(problem) is not None:
+            return False
+    return not problem.estimated or model.hypothesis.family.key in _MEASURED_FAMILIES
+
+
+def _obstacle(problem: NullProblem) -> str | None:
+    test, model, weights = problem.test, problem._model, problem._battery.weights[0]
+    if test._combined or test.circular == "max":
+        return f"for {test.name!r}"
+    if weights is None and test._code not in EDF_STATISTICS and test.name != "ks":
+        return f"for {test.name!r}"
+    if not isinstance(model, SampleModel):
+        return "for regression residuals"
+    if problem.n < _LEAST_N and test.name != "ks":
+        return f"for fewer than {_LEAST_N} observations"
+    if model.hypothesis.family.discrete:
+        return "for a discrete distribution"
+    if model.cells is not None and _too_coarse(problem, model):
+        return "for data that are rounded this coarsely"
+    if not problem.estimated:
+        return None
+    if test.name == "ks":
+        return "for 'ks' with estimated parameters"
+    return _irregularity(model)
+
+
+def _irregularity(model: SampleModel) -> str | None:
+    family, known = model.hypothesis.family, model.hypothesis.known
+    if not family.maximum_likelihood:
+        return "unless the family declares `maximum_likelihood = True`"
+    edges = np.array(family.support(model.params), dtype=float)
+    moving = np.isfinite(edges) & (edges != family.fixed_support(known))
+    if moving.any() and not family.regular(model.params):
+        return "when an edge of the support is estimated (fix it with `known_params`)"
+    if model.status != Status.MAXIMUM:
+        return "for a fit at an edge or a limit of the family"
+    return None
+
+
+def _too_coarse(problem: NullProblem, model: SampleModel) -> bool:
+    """Tell whether rounding moves the statistic by more than a few hundredths of its spread."""
+    assert model.cells is not None
+    n, weights = problem.n, problem._battery.weights[0]
+    below, above = (
+        model.hypothesis.family.cdf(edge, model.params)
+        for edge in model.cells.edges(model.cells.number(model.observed().data[0]))
+    )
+    widths: Floats = above - below
+    if problem.test.name == "ks":
+        return bool(np.sqrt(n) * widths.max() > 0.02)
+    if weights is not None and problem.test.circular:
+        return bool(n * widths.mean() > 0.1)  # neighbouring values then share cells
+    # Rounding adds widths^2 / 12 to each squared deviation.
+    psi = np.ones(n) if weights is None else weights.curvature
+    mu = np.arange(1, n + 1) / (n + 1)
+    return bool(psi @ widths**2 / 12 > 0.005 * (psi @ (mu * (1 - mu))) / n)

@@ -1,0 +1,177 @@
+"""The one simulation engine: seeds, batches, workers, progress and failed fits."""
+
+import itertools
+import numbers
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from scigof._checks import Floats, check_count
+from scigof._models.model import Draw, Sampler
+
+_BATCH_VALUES = 2**16
+_BATCH_NANOSECONDS = 2e8  # short enough for Ctrl-C and for a lively progress bar
+_BATCHES_PER_MAP = 256
+_PROGRESS_DELAY = 2.0
+
+Batch = tuple[int, int]  # its number, which seeds it, and its size
+
+
+class Evaluator(Protocol):
+    @property
+    def cost(self) -> float:
+        """Nanoseconds a sample, roughly."""
+
+    def evaluate(self, draw: Draw) -> Floats:
+        """Return values by [sample, column]."""
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All that a worker needs to run any batch."""
+
+    sampler: Sampler
+    evaluator: Evaluator
+    seed: np.random.SeedSequence
+
+    def __call__(self, batch: Batch) -> Floats:
+        number, size = batch
+        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, number))
+        with np.errstate(all="ignore"):
+            values = self.evaluator.evaluate(
+                self.sampler.simulate(np.random.default_rng(seed), size)
+            )
+        return values[~np.isnan(values).any(axis=1)]
+
+
+class Engine:
+    """Runs simulations for one call. Results depend on `rng`, and never on `workers`."""
+
+    def __init__(self, rng: Any = None, workers: Any = None, progress: Any = "auto") -> None:
+        if progress not in ("auto", True, False):
+            raise ValueError(f"`progress` must be 'auto', True or False, not {progress!r}.")
+        self._progress = progress
+        self._workers = _checked_workers(workers)
+        self.entropy = _entropy(rng)
+        # Without a seed any earlier simulation will do, so all such calls share one key.
+        self.key = None if rng is None else self.entropy
+
+    def generator(self) -> np.random.Generator:
+        """A generator that is independent of every batch."""
+        return np.random.default_rng(self.entropy)
+
+    def run(
+        self, sampler: Sampler, evaluator: Evaluator, count: int, stream: tuple[int, ...] = ()
+    ) -> Floats:
+        """Return the values of `count` replicates, less those that failed."""
+        (values,) = self.run_in_stages(sampler, evaluator, [count], stream)
+        return values
+
+    def run_in_stages(
+        self,
+        sampler: Sampler,
+        evaluator: Evaluator,
+        totals: list[int],
+        stream: tuple[int, ...] = (),
+    ) -> Generator[Floats, None, None]:
+        """Yield all the values so far, each time the count of replicates reaches a total."""
+        job = _Job(sampler, evaluator, np.random.SeedSequence(self.entropy, spawn_key=stream))
+        # Cheap statistics leave the batches alone, so that they all see the same replicates.
+        cost = sampler.cost + (evaluator.cost if evaluator.cost > 2500 * sampler.n else 0)
+        largest = max(1, int(min(_BATCH_VALUES / sampler.n, _BATCH_NANOSECONDS / cost)))
+        results: list[Floats] = []
+        with closing(_Progress(self._progress, totals[-1])) as progress:
+            for done, total in itertools.pairwise([0, *totals]):
+                sizes = [min(largest, total - first) for first in range(done, total, largest)]
+                batches = list(enumerate(sizes, start=len(results)))
+                with closing(self._map(job, batches)) as outcomes:
+                    for size, values in zip(sizes, outcomes, strict=True):
+                        results.append(values)
+                        progress.advance(size)
+                yield np.concatenate(results)
+
+    def _map(self, job: _Job, batches: list[Batch]) -> Any:
+        if callable(self._workers):
+            return _map_on(self._workers, job, batches)
+        if self._workers == 1 or len(batches) == 1:
+            return (job(batch) for batch in batches)
+        return _map_on_threads(self._workers, job, batches)
+
+
+def _map_on_threads(threads: int, job: _Job, batches: list[Batch]) -> Iterator[Floats]:
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="scigof")
+    pending: deque[Future[Floats]] = deque()
+    try:
+        for batch in batches:
+            pending.append(pool.submit(job, batch))
+            if len(pending) > 4 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _map_on(
+    mapper: Callable[..., Iterable[Any]], job: _Job, batches: list[Batch]
+) -> Iterator[Floats]:
+    for first in range(0, len(batches), _BATCHES_PER_MAP):
+        for outcome in mapper(job, batches[first : first + _BATCHES_PER_MAP]):
+            # A Dask client's map returns futures.
+            yield outcome.result() if hasattr(outcome, "result") else outcome
+
+
+def _checked_workers(workers: Any) -> Any:
+    if workers is None or (isinstance(workers, numbers.Integral) and workers == -1):
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if isinstance(workers, numbers.Real):
+        return check_count(workers, "workers", 1024)
+    mapper = workers if callable(workers) else getattr(workers, "map", None)
+    if mapper is None:
+        raise TypeError(
+            "`workers` must be a number of threads, a map-like callable, an executor or a Dask "
+            f"client, not {workers!r}."
+        )
+    return mapper
+
+
+def _entropy(rng: Any) -> int:
+    if rng is np.random or isinstance(rng, np.random.RandomState):
+        return int.from_bytes(rng.bytes(16), "little")
+    try:
+        return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"`rng` must be None, a non-negative integer or a NumPy generator, not {rng!r}."
+        ) from None
+
+
+class _Progress:
+    """A tqdm bar that, by default, appears only once a run has proved long."""
+
+    def __init__(self, mode: Any, total: int) -> None:
+        delay = _PROGRESS_DELAY if mode == "auto" else 0.0 if mode else np.inf
+        self._due = time.monotonic() + delay
+        self._total, self._done = total, 0
+        self._bar: Any = None
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._bar is not None:
+            self._bar.update(count)
+        elif time.monotonic() >= self._due:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=self._total, initial=self._done, desc="Simulating", leave=False)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

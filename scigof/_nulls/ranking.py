@@ -1,0 +1,62 @@
+"""P-values from ranks among simulated statistics, for one statistic or several at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scigof._checks import Floats, Ints
+from scigof._statistics.base import Statistic
+
+# Equal samples, as counts often give, can differ by this much in a long sum.
+_TOLERANCE = 1e-10
+_TIE_BREAK = 1e-5
+
+
+def signs(parts: Sequence[Statistic]) -> Floats:
+    """Return the factors that make large values the evidence against the hypothesis."""
+    return np.array([-1.0 if part._alternative == "less" else 1.0 for part in parts])
+
+
+def _lowered(values: Floats) -> Floats:
+    return values * (1 - _TOLERANCE * np.sign(values))
+
+
+def count_at_least(null: Floats, values: Floats) -> Ints:
+    """Count, for each value, the entries of `null` that are as large."""
+    return null.size - np.searchsorted(np.sort(null), _lowered(values))
+
+
+def tail_probability(null: Floats, observed: float, alternative: str = "greater") -> float:
+    """Return (1 + count) / (B + 1), which is exact for exchangeable statistics."""
+    if alternative == "two-sided":
+        return min(
+            1.0, 2 * min(tail_probability(null, observed, side) for side in ("less", "greater"))
+        )
+    sign = -1.0 if alternative == "less" else 1.0
+    count = np.count_nonzero(sign * null >= _lowered(np.asarray(sign * observed)))
+    return (1 + int(count)) / (null.size + 1)
+
+
+def pooled_pvalues(pool: Floats) -> Floats:
+    """Return each entry's p-value within its column, itself included."""
+    pvalues = np.empty(pool.shape[::-1])
+    for column, values in enumerate(np.ascontiguousarray(pool.T)):
+        order = np.argsort(values)
+        ordered = values[order]
+        below = np.arange(values.size)
+        below[1:][ordered[:-1] >= _lowered(ordered[1:])] = 0  # ties share the rank of their first
+        pvalues[column, order] = 1 - np.maximum.accumulate(below) / values.size
+    return pvalues.T
+
+
+def combine(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    """Return -log10 of each row's smallest p-value.
+
+    With k components, k rows share each smallest p-value. The largest standard score within
+    `pool` parts them, so that a glaring sample can reach 1 / (B + 1).
+    """
+    columns = np.clip(np.ascontiguousarray(pool.T), -1e100, 1e100)
+    centre, spread = columns.mean(axis=1)[:, None], columns.std(axis=1)[:, None]
+    scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (spread + 1e-100)
+    top = np.maximum(scores.max(axis=0), 0.0)
+    return -np.log10(np.ascontiguousarray(pvalues.T).min(axis=0)) + _TIE_BREAK * top / (5 + top)
