@@ -1,0 +1,190 @@
+"""Drop-in replacements for `scipy.stats.anderson` and statsmodels' `normal_ad`."""
+
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from scigof import _anderson_tables as tables
+from scigof._goftests.omnibus import as_test
+from scigof._models.build import build_model
+from scigof._models.family import Status
+from scigof._models.fit_result import FitResult
+from scigof._models.hypothesis import as_hypothesis
+from scigof._nulls.auto import Auto
+from scigof._nulls.engine import Engine
+from scigof._nulls.simulated import ParametricBootstrap
+from scigof._pipeline import check_model, pose, warn
+from scigof._result import GofResult
+from scigof._sample import as_sample
+
+_SEED = 1952  # neither peer takes a seed, and their callers expect the same answer every time
+_ALIASES = {"gumbel": "gumbel_l", "extreme1": "gumbel_l"}
+
+SignificanceResult = namedtuple("SignificanceResult", ["statistic", "pvalue"])
+
+
+class AndersonResult(
+    namedtuple("AndersonResult", ["statistic", "critical_values", "significance_level"])
+):
+    """What `anderson` returns with ``method=None``. It unpacks into its first three attributes.
+
+    Attributes
+    ----------
+    statistic : float
+    critical_values : ndarray
+    significance_level : ndarray
+        In percent, except for ``weibull_min``, where SciPy gives lower-tail probabilities.
+    fit_result : FitResult
+
+    Examples
+    --------
+    >>> import scigof
+    >>> statistic, critical_values, levels = scigof.anderson([1.2, 3.1, 2.4, 5.3, 2.9])
+    >>> levels
+    array([15. , 10. ,  5. ,  2.5,  1. ])
+    """
+
+    fit_result: FitResult
+    _run: Callable[[], GofResult]
+
+    @cached_property
+    def pvalue(self) -> float:
+        """A reproducible p-value that is not clamped to a table; computed when first read."""
+        return self._run().pvalue
+
+
+def anderson(
+    x: Any,
+    dist: Any = "norm",
+    *,
+    method: Any = None,
+    statistic: Any = "ad",
+    circular: str | None = None,
+) -> Any:
+    """Run the Anderson-Darling test, as `scipy.stats.anderson` does.
+
+    Parameters
+    ----------
+    x : array_like
+        The sample.
+    dist : str or distribution
+        One of SciPy's names (``"norm"``, ``"expon"`` with its origin at 0, ``"logistic"``,
+        ``"gumbel"``, ``"extreme1"``, ``"gumbel_l"``, ``"gumbel_r"``, ``"weibull_min"``), or any
+        `dist` that `goodness_of_fit` takes.
+    method : None, "interpolate" or scipy.stats.MonteCarloMethod
+        None gives critical values, and a p-value on demand. The others give a p-value: from
+        the critical values, clamped to their range, or by simulation.
+    statistic, circular : optional
+        Another test, as for `goodness_of_fit`. Where no published table applies, the critical
+        values come from the null distribution.
+
+    Returns
+    -------
+    AndersonResult or named tuple
+        The second is ``(statistic, pvalue)``, for a `method` other than None.
+
+    Examples
+    --------
+    >>> import numpy as np, scigof
+    >>> result = scigof.anderson(np.random.RandomState(0).normal(size=40))
+    >>> round(result.statistic, 4), round(result.pvalue, 1)
+    (0.2512, 0.7)
+    >>> result.critical_values
+    array([0.55 , 0.619, 0.737, 0.856, 1.015])
+    """
+    simulates = isinstance(method, stats.MonteCarloMethod)
+    if not (simulates or method is None or (isinstance(method, str) and method == "interpolate")):
+        raise ValueError(
+            "`method` must be None, 'interpolate' or a `scipy.stats.MonteCarloMethod`."
+        )
+    test, sample = as_test(statistic, circular), as_sample(x)
+    if isinstance(dist, str):
+        dist = _ALIASES.get(dist.lower(), dist.lower())
+    known = (
+        {"loc": 0} if dist is stats.expon or (isinstance(dist, str) and dist == "expon") else None
+    )
+    hypothesis = as_hypothesis(dist, sample.values, known)
+    model = build_model(hypothesis, sample)
+    if simulates:
+        for ignored in ("rvs", "batch"):
+            if getattr(method, ignored):
+                warn(
+                    f"The `{ignored}` attribute of the `MonteCarloMethod` is ignored.", UserWarning
+                )
+        result = check_model(
+            test, model, ParametricBootstrap(method.n_resamples), Engine(method.rng)
+        )
+        return SignificanceResult(result.statistic, result.pvalue)
+
+    family = str(hypothesis.family.key) if hypothesis.free else ""
+    levels, alphas = tables.significance_levels(family)
+    run = partial(check_model, test, model, Auto(sequential=False), Engine(_SEED))
+    critical = None
+    if test.name == "ad" and model.status != Status.UNBOUNDED:
+        critical = tables.critical_values(family, model.params, model.n)
+    simulated = run() if critical is None else None
+    if simulated is None:
+        value = pose(test, model, Engine(_SEED)).statistic
+    elif model.summary.impossible:
+        value, critical = simulated.statistic, np.full(alphas.size, np.nan)
+    else:
+        value, critical = (
+            simulated.statistic,
+            np.array([simulated.critical_value(a) for a in alphas]),
+        )
+    assert critical is not None
+    if method is not None:
+        sign = -1 if test.alternative == "less" else 1
+        pvalue = (
+            0.0 if model.summary.impossible else np.interp(sign * value, sign * critical, alphas)
+        )
+        return SignificanceResult(value, float(pvalue))
+    outcome = AndersonResult(value, critical, levels)
+    outcome.fit_result, outcome._run = model.summary.fit_result, run
+    if simulated is not None:
+        outcome.pvalue = simulated.pvalue
+    return outcome
+
+
+def normal_ad(x: Any, axis: int = 0) -> tuple[Any, Any]:
+    """Test samples for normality, as ``statsmodels.stats.diagnostic.normal_ad`` does.
+
+    For the residuals of a regression use `check_residuals`, which accounts for the fit.
+
+    Parameters
+    ----------
+    x : array_like
+        Samples along `axis`.
+    axis : int
+
+    Returns
+    -------
+    statistic, pvalue : float or ndarray
+        A^2, and its reproducible p-value, which accounts for any rounding.
+
+    Examples
+    --------
+    >>> import numpy as np, scigof
+    >>> statistic, pvalue = scigof.normal_ad(np.random.RandomState(0).normal(size=40))
+    >>> round(statistic, 4), round(pvalue, 1)
+    (0.2512, 0.7)
+    """
+    array = np.asanyarray(x)
+    test = as_test("ad")
+    if array.ndim <= 1 and axis in (0, -1):
+        result = test.test(stats.norm, x, rng=_SEED)
+        return result.statistic, result.pvalue
+    samples = np.moveaxis(array, axis, -1)
+    statistics, pvalues = np.empty(samples.shape[:-1]), np.empty(samples.shape[:-1])
+    for index in np.ndindex(statistics.shape):
+        try:
+            _, statistics[index], pvalues[index], _ = test.test(
+                stats.norm, samples[index], rng=_SEED
+            )
+        except ValueError as error:
+            raise ValueError(f"In sample {', '.join(map(str, index))}: {error}") from None
+    return statistics, pvalues

@@ -1,0 +1,1 @@
+"""The public test classes: a statistic, with the means to run it."""

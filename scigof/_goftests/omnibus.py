@@ -1,0 +1,52 @@
+"""Several tests in one, calibrated jointly."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from scigof._goftests.base import GofTest
+from scigof._goftests.names import SINGLE_TESTS, choose_test
+
+_DEFAULT_COMPONENTS = ("r2", "za", "r2 avg", "r2 max")
+
+
+@dataclass(frozen=True)
+class Omnibus(GofTest):
+    """The test to use when you do not know how a fit might fail, ``"omnibus"``.
+
+    It takes the smallest p-value among its components. The observed sample is ranked together
+    with the simulated ones, so the combined test needs no correction for multiplicity.
+
+    Parameters
+    ----------
+    components : sequence of tests or names, optional
+        By default ``r2``, ``za``, ``r2 avg`` and ``r2 max``, which share one scan.
+
+    Examples
+    --------
+    >>> import scigof
+    >>> result = scigof.Omnibus(["ad", "r2 max"]).test("norm", [1.2, 3.1, 2.4, 5.3], rng=0)
+    >>> list(result.components)
+    ['ad', 'r2 max']
+    """
+
+    components: Any = None
+
+    _code = "omnibus"
+    _title = "Omnibus goodness-of-fit"
+
+    def __post_init__(self) -> None:
+        given = _DEFAULT_COMPONENTS if self.components is None else self.components
+        if isinstance(given, str | GofTest):
+            raise TypeError("`components` must be a list of tests or names.")
+        parts = tuple(choose_test(each, None, SINGLE_TESTS) for each in given)
+        if not parts or any(part._combined or part._alternative == "two-sided" for part in parts):
+            raise ValueError("`components` must be one or more single, one-sided tests.")
+        object.__setattr__(self, "components", parts)
+
+    def _parts(self) -> tuple[GofTest, ...]:
+        return self.components
+
+
+def as_test(statistic: Any, circular: str | None = None) -> GofTest:
+    """Interpret the `statistic` and `circular` arguments of every front door."""
+    return choose_test(statistic, circular, {**SINGLE_TESTS, "omnibus": Omnibus})
