@@ -1,5 +1,6 @@
 """The direct scan: one log for each of the n (n + 1) arcs, in cache-sized blocks."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,7 +19,7 @@ def arc_sums(points: Floats, tables: Floats) -> Floats:
     count = tables.shape[1]
     sums = np.empty((count, rows, size))
     lags = _lags_per_block(size)
-    storage = np.empty(lags * ((size + lags + 1) * _rows_per_block(size)))
+    storage = aligned(lags * ((size + lags + 1) * _rows_per_block(size)))
     for chunk, ends, starts in _chunks(points):
         flat = ends.size
         width = flat // size
@@ -26,7 +27,8 @@ def arc_sums(points: Floats, tables: Floats) -> Floats:
         padded = storage[: lags * pitch].reshape(lags, pitch)
         # Sliding one point a row lines the arcs up by the points at which they start.
         by_start = storage[: lags * (pitch + width)].reshape(lags, -1)[:, :flat]
-        at_start, at_end = np.zeros((count, 2 * flat)), np.zeros((count, flat))
+        at_start, at_end = aligned(count, 2 * flat), aligned(count, flat)
+        at_start[:] = at_end[:] = 0.0
         for first in range(1, size, lags):
             block = min(lags, size - first)
             logs = padded[:block, :flat]
@@ -54,7 +56,7 @@ def mean_arc_sums(points: Floats, tables: Floats) -> Floats:
     lags, groups = _lags_per_block(size), -(-size // _FACTORS)
     for chunk, ends, starts in _chunks(points):
         width = ends.size // size
-        arcs = np.empty((lags, _FACTORS * groups * width))
+        arcs = aligned(lags, _FACTORS * groups * width)
         arcs[:, ends.size :] = 1.0
         for first in range(1, size, lags):
             block = min(lags, size - first)
@@ -66,12 +68,22 @@ def mean_arc_sums(points: Floats, tables: Floats) -> Floats:
 
 
 def _lags_per_block(size: int) -> int:
-    return min(_LAGS, size - 1, max(4, _BLOCK // size))
+    blocks = -(-(size - 1) // min(_LAGS, max(4, _BLOCK // size)))
+    return -(-(size - 1) // blocks)
 
 
 def _rows_per_block(size: int) -> int:
     lags = _lags_per_block(size)
-    return max(1, _BLOCK // (lags * (size + lags)))
+    rows = max(1, _BLOCK // (lags * (size + lags)))
+    return rows - rows % 8 or rows
+
+
+def aligned(*shape: int) -> Floats:
+    """Return an empty array that starts on a cache line, which halves the cost of a subtraction."""
+    size = math.prod(shape)
+    spare = np.empty(size + 8)
+    first = -(spare.ctypes.data // 8) % 8
+    return spare[first : first + size].reshape(shape)
 
 
 def _chunks(points: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
@@ -84,6 +96,8 @@ def _chunks(points: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
     step = _rows_per_block(size)
     for first in range(0, rows, step):
         chunk = slice(first, first + step)
-        ends = points[chunk].T.ravel()
-        laps = np.concatenate([ends - 1, ends])
+        laps = aligned(2, size, len(points[chunk]))
+        laps[1] = points[chunk].T
+        np.subtract(laps[1], 1, out=laps[0])
+        ends, laps = laps[1].ravel(), laps.ravel()
         yield chunk, ends, sliding_window_view(laps, ends.size)[:: -(ends.size // size)]

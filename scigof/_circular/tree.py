@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from scigof._checks import Floats, Ints
+from scigof._circular.direct import aligned
 from scigof._circular.interpolation import (
     ORDER,
     TO_VALUE_NODES,
@@ -25,7 +26,7 @@ LEAF = 64
 _SEPARATION = 0.7  # least gap between two boxes, in units of the wider one
 _SMOOTHNESS = 1e-10  # largest relative error in interpolating a user's weights
 _BOXES_PER_BLOCK = 128
-_LEAVES_PER_BLOCK = 28
+_LEAVES_PER_BLOCK = 32
 _POINTS_PER_PASS = 2**17
 
 
@@ -250,11 +251,12 @@ def _leaf_polynomials(leaves: Floats, level: _Level) -> Iterator[tuple[slice, Fl
 def _leaf_arcs(starts: Floats, ends: Floats, lap: int, within: bool) -> Floats:
     """Return arcs by [start, end, pair]. Within one leaf they run both ways round."""
     starts, ends = np.ascontiguousarray(starts.T - lap), np.ascontiguousarray(ends.T)
-    arcs = np.repeat(starts, LEAF, axis=0).reshape(LEAF, -1)
-    np.subtract(ends.ravel(), arcs, out=arcs)
+    arcs = aligned(LEAF, LEAF, starts.shape[1])
+    arcs[:] = starts[:, None]
+    np.subtract(ends, arcs, out=arcs)
     if within:
         arcs += arcs <= 0
-    return arcs.reshape(LEAF, LEAF, -1)
+    return arcs
 
 
 def _by_offset(pairs: Ints) -> Iterator[tuple[int, Ints]]:

@@ -12,7 +12,6 @@ from scigof._checks import Floats
 from scigof._models.family import Family, Fits, Known, Params, Status
 from scigof._models.fits import beta, closed_form, counts, extreme_value, location_scale, positive
 from scigof._models.scipy_family import ScipyFamily, is_builtin
-from scigof._models.special import gamma_cdf, student_cdf
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ _FAMILIES = {
     ),
     "t": _Description(
         location_scale.student,
-        student_cdf,
+        lambda z, df: special.stdtr(df, z),
         lambda rng, size, df: rng.standard_t(df, size),
         (600, 600),
     ),
@@ -147,7 +146,10 @@ _FAMILIES = {
         log_location_scale=True,
     ),
     "gamma": _Description(
-        positive.gamma, gamma_cdf, lambda rng, size, a: rng.standard_gamma(a, size), (150, 600)
+        positive.gamma,
+        lambda z, a: special.gammainc(a, np.maximum(z, 0.0)),
+        lambda rng, size, a: rng.standard_gamma(a, size),
+        (150, 600),
     ),
     "invgauss": _Description(
         positive.inverse_gaussian,
@@ -214,8 +216,7 @@ class BatchedFamily(ScipyFamily):
             return super().cdf(x, params)
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
-            z = np.subtract(x, loc, dtype=float)
-            return self._description.cdf(z / scale, *shapes)
+            return self._description.cdf((x - loc) / scale, *shapes)
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         if self._description.sample is None:

@@ -16,8 +16,9 @@ import numpy as np
 from scigof._checks import Floats, check_count
 from scigof._models.model import Draw, Sampler
 
-_BATCH_VALUES = 2**16
+_BATCH_VALUES = 2**17
 _BATCH_NANOSECONDS = 2e8  # short enough for Ctrl-C and for a lively progress bar
+_HEAP_HINT = 2**21
 _BATCHES_PER_MAP = 256
 _PROGRESS_DELAY = 2.0
 
@@ -44,10 +45,9 @@ class _Job:
     def __call__(self, batch: Batch) -> Floats:
         number, size = batch
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, number))
+        rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
         with np.errstate(all="ignore"):
-            values = self.evaluator.evaluate(
-                self.sampler.simulate(np.random.default_rng(seed), size)
-            )
+            values = self.evaluator.evaluate(self.sampler.simulate(rng, size))
         return values[~np.isnan(values).any(axis=1)]
 
 
@@ -87,6 +87,9 @@ class Engine:
         cost = sampler.cost + (evaluator.cost if evaluator.cost > 2500 * sampler.n else 0)
         largest = max(1, int(min(_BATCH_VALUES / sampler.n, _BATCH_NANOSECONDS / cost)))
         results: list[Floats] = []
+        # Once glibc has freed a block this large it keeps smaller ones, instead of returning each
+        # batch's arrays to the kernel and faulting them in again, which costs a third of the time.
+        np.empty(_HEAP_HINT)
         with closing(_Progress(self._progress, totals[-1])) as progress:
             for done, total in itertools.pairwise([0, *totals]):
                 sizes = [min(largest, total - first) for first in range(done, total, largest)]
