@@ -57,7 +57,8 @@ class Engine:
     def __init__(self, rng: Any = None, workers: Any = None, progress: Any = "auto") -> None:
         if progress not in ("auto", True, False):
             raise ValueError(f"`progress` must be 'auto', True or False, not {progress!r}.")
-        self._progress = progress
+        self._delay = _PROGRESS_DELAY if progress == "auto" else 0.0 if progress else np.inf
+        self._bar_due: float | None = None  # one deadline for all the runs of a study
         self._workers = _checked_workers(workers)
         self.entropy = _entropy(rng)
         # Without a seed any earlier simulation will do, so all such calls share one key.
@@ -90,7 +91,8 @@ class Engine:
         # Once glibc has freed a block this large it keeps smaller ones, instead of returning each
         # batch's arrays to the kernel and faulting them in again, which costs a third of the time.
         np.empty(_HEAP_HINT)
-        with closing(_Progress(self._progress, totals[-1])) as progress:
+        self._bar_due = self._bar_due or time.monotonic() + self._delay
+        with closing(_Progress(self._bar_due, totals[-1])) as progress:
             for done, total in itertools.pairwise([0, *totals]):
                 sizes = [min(largest, total - first) for first in range(done, total, largest)]
                 batches = list(enumerate(sizes, start=len(results)))
@@ -160,9 +162,8 @@ def _entropy(rng: Any) -> int:
 class _Progress:
     """A tqdm bar that, by default, appears only once a run has proved long."""
 
-    def __init__(self, mode: Any, total: int) -> None:
-        delay = _PROGRESS_DELAY if mode == "auto" else 0.0 if mode else np.inf
-        self._due = time.monotonic() + delay
+    def __init__(self, due: float, total: int) -> None:
+        self._due = due
         self._total, self._done = total, 0
         self._bar: Any = None
 
