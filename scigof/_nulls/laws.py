@@ -48,6 +48,14 @@ def asymptotic_law(
         printed = _printed_law(test._code, n)
         if printed is not None:
             return printed
+    if (
+        corrected
+        and directions is not None
+        and weights is not None
+        and test.name != "ad"
+        and test.circular is None
+    ):
+        return _fitted_plain_law(weights, directions)
     form = _edf_form(test, n) if weights is None else _log_form(test, weights)
     spectrum, total = form.spectrum(directions)
     if not corrected:
@@ -55,16 +63,33 @@ def asymptotic_law(
 
     mean, variance, own_variance = form.mean, form.variance, 2 * float(spectrum @ spectrum)
     if directions is not None:
-        # Estimation takes from the exact moments what it takes from the quadratic form's.
+        # Estimation changes the exact moments as it changes the quadratic form's.
         known_spectrum, known_total = form.spectrum(None)
         mean -= known_total - total
-        if variance is not None and not form.is_limit:
-            variance += own_variance - 2 * float(known_spectrum @ known_spectrum)
-        else:
+        if variance is not None and form.is_limit:
             variance = None
+        elif variance is not None:
+            variance *= own_variance / (2 * float(known_spectrum @ known_spectrum))
     if variance is not None and variance > 0:
         spectrum = spectrum * np.sqrt(variance / own_variance)
     return ChiSquareMixture(spectrum, loc=mean - spectrum.sum())
+
+
+def _fitted_plain_law(weights: LogWeights, directions: Directions) -> ChiSquareMixture:
+    """Return the corrected law of a plain log statistic with estimated parameters.
+
+    Estimation absorbs most of what sets the exact variance apart from the quadratic form's, so
+    that correction does not carry over. Instead each term gets the weight that gives it its own
+    exact variance, which matters in the tails, where terms are far from quadratic.
+    """
+    n, mu = weights.n, expected_uniforms(weights.n)
+    matched = np.sqrt(_exact.term_variances(weights) / 2) * (n + 2) / (mu * mu[::-1])
+    spectrum, _ = plain_spectrum(matched, directions)
+    # The curvature at mu describes a term only if mu is its minimum, which Zhang's is not.
+    centred = np.allclose(weights.alpha * mu[::-1], weights.beta * mu, rtol=1e-9, atol=0)
+    psi = weights.curvature if centred else matched
+    absorbed = psi @ (directions(mu) ** 2).sum(axis=1) / (n + 2)
+    return ChiSquareMixture(spectrum, loc=_exact.mean(weights) - absorbed - spectrum.sum())
 
 
 def _printed_law(code: str, n: int) -> ChiSquareMixture | None:

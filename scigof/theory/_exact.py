@@ -58,6 +58,13 @@ def mean(weights: LogWeights) -> float:
     )
 
 
+def term_variances(weights: LogWeights) -> Floats:
+    """Return the variance of each term alpha_i log U_i + beta_i log(1 - U_i)."""
+    alpha, beta, logs = weights.alpha, weights.beta, log_variances(weights.n)
+    cross = 2 * alpha * beta * special.polygamma(1, weights.n + 1)
+    return np.maximum(alpha**2 * logs + beta**2 * logs[::-1] - cross, 0.0)
+
+
 def variance(weights: LogWeights) -> float:
     """Return the variance of the plain statistic, in O(n)."""
     n, alpha, beta = weights.n, weights.alpha, weights.beta
