@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import scigof
+
+X = np.random.default_rng(0).gamma(2, 3, 150)
+OPTIONS = {"n_mc_samples": 199, "rng": 0}
+
+
+def test_rows_are_ranked_and_match_single_tests():
+    candidates = [
+        "norm",
+        ("beta", {"loc": 0, "scale": 1}),
+        (stats.gamma, {"loc": 0}),
+        stats.expon(0, 6),
+    ]
+    table = scigof.compare(X, candidates, **OPTIONS)
+    assert table["candidate"].tolist() == [
+        "gamma(loc=0)",
+        "expon(loc=0, scale=6)",
+        "norm",
+        "beta(loc=0, scale=1)",
+    ]
+    best, failed = table.iloc[0], table.iloc[-1]
+    loglik = stats.gamma.logpdf(X, *stats.gamma.fit(X, floc=0)).sum()
+    assert [best.loglik, best.aic, best.bic] == pytest.approx(
+        [loglik, 4 - 2 * loglik, 2 * np.log(150) - 2 * loglik]
+    )
+    alone = scigof.Omnibus().test("gamma", X, known_params={"loc": 0}, **OPTIONS)
+    assert (best.statistic, best.pvalue, best.params) == (
+        alone.statistic,
+        alone.pvalue,
+        alone.fit_result.params._asdict(),
+    )
+    assert np.isnan([failed.aic, failed.pvalue]).all()
+    assert "outside the support" in failed.message
+
+
+def test_labels_shared_parameters_and_counts():
+    table = scigof.compare(
+        X, {"G": "gamma", "W": "weibull_min"}, known_params={"loc": 0}, **OPTIONS
+    )
+    assert set(table["candidate"]) == {"G", "W"}
+    assert table["n_params"].tolist() == [2, 2]
+    counts = np.random.default_rng(0).negative_binomial(2, 0.3, 200)
+    assert scigof.compare(counts, ["poisson", "geom", "nbinom"], **OPTIONS)[
+        "candidate"
+    ].tolist() == ["nbinom", "poisson", "geom"]
+
+
+@pytest.mark.parametrize(
+    ("candidates", "message"), [("norm", "list"), ([], "non-empty"), (["norm", "gama"], "gamma")]
+)
+def test_bad_candidates_are_refused(candidates, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        scigof.compare(X, candidates)
