@@ -21,7 +21,7 @@ from scigof._pipeline import check_model, pose, warn
 from scigof._result import GofResult
 from scigof._sample import as_sample
 
-_SEED = 1952  # neither peer takes a seed, and their callers expect the same answer every time
+_SEED = 0  # neither peer takes a seed, and their callers expect the same answer every time
 _ALIASES = {"gumbel": "gumbel_l", "extreme1": "gumbel_l"}
 
 SignificanceResult = namedtuple("SignificanceResult", ["statistic", "pvalue"])

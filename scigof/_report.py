@@ -13,7 +13,7 @@ Rows = list[tuple[str, str]]
 
 
 def format_pvalue(pvalue: float) -> str:
-    return f"{pvalue:.3g}" if pvalue < 1e-4 else f"{pvalue:.4f}"
+    return f"{pvalue:.3g}" if pvalue < 1e-3 else f"{pvalue:.4f}"
 
 
 def format_params(params: Mapping[str, float]) -> str:

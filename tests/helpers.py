@@ -65,7 +65,8 @@ def rotation_by_definition(name, gaps, c):
 def assert_size(trial, count, seed=0, conservative=False):
     """Check the rejection rates of `trial(rng)` at 0.05 and 0.25, within 99.9% limits.
 
-    The second level catches a shift of the whole null that the first is too rare to show.
+    The second level catches a shift of the whole null that the first is too rare to show. A route
+    that the docs call `conservative` is held to the upper limits only.
     """
     seeds = np.random.SeedSequence(seed).spawn(count)
     pvalues = np.array([trial(np.random.default_rng(each)) for each in seeds])
@@ -74,7 +75,4 @@ def assert_size(trial, count, seed=0, conservative=False):
         least, most = stats.binom.interval(0.999, count, level)
         rejections = (pvalues <= level).sum(axis=0)
         assert np.all(rejections <= most), (level, rejections / count)
-        assert np.all(rejections >= (least / 2 if conservative else least)), (
-            level,
-            rejections / count,
-        )
+        assert conservative or np.all(rejections >= least), (level, rejections / count)

@@ -75,7 +75,10 @@ def test_against_r(key, statistic):
         ("norm", values["fitted_normal"][statistic]),
     ):
         exact = scigof.goodness_of_fit(dist, x, statistic=statistic, resolution=0, rng=0)
-        assert exact.statistic == pytest.approx(expected["statistic"], rel=1e-9)
+        # R's goftest takes 1 - F at z = 7.6 here and loses digits; mpmath gives 9.0862403234266.
+        lossy = (key, statistic, dist) == ("engel.income", "ad", known)
+        reference = 9.0862403234266 if lossy else expected["statistic"]
+        assert exact.statistic == pytest.approx(reference, rel=1e-9)
         assert exact.pvalue == pytest.approx(expected["pvalue"], rel=0.3, abs=1e-3)
         assert (
             scigof.goodness_of_fit(dist, x, statistic=statistic, n_mc_samples=1).statistic

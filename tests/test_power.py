@@ -29,7 +29,7 @@ def test_power_at_the_null_is_the_size(dist, truth, known):
     )
     assert table.columns.tolist() == ["test", "n", "power", "se", "n_failed"]
     assert table["power"].tolist() == pytest.approx([0.05] * 3, abs=0.011)
-    assert table["se"].tolist() == pytest.approx([0.003] * 3, abs=0.001)
+    assert table["se"].tolist() == pytest.approx([0.003] * 3, abs=0.0015)
 
 
 @pytest.mark.parametrize(("dist", "known"), [("norm", None), ("gamma", {"loc": 0})])

@@ -31,7 +31,7 @@ def test_the_printout(result):
         f"statistic:  {result.statistic:.5g}",
         f"p-value:    {result.pvalue:.4f} (standard error {result.pvalue_se:.2g})",
         "method:     parametric bootstrap, 999 simulations",
-        "note:       rounded to step 0.1; 22 ties",
+        f"note:       rounded to step 0.1; {60 - X.nunique()} ties",
     ]
 
 

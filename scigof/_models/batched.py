@@ -11,7 +11,7 @@ from scipy import special, stats
 from scigof._checks import Floats
 from scigof._models.family import Family, Fits, Known, Params, Status
 from scigof._models.fits import beta, closed_form, counts, extreme_value, location_scale, positive
-from scigof._models.scipy_family import ScipyFamily, is_builtin
+from scigof._models.scipy_family import ScipyFamily, Zipf, is_builtin
 
 
 @dataclass(frozen=True)
@@ -265,4 +265,4 @@ def family_of(dist: Any) -> Family:
     """Return the best implementation of a SciPy family."""
     if is_builtin(dist) and dist.name in _FAMILIES:
         return batched_family(dist.name)
-    return ScipyFamily(dist)
+    return Zipf(dist) if is_builtin(dist) and dist.name == "zipf" else ScipyFamily(dist)

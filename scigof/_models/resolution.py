@@ -164,7 +164,7 @@ def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
     length = np.floor(np.log10(multiples + 0.5)).astype(int) + 1
     zeros = sum(multiples % 10**place == 0 for place in range(1, int(length.max())))
     digits = int(np.max(length - zeros))
-    if np.maximum(length - digits, 0).sum() < -np.log10(_CHANCE):
+    if (length > digits).sum() < -np.log10(_CHANCE):
         return None
     # The smallest values may go on to finer steps than any that happens to be in the data.
     lowest = round(finest) + int(length.min()) - 1

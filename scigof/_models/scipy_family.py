@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from scigof._checks import Floats
 from scigof._models.cells import Atoms, Cells, Integers
@@ -68,8 +68,9 @@ class ScipyFamily(Family):
         return self._dist.support(*params)
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
-        if self.discrete:  # SciPy would round a fractional loc away
-            return self._dist.rvs(*params[:-1], size=shape, random_state=rng) + 1.0 * params[-1]
+        if self.discrete:  # SciPy wants whole shapes as ints, and rounds a fractional loc away
+            shapes = [int(p) if np.ndim(p) == 0 and p % 1 == 0 else p for p in params[:-1]]
+            return self._dist.rvs(*shapes, size=shape, random_state=rng) + 1.0 * params[-1]
         return self._dist.rvs(*params, size=shape, random_state=rng)
 
     def frozen(self, params: Params) -> Any:
@@ -178,3 +179,17 @@ class ScipyFamily(Family):
             scale = (ends[1] - ends[0]) / (z[1] - z[0])
             loc = ends[0] - scale * z[0]
         return (*shapes, loc, scale)
+
+
+class Zipf(ScipyFamily):
+    """SciPy adds up the masses one by one, and this tail reaches into the billions."""
+
+    def logsf(self, x: Floats, params: Params) -> Floats:
+        a, loc = params
+        return np.log(special.zeta(a, np.maximum(np.floor(x - loc), 0) + 1) / special.zeta(a, 1))
+
+    def cdf(self, x: Floats, params: Params) -> Floats:
+        return np.abs(np.expm1(self.logsf(x, params)))
+
+    def logcdf(self, x: Floats, params: Params) -> Floats:
+        return np.log(self.cdf(x, params))

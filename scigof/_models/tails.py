@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._models.family import Family, Params, take
 from scigof._uniforms import FAR, LogTails, Uniforms, with_far_tails
 
@@ -42,12 +42,16 @@ def log_tails(family: Family, x: Floats, params: Params) -> LogTails:
     return tails[0], tails[1]
 
 
+def _underflowed(logs: Floats) -> Bools:
+    """Mark the logs of zero or of a denormal: only those survive a round trip down there."""
+    return (logs < -709) & (np.log(np.exp(logs)) == logs)
+
+
 def _mend(family: Family, x: Floats, params: Params, direction: int, reported: Floats) -> Floats:
     edge = np.broadcast_to(family.support(params)[direction > 0], x.shape)
     room = direction * (edge - x)
     inside = (room >= 0 if family.discrete and direction < 0 else room > 0)[:, 0]
-    # Below 2^-53 a finite report did not come from a subtraction, and is good until it is denormal.
-    trusted = (reported < -40) & ((reported > -700) | (reported < -746)) & np.isfinite(reported)
+    trusted = (reported < -40) & ~_underflowed(reported)  # too small to come from a subtraction
     if (trusted | ~inside).all():
         return np.where(inside, reported, -np.inf)
     if family.discrete:
@@ -81,8 +85,7 @@ def _integrate(family: Family, x: Floats, params: Params, direction: int, edge: 
     terms = family.logpdf(at, params) + 2 * np.log(shrink) + _LOG_WEIGHTS
     terms = np.where(terms < np.inf, terms, -np.inf)
     total = special.logsumexp(terms, axis=1) + np.log(scale[:, 0])
-    # A density that is itself about to underflow has no digits to integrate.
-    return np.where((at_x[:, 0] < -690) & (at_x[:, 0] > -746), np.nan, total)
+    return np.where(_underflowed(at_x[:, 0]), np.nan, total)
 
 
 def _extrapolate(family: Family, x: Floats, params: Params, direction: int) -> Floats:

@@ -52,9 +52,10 @@ class Auto:
     sequential: bool = True  # False if critical values are wanted too
 
     def calibrate(self, problem: NullProblem) -> Calibration:
-        count = budget(problem.n, problem._model.cost + problem._battery.cost)
-        if count == DEFAULT_SIMULATIONS:
-            return problem.simulate(count)
+        cost = problem._model.cost + problem._battery.cost
+        if DEFAULT_SIMULATIONS * cost <= _WORK:
+            return problem.simulate(DEFAULT_SIMULATIONS)
         if measured_as_accurate(problem):
             return Asymptotic().calibrate(problem)
+        count = budget(problem.n, cost)
         return problem._simulate(looks(count) if self.sequential else [count])

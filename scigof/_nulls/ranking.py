@@ -45,7 +45,7 @@ def pooled_pvalues(pool: Floats) -> Floats:
         ordered = values[order]
         below = np.arange(values.size)
         below[1:][ordered[:-1] >= _lowered(ordered[1:])] = 0  # ties share the rank of their first
-        pvalues[column, order] = 1 - np.maximum.accumulate(below) / values.size
+        pvalues[column, order] = (values.size - np.maximum.accumulate(below)) / values.size
     return pvalues.T
 
 

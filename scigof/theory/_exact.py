@@ -31,15 +31,16 @@ def overlap_covariance(shared: Floats, p: Floats, q: Floats, summed: bool = Fals
     total = np.zeros(shared.size)
     active: Ints = np.arange(shared.size)
     term: Floats = shared / (p * q)
-    k = 1
+    first = 1
     while active.size:
-        total[active] += term * (shared + k) / (k + 1) if summed else term
-        going = term > 1e-18 * total[active]
-        if not going.all():
-            active, term = active[going], term[going]
-            shared, p, q = shared[going], p[going], q[going]
-        term = term * (k * k / (k + 1)) * (shared + k) / ((p + k) * (q + k))
-        k += 1
+        # The few series that converge slowly advance many terms at a time.
+        k = np.arange(first, first + max(1, 2**13 // active.size), dtype=float)[:, None]
+        ratios = k * k / (k + 1) * (shared + k) / ((p + k) * (q + k))
+        terms = np.cumprod(np.vstack([term, ratios]), axis=0)
+        total[active] += (terms[:-1] * (shared + k) / (k + 1) if summed else terms[:-1]).sum(axis=0)
+        going = terms[-1] > 1e-18 * total[active]
+        active, term, first = active[going], terms[-1, going], first + len(k)
+        shared, p, q = shared[going], p[going], q[going]
     return total
 
 

@@ -74,7 +74,7 @@ def test_size_of_a_users_family_on_rounded_data():
             .pvalue
         )
 
-    assert_size(trial, 150, conservative=True)
+    assert_size(trial, 150)
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,11 @@ def test_the_table_agrees_with_rounding_the_quantile(name, step):
 @pytest.mark.parametrize("dist", [stats.norm(0.2, 1), stats.norm], ids=["known", "fitted"])
 @pytest.mark.parametrize(("n", "step"), [(20, 0.5), (100, 0.01), (100, 0.1), (100, 0.5), (100, 1)])
 def test_size_on_a_grid(dist, n, step):
-    assert_size(lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng), 250)
+    assert_size(
+        lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
+        250,
+        conservative=step == 1 and dist is stats.norm,
+    )
 
 
 def test_size_on_large_coarse_samples():
@@ -85,7 +89,7 @@ def test_size_on_large_coarse_samples():
             "norm", np.round(rng.normal(size=5000)), n_mc_samples=39, rng=rng
         ).pvalue
 
-    assert_size(trial, 150)
+    assert_size(trial, 150, conservative=True)
 
 
 @pytest.mark.parametrize(
@@ -102,8 +106,11 @@ def test_size_on_large_coarse_samples():
     ids=["logged", "square root", "a duplicate", "digits", "zeros", "free edge", "two edges"],
 )
 def test_size_on_awkward_cells(dist, draw, known):
+    piles_on_an_edge = dist in ("gamma", "expon", "uniform")
     assert_size(
-        lambda rng: pvalues(dist, draw(rng), rng, known_params=known), 200, conservative=True
+        lambda rng: pvalues(dist, draw(rng), rng, known_params=known),
+        200,
+        conservative=piles_on_an_edge,
     )
 
 
@@ -132,13 +139,17 @@ def test_size_on_counts(dist, truth, known):
         stats.poisson(1e6),
         stats.bernoulli(0.3),
         stats.skellam(3, 5),
-        stats.zipf(1.6),
         stats.randint(-3, 4),
         stats.rv_discrete(values=([0.5, 1.7, 4], [0.2, 0.5, 0.3]))(),
     ],
 )
 def test_a_perfect_sample_of_any_discrete_distribution_passes(dist):
     assert scigof.Omnibus().test(dist, grid(dist, 200), n_mc_samples=199, rng=0).pvalue > 0.8
+
+
+def test_size_on_a_tail_too_long_to_add_up():
+    dist = stats.zipf(1.5)
+    assert_size(lambda rng: pvalues(dist, dist.rvs(60, random_state=rng), rng), 100)
 
 
 def test_overdispersion_is_detected():

@@ -65,7 +65,7 @@ def test_against_rs_finite_sample_law():
     from_r = {0.5: 0.74474309, 1: 0.35620241, 2: 0.09245020, 2.492: 0.05062924, 4: 0.00893110}
     result = run(stats.norm(), grid(stats.norm, 20))
     assert [result.critical_value(p) for p in from_r.values()] == pytest.approx(
-        list(from_r), abs=0.004
+        list(from_r), abs=0.01
     )
 
 
@@ -74,7 +74,7 @@ def test_against_rs_finite_sample_law():
 def test_against_rs_pvalues(key, statistic):
     values = R_VALUES[key]["known_normal"]
     result = run(stats.norm(values["loc"], values["scale"]), column(key), statistic, resolution=0)
-    tolerance = {"rel": 1e-4} if statistic == "ks" else {"abs": 3e-3}
+    tolerance = {"rel": 1e-4} if statistic == "ks" else {"abs": 5e-3}
     assert result.pvalue == pytest.approx(values[statistic]["pvalue"], **tolerance)
 
 

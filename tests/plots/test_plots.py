@@ -15,7 +15,7 @@ KINDS = ["density", "qq", "rotations", "null"]
 
 @pytest.fixture(autouse=True)
 def never_show(monkeypatch):
-    monkeypatch.delattr(pyplot, "show")
+    monkeypatch.setattr(pyplot, "show", lambda: pytest.fail("a plot called show()"))
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,7 @@ def test_theorem_3_against_gaussian_quadrature(a, b):
         )
 
 
-@pytest.mark.parametrize("n", [2, 5, 10])
+@pytest.mark.parametrize("n", [2, 5])
 def test_exact_weights_against_mpmath(n):
     """The moments come from the paper's own series, which the library does not use."""
     with mpmath.workdps(30):
@@ -218,3 +218,8 @@ def test_limits_and_bad_arguments():
     ):
         with pytest.raises(ValueError, match="must"):
             call()
+
+
+def test_exact_weights_at_ten():
+    expected = [2.30304833, 0.69922923, 0.39093471, 0.28648351, 0.24931397]  # mpmath
+    assert_allclose(theory.optimal_weights(10), expected + expected[::-1], atol=1e-8)

@@ -77,8 +77,8 @@ def read(results: Any) -> Regression:
         readers[kind] = _discrete
     if type(model) not in readers:
         raise TypeError(f"{type(model).__name__} models are not supported. {SUPPORTED}")
-    if type(results).__name__.startswith(("Regularized", "L1")):
-        raise ValueError(f"This fit is penalised. {SUPPORTED}")
+    if type(results).__name__.startswith(("Regularized", "L1")) or hasattr(results, "constraints"):
+        raise ValueError(f"This fit is penalised or constrained. {SUPPORTED}")
     report = getattr(results, "mle_retvals", None) or {}
     if not (report.get("converged", True) and getattr(results, "converged", True)):
         raise ValueError(
@@ -103,20 +103,19 @@ def _common(results: Any) -> Regression:
     if not (np.isfinite(params).all() and np.isfinite(response).all()):
         raise ValueError("This fit has NaN or infinite values; refit it with missing='drop'.")
     missing = list(getattr(model.data, "missing_row_idx", None) or [])
-    index = model.data.row_labels
-    if index is None:
-        index = pandas.RangeIndex(n + len(missing)).delete(missing)
-    names = [str(name) for name in model.exog_names[: design.shape[1]]]
+    endog, exog = model.data.orig_endog, model.data.orig_exog
+    indexes = [each.index for each in (exog, endog) if hasattr(each, "iloc")]
+    index = indexes[0] if indexes else pandas.RangeIndex(n + len(missing)).delete(missing)
+    names = _names(exog, [f"x{k}" for k in range(design.shape[1])])
     names = [name if names.index(name) == k else f"{name}_{k}" for k, name in enumerate(names)]
     offset = np.zeros(n)
     for term in ("offset", "exposure"):  # statsmodels keeps the exposure as its log
         if getattr(model, term, None) is not None:
             offset += np.asarray(getattr(model, term), dtype=float)
-    name = model.endog_names
     return Regression(
         kind="linear",
         title=type(model).__name__,
-        response_name=str(name[0] if isinstance(name, list) else name),
+        response_name=_names(endog, ["y"])[0],
         response=response.copy(),
         design=design,
         coefficients=dict(zip(names, params.tolist())),
@@ -125,6 +124,11 @@ def _common(results: Any) -> Regression:
         weights=np.ones(n),
         offset=offset,
     )
+
+
+def _names(table: Any, default: list[str]) -> list[str]:
+    names = list(table.columns) if hasattr(table, "columns") else [getattr(table, "name", None)]
+    return default if None in names else [str(name) for name in names]
 
 
 def _linear(results: Any, base: Regression) -> Regression:

@@ -16,6 +16,10 @@ from scigof._models.regression.base import (
 )
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
+_BOUNDED_ERRORS = (
+    "The errors' `dist` must be continuous and cover the whole line, as 't' and 'laplace' do; "
+    "otherwise residuals could fall outside it."
+)
 
 
 class LinearModel(RegressionModel):
@@ -25,6 +29,8 @@ class LinearModel(RegressionModel):
         super().__init__(regression)
         used = regression.rows(self.weighted)
         self.family = family = errors.family
+        if family.discrete:
+            raise ValueError(_BOUNDED_ERRORS)
         self._shapes = {k: v for k, v in errors.known.items() if k not in ("loc", "scale")}
         self._offset, self._root = used.offset, np.sqrt(used.weights)
         self._plain = bool((used.weights == 1).all() and not used.offset.any())
@@ -74,11 +80,8 @@ class LinearModel(RegressionModel):
         )
         estimated = {name: fitted[name] for name in free_shapes}
         self._params = tuple(estimated.get(k, p) for k, p in zip(family.param_names, self._params))
-        if family.discrete or np.isfinite(family.support(self._params)).any():
-            raise ValueError(
-                f"The errors' `dist` must cover the whole line, as 't' and 'laplace' do; "
-                f"{family.name} does not, and residuals could fall outside it."
-            )
+        if np.isfinite(family.support(self._params)).any():
+            raise ValueError(_BOUNDED_ERRORS)
         self._centre = (
             0.0
             if self._normal

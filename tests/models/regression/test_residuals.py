@@ -236,7 +236,7 @@ def test_no_square_matrix():
             {},
             "perfect",
         ),
-        (lambda: sm.GLM(MEAN, X, F.Gamma(LOG)).fit(), {}, "perfect"),
+        (lambda: sm.GLM(MEAN, X, F.Gamma(LOG)).fit(scale=1.0), {}, "perfect"),
         (lambda: sm.RLM(Y, X).fit(), {}, "RLM.*Supported"),
         (lambda: sm.QuantReg(Y, X).fit(), {}, "QuantReg"),
         (lambda: sm.OLS(Y, X).fit_regularized(alpha=0.1), {}, "penalised"),
