@@ -16,6 +16,10 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3g}" if pvalue < 1e-3 else f"{pvalue:.4f}"
 
 
+def format_count(expected: float) -> str:
+    return f"{expected:.3g}" if expected < 100 else f"{expected:,.0f}"
+
+
 def format_params(params: Mapping[str, float]) -> str:
     shown = [f"{name} = {value:.6g}" for name, value in params.items()]
     if len(shown) > 7:  # a regression's coefficients; its own summary has them all
@@ -31,7 +35,7 @@ def format_region(region: Region) -> str:
         where = f"up to {high}" if np.isinf(region.low) else f"from {low} up"
     else:
         where = f"at {low}" if region.low == region.high else f"from {low} to {high}"
-    expected = f"{region.expected:.3g}" if region.expected < 100 else f"{region.expected:.0f}"
+    expected = format_count(region.expected)
     return f"{plural(region.observed, 'value')} {where}, where {expected} are expected"
 
 

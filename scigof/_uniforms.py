@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS, Floats, Ints
+from scigof._lazy import lazy
 
 # Nearer than this to 0 or 1, a double no longer holds both tails to nine digits.
 FAR = 1e-7
@@ -29,7 +29,7 @@ class Uniforms:
     def n(self) -> int:
         return self.values.shape[1]
 
-    @cached_property
+    @lazy
     def logs(self) -> LogTails:
         """Log u and log(1 - u) of every row."""
         with np.errstate(divide="ignore"):

@@ -15,7 +15,8 @@ PUBLIC = [
 
 
 def test_importing_leaves_the_heavy_packages_alone():
-    code = "import sys, scigof; print(*{'pandas', 'statsmodels', 'matplotlib', 'tqdm'} & set(sys.modules))"
+    heavy = {"pandas", "statsmodels", "matplotlib", "tqdm"}
+    code = f"import sys, scigof; print(*{heavy} & set(sys.modules))"
     assert (
         subprocess.run(
             [sys.executable, "-c", code], capture_output=True, text=True, check=True

@@ -23,7 +23,7 @@ from scigof._circular.interpolation import (
 )
 
 LEAF = 64
-_SEPARATION = 0.7  # least gap between two boxes, in units of the wider one
+_SEPARATION = 0.85  # least gap between two boxes, in units of the wider one
 _SMOOTHNESS = 1e-10  # largest relative error in interpolating a user's weights
 _BOXES_PER_BLOCK = 128
 _LEAVES_PER_BLOCK = 32

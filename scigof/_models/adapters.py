@@ -116,7 +116,9 @@ class RandomVariable(_Delegate):
         if np.ndim(median) or np.isnan(median):
             raise ValueError("`dist` must be a single distribution with valid, scalar parameters.")
         with np.errstate(all="ignore"):
-            self.discrete = bool(hasattr(source, "pmf") and source.pmf(median) > 0)
+            self.discrete = bool(
+                hasattr(source, "pmf") and np.isinf(source.pdf(median)) and median % 1 == 0
+            )
 
     def ppf(self, q: Floats, params: Params) -> Floats:
         return self._source.icdf(q)
@@ -138,6 +140,33 @@ class RandomVariable(_Delegate):
 
     def lattice(self, params: Params) -> Cells:
         return Integers(1.0, 0.0)
+
+
+class FrozenOnly(_Delegate):
+    """A frozen count distribution whose parameter is a vector, such as `stats.poisson_binom`."""
+
+    discrete = True
+
+    def __init__(self, source: Any) -> None:
+        self._source, self.name = source, source.dist.name
+
+    def ppf(self, q: Floats, params: Params) -> Floats:
+        return self._source.ppf(q)
+
+    def logsf(self, x: Floats, params: Params) -> Floats:
+        return self._source.logsf(x)
+
+    def logpdf(self, x: Floats, params: Params) -> Floats:
+        return self._source.logpmf(x)
+
+    def support(self, params: Params) -> tuple[Any, Any]:
+        return self._source.support()
+
+    def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
+        return self._source.rvs(size=shape, random_state=rng)
+
+    def lattice(self, params: Params) -> Cells:
+        return Integers(1.0, float(self._source.support()[0]))
 
 
 class BareCdf(Family):

@@ -41,7 +41,7 @@ def build_model(hypothesis: Hypothesis, sample: Sample, resolution: Any = "auto"
     if family.discrete:
         cells: Cells | None = _lattice(hypothesis, step)
     else:
-        cells = find_cells(x, step, on_edge=bool(np.isin([low, high], x).any()))
+        cells = find_cells(x, step, on_edge=low in x or high in x)
     impossible = _impossible(hypothesis, x, cells, low, high)
     if impossible.any() and hypothesis.free:
         raise ValueError(

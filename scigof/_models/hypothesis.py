@@ -11,7 +11,13 @@ import numpy as np
 from scipy import stats
 
 from scigof._checks import Floats
-from scigof._models.adapters import BareCdf, DistributionFamily, RandomVariable, UserFamily
+from scigof._models.adapters import (
+    BareCdf,
+    DistributionFamily,
+    FrozenOnly,
+    RandomVariable,
+    UserFamily,
+)
 from scigof._models.batched import family_of
 from scigof._models.family import Family, Fits, Params
 
@@ -95,6 +101,8 @@ def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
     if isinstance(dist, _SCIPY_FAMILY):
         return family_of(dist), None
     if isinstance(getattr(dist, "dist", None), _SCIPY_FAMILY):
+        if dist.dist.name == "poisson_binom" and np.ndim(dist.mean()) == 0:
+            return FrozenOnly(dist), {}
         family = family_of(dist.dist)
         defaults = {"loc": 0.0} if family.discrete else {"loc": 0.0, "scale": 1.0}
         return family, {**defaults, **dict(zip(family.param_names, dist.args)), **dist.kwds}

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._lazy import lazy
 from scigof._models.cells import Cells
 from scigof._models.family import Family, Params
 from scigof._models.fit_result import FitResult
@@ -30,15 +30,15 @@ class Draw:
     get_spread: Callable[[], Uniforms] | None = None
     unsorted: Floats | None = None  # the user's own order, for an observed sample
 
-    @cached_property
+    @lazy
     def plain(self) -> Uniforms:
         return self.get_plain()
 
-    @cached_property
+    @lazy
     def spread(self) -> Uniforms:
         return self.plain if self.get_spread is None else self.get_spread()
 
-    @cached_property
+    @lazy
     def data(self) -> Floats:
         """Sorted values, on the scale of `family` at `params`."""
         return self.get_data()

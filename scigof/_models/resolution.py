@@ -65,9 +65,17 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
         for error in _float_errors(values):
             distinct = _Distinct(values, counts, error)
             cells = _regular_cells(distinct) or _log_grid(distinct)
-            if cells is not None:
+            if cells is not None and (on_edge or not _too_fine_to_tie(cells, values)):
                 return cells
         return _local_cells(values, counts)
+
+
+def _too_fine_to_tie(cells: Cells, values: Floats) -> bool:
+    """Tell whether the ties must be duplicates, because cells this small would hardly give any."""
+    numbers = cells.number(values)
+    lower, upper = np.quantile(numbers, [0.25, 0.75])
+    expected_ties = 0.2 * values.size**2 / (upper - lower)  # for a bell-shaped density
+    return bool(expected_ties < 0.02 and np.diff(numbers).min() > 10)
 
 
 def _float_errors(values: Floats) -> list[Floats]:
@@ -156,7 +164,8 @@ def _explains_ties(grid: Grid, distinct: _Distinct) -> bool:
 
 def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
     """Recognise values whose step grows tenfold with each power of ten."""
-    size = np.abs(distinct.values[distinct.values != 0])
+    nonzero = distinct.values != 0
+    size = np.abs(distinct.values[nonzero])
     finest = np.log10(grid.step)
     if grid.origin != 0 or abs(finest - round(finest)) > 1e-9 or size.size < 2:
         return None
@@ -164,7 +173,9 @@ def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
     length = np.floor(np.log10(multiples + 0.5)).astype(int) + 1
     zeros = sum(multiples % 10**place == 0 for place in range(1, int(length.max())))
     digits = int(np.max(length - zeros))
-    if (length > digits).sum() < -np.log10(_CHANCE):
+    # On the fine grid each long value ends in zero one time in ten. A lone one may be a ceiling.
+    long_counts = distinct.counts[nonzero][length > digits]
+    if long_counts.size < 2 or long_counts.sum() < -np.log10(_CHANCE):
         return None
     # The smallest values may go on to finer steps than any that happens to be in the data.
     lowest = round(finest) + int(length.min()) - 1

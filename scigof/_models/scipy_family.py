@@ -1,6 +1,7 @@
 """Any SciPy family, fitted one sample at a time by its own `fit`."""
 
 import itertools
+import warnings
 from functools import lru_cache
 from typing import Any
 
@@ -30,7 +31,8 @@ def _trial_supports(
     shapes = [*_TRIAL_SHAPES, *(v + step for v in known.values() for step in (-0.5, 0.5))]
     trials = {"loc": [0.0, 1.0], "scale": [1.0, 2.0]} | {name: [v] for name, v in known.items()}
     members = np.array(list(itertools.product(*(trials.get(name, shapes) for name in names))))
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # erlang objects to our trial shapes, not to the user's
         edges = np.array(np.broadcast_arrays(*dist.support(*members.T)), dtype=float).reshape(2, -1)
     return edges[:, ~np.isnan(edges[0])]
 
@@ -151,6 +153,11 @@ class ScipyFamily(Family):
         params = (*shapes, known.get("loc", origin + unit * loc), known.get("scale", unit * scale))
         moved = self._off_edges(row, params, known)
         status = Status.MAXIMUM if moved is params else Status.OFF_EDGE
+        if moved is not params and not known.keys() >= set(self.shape_names):
+            # The shapes were fitted with the edge on the data, where the density may be infinite.
+            held = {**known, "loc": moved[-2], "scale": moved[-1]}
+            refit = self._fit_row(row, held, dict(zip(self.shape_names, moved)), *moved[-2:])
+            moved = tuple(refit.params[0]) if refit.succeeded[0] else moved
         if not np.isfinite(self.logpdf(row, moved)).all():
             status = Status.FAILED
         return Fits.of(*moved, status=np.array([status]))

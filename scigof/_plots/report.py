@@ -15,8 +15,9 @@ from scigof._models.model import Display
 from scigof._nulls.engine import Engine
 from scigof._plots.canvas import ALERT, DATA, MODEL, MUTED, axes_or_new, finish, literal, pyplot
 from scigof._plots.fit import draw_density
-from scigof._report import format_pvalue
+from scigof._report import format_count, format_pvalue
 from scigof._statistics.battery import rotations_of
+from scigof._uniforms import FAR
 
 _MAX_POINTS = 2000
 _KINDS = ("density", "qq", "rotations", "null", "residuals")
@@ -68,31 +69,38 @@ def _density(ax: Any, view: Display, region: Region | None) -> Any:
         pad = 0.5 if view.family.discrete else 0.002 * (right - left)  # keeps a spike visible
         low, high = np.clip([region.low - pad, region.high + pad], left, right)
         spans = [(left, high), (low, right)] if region.low > region.high else [(low, high)]
-        expected = f"{region.expected:,.{int(region.expected < 100)}f}"
+        expected = format_count(region.expected)
         label = f"Worst region: {region.observed:,} seen, {expected} expected"
         for k, span in enumerate(spans):
             ax.axvspan(
-                *span, ymax=0.74, color=ALERT, alpha=0.22, linewidth=0, label=None if k else label
+                *span, ymax=0.74, color=ALERT, alpha=0.16, linewidth=0, label=None if k else label
             )
         ax.set_xlim(left, right)
     return finish(ax, "Data and model", view.label, "Density", "upper right")
 
 
+def _quantile_function(view: Display, u: Floats) -> Floats:
+    """Return the model's quantiles; a count's probability is spread evenly over its cell."""
+    family, params, u = view.family, view.params, np.clip(u, 1e-15, 1 - 1e-15)
+    if view.cells is None or not family.discrete:
+        return family.ppf(u, params)
+    numbers = view.cells.number(family.ppf(u, params))
+    below, above = (family.cdf(edge, params) for edge in view.cells.edges(numbers))
+    return view.cells.value(numbers - 0.5 + np.nan_to_num((u - below) / (above - below), nan=0.5))
+
+
 def _quantiles(ax: Any, view: Display, evidence: Evidence, level: float) -> Any:
-    x, family, params = view.values, view.family, view.params
     band = simultaneous_band(evidence.model, level, Engine(0))
-    lower, upper = (
-        family.ppf(np.clip(u, 1e-15, 1 - 1e-15), params) for u in (band.lower, band.upper)
-    )
-    if view.cells is not None and not family.discrete:
-        lower, upper = (view.cells.value(view.cells.number(bound)) for bound in (lower, upper))
-    centres = family.ppf((band.ranks + 0.5) / x.size, params)
-    shown = x[band.ranks]
-    slack = 1e-9 * (shown[-1] - shown[0])
+    levels = (band.ranks + 0.5) / view.values.size
+    lower, centres, upper = (_quantile_function(view, u) for u in (band.lower, levels, band.upper))
     uniforms = evidence.model.observed().spread.values[0, band.ranks]
-    outside = ((uniforms < band.lower) | (uniforms > band.upper)) & (
-        (shown < lower - slack) | (shown > upper + slack)
-    )
+    outside = (uniforms < band.lower) | (uniforms > band.upper)
+    shown, ylabel = view.values[band.ranks], view.label
+    if view.cells is not None:  # as the band is for them; far values have no cell to speak of
+        shown = np.where(
+            np.abs(uniforms - 0.5) < 0.5 - FAR, _quantile_function(view, uniforms), shown
+        )
+        ylabel += " (ties spread over their cells)"
     label = f"{100 * level:g}% simultaneous band"
     ax.fill_between(centres, lower, upper, color=MUTED, alpha=0.4, linewidth=0, label=label)
     ax.plot(centres[[0, -1]], centres[[0, -1]], color=MODEL, linewidth=1)
@@ -106,7 +114,7 @@ def _quantiles(ax: Any, view: Display, evidence: Evidence, level: float) -> Any:
     bottom, top = ax.get_ylim()
     if high > low:
         ax.set_ylim(max(bottom, low - 0.3 * (high - low)), min(top, high + 0.3 * (high - low)))
-    return finish(ax, "Q-Q plot", "Model quantile", view.label, "upper left")
+    return finish(ax, "Q-Q plot", "Model quantile", ylabel, "upper left")
 
 
 def _rotations(ax: Any, view: Display, evidence: Evidence) -> Any:

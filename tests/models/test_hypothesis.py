@@ -33,6 +33,7 @@ class PowerLaw:
     "dist",
     [
         stats.Normal(),
+        stats.truncate(stats.Normal(), -30, 30),
         stats.Mixture([stats.Normal(mu=0.0, sigma=1.0)] * 2, weights=[0.3, 0.7]),
         stats.norm.cdf,
         stats.norm(loc=0).cdf,

@@ -54,6 +54,7 @@ def test_steps_despite_float_error(x, step):
         (significant(30 * Z, 2), "2 significant digits"),
         (np.sqrt(np.round(np.exp(2 + Z / 2))), "local cells"),
         (np.r_[Z, Z[:3]], "local cells"),
+        (np.round(np.r_[Z, Z[:3]], 7), "local cells"),
         (np.r_[Z, Z[:3]].astype(np.float32), "local cells"),
     ],
 )

@@ -97,7 +97,7 @@ def test_size_on_large_coarse_samples():
     [
         ("norm", lambda rng: np.log(np.round(rng.lognormal(2, 0.5, 80))), None),
         ("norm", lambda rng: np.sqrt(np.round(rng.normal(6, 1, 80) ** 2)), None),
-        ("norm", lambda rng: (x := rng.normal(size=80))[[*range(80), 0]], None),
+        ("norm", lambda rng: rng.normal(size=80)[[*range(80), 0]], None),
         ("lognorm", lambda rng: [float(f"{v:.2g}") for v in rng.lognormal(2, 1.5, 80)], ZERO),
         ("gamma", lambda rng: np.round(rng.gamma(0.7, 1, 80), 1), ZERO),
         ("expon", lambda rng: np.round(3.1 + rng.exponential(4, 80)), None),
@@ -139,6 +139,7 @@ def test_size_on_counts(dist, truth, known):
         stats.poisson(1e6),
         stats.bernoulli(0.3),
         stats.skellam(3, 5),
+        stats.poisson_binom([0.2, 0.5, 0.6]),
         stats.randint(-3, 4),
         stats.rv_discrete(values=([0.5, 1.7, 4], [0.2, 0.5, 0.3]))(),
     ],

@@ -21,7 +21,7 @@ def ranks(draw, most=12):
 
 
 def expectation(function, n, i, j):
-    """E function(U_i, 1 - U_i, U_j, 1 - U_j) by tanh-sinh quadrature; U_i / U_j and U_j are independent."""
+    """E function(U_i, 1 - U_i, U_j, 1 - U_j), by quadrature over U_i / U_j and U_j."""
     t = np.arange(-3.2, 3.21, 0.04)
     v = special.expit(np.pi * np.sinh(t))
     rest, weights = v[::-1], 0.04 * np.pi * np.cosh(t) * v * v[::-1]
