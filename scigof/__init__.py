@@ -4,7 +4,7 @@ The names below, and those in `scigof.theory`, are the public interface.
 """
 
 from scigof import theory
-from scigof._anderson import AndersonResult, anderson, normal_ad
+from scigof._anderson import AndersonResult, anderson
 from scigof._compare import compare
 from scigof._diagnostics.region import Region
 from scigof._goftests.anderson_darling import (
@@ -21,6 +21,7 @@ from scigof._goftests.zhang import Zhang
 from scigof._goodness_of_fit import goodness_of_fit
 from scigof._models.adapters import DistributionFamily
 from scigof._models.fit_result import FitResult
+from scigof._normal_ad import normal_ad
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem

@@ -1,4 +1,4 @@
-"""Drop-in replacements for `scipy.stats.anderson` and statsmodels' `normal_ad`."""
+"""A drop-in replacement for `scipy.stats.anderson`."""
 
 from collections import namedtuple
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from scigof._pipeline import check_model, pose, warn
 from scigof._result import GofResult
 from scigof._sample import as_sample
 
-_SEED = 0  # neither peer takes a seed, and their callers expect the same answer every time
+_SEED = 0  # SciPy's function takes no seed, and its callers expect the same answer every time
 _ALIASES = {"gumbel": "gumbel_l", "extreme1": "gumbel_l"}
 
 SignificanceResult = namedtuple("SignificanceResult", ["statistic", "pvalue"])
@@ -148,43 +148,3 @@ def anderson(
     if simulated is not None:
         outcome.pvalue = simulated.pvalue
     return outcome
-
-
-def normal_ad(x: Any, axis: int = 0) -> tuple[Any, Any]:
-    """Test samples for normality, as ``statsmodels.stats.diagnostic.normal_ad`` does.
-
-    For the residuals of a regression use `check_residuals`, which accounts for the fit.
-
-    Parameters
-    ----------
-    x : array_like
-        Samples along `axis`.
-    axis : int
-
-    Returns
-    -------
-    statistic, pvalue : float or ndarray
-        A^2, and its reproducible p-value, which accounts for any rounding.
-
-    Examples
-    --------
-    >>> import numpy as np, scigof
-    >>> statistic, pvalue = scigof.normal_ad(np.random.RandomState(0).normal(size=40))
-    >>> round(statistic, 4), round(pvalue, 1)
-    (0.2512, 0.7)
-    """
-    array = np.asanyarray(x)
-    test = as_test("ad")
-    if array.ndim <= 1 and axis in (0, -1):
-        result = test.test(stats.norm, x, rng=_SEED)
-        return result.statistic, result.pvalue
-    samples = np.moveaxis(array, axis, -1)
-    statistics, pvalues = np.empty(samples.shape[:-1]), np.empty(samples.shape[:-1])
-    for index in np.ndindex(statistics.shape):
-        try:
-            _, statistics[index], pvalues[index], _ = test.test(
-                stats.norm, samples[index], rng=_SEED
-            )
-        except ValueError as error:
-            raise ValueError(f"In sample {', '.join(map(str, index))}: {error}") from None
-    return statistics, pvalues

@@ -6,12 +6,12 @@ pair costs a few matrix products. Other pairs are split, and leaves are summed d
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from scigof._checks import Floats, Ints
+from scigof._circular.boxes import BOXES_PER_BLOCK, LEAF, Level, Lineage, blocks, levels_of
 from scigof._circular.direct import aligned
 from scigof._circular.interpolation import (
     ORDER,
@@ -22,30 +22,10 @@ from scigof._circular.interpolation import (
     index_nodes,
 )
 
-LEAF = 64
 _SEPARATION = 0.85  # least gap between two boxes, in units of the wider one
 _SMOOTHNESS = 1e-10  # largest relative error in interpolating a user's weights
-_BOXES_PER_BLOCK = 128
 _LEAVES_PER_BLOCK = 32
 _POINTS_PER_PASS = 2**17
-
-
-@dataclass
-class _Level:
-    """The boxes of one size, numbered row after row."""
-
-    size: int
-    per_row: int
-    low: Floats
-    high: Floats
-
-    @property
-    def width(self) -> Floats:
-        return self.high - self.low
-
-    def fractions(self, from_low: Floats, boxes: Ints | slice) -> Floats:
-        width = self.high[boxes] - self.low[boxes]
-        return from_low / np.where(width > 0, width, 1.0)[:, None]
 
 
 class Tree:
@@ -74,20 +54,20 @@ class Tree:
         rows, padding = len(points), -self._points % LEAF
         leaves = np.pad(points, ((0, 0), (0, padding)), mode="edge").reshape(-1, LEAF)
         present = np.tile(np.arange(self._points + padding) < self._points, rows).reshape(-1, LEAF)
-        levels = _levels(points)
-        families = [_Family(child, parent) for child, parent in pairwise(levels)]
+        levels = levels_of(points)
+        lineages = [Lineage(child, parent) for child, parent in pairwise(levels)]
         moments = [self._leaf_moments(leaves, present, levels[0])]
-        for family in families:
-            moments.append(family.gather(moments[-1]))
+        for lineage in lineages:
+            moments.append(lineage.gather(moments[-1]))
 
         local: Floats = np.zeros((rows, self._count, ORDER, ORDER))
         near: list[Ints] = [np.empty((2, 0), np.intp)] * 2
         moments.pop()
-        for family in reversed(families):
-            local, level_moments = family.hand_down(local), moments.pop()
+        for lineage in reversed(lineages):
+            local, level_moments = lineage.hand_down(local), moments.pop()
             near = [
                 self._add_far_pairs(
-                    family.child, family.split(pairs, lap), lap, level_moments, local
+                    lineage.child, lineage.split(pairs, lap), lap, level_moments, local
                 )
                 for lap, pairs in enumerate(near)
             ]
@@ -95,7 +75,7 @@ class Tree:
         self._add_near_pairs(leaves, present, near, sums)
         return sums.transpose(1, 0, 2).reshape(self._count, rows, -1)[..., : self._points]
 
-    def _leaf_moments(self, leaves: Floats, present: np.ndarray, level: _Level) -> Floats:
+    def _leaf_moments(self, leaves: Floats, present: np.ndarray, level: Level) -> Floats:
         """Spread each leaf's points over its grid, by [box, index node, value node]."""
         moments = np.empty((len(leaves), ORDER, ORDER))
         for block, polynomials in _leaf_polynomials(leaves, level):
@@ -104,7 +84,7 @@ class Tree:
             moments[block] = np.ascontiguousarray(by_degree) @ TO_VALUE_NODES
         return moments
 
-    def _evaluate(self, leaves: Floats, level: _Level, local: Floats) -> Floats:
+    def _evaluate(self, leaves: Floats, level: Level, local: Floats) -> Floats:
         """Interpolate the far field to the points, by [leaf, statistic, point]."""
         sums = np.empty((len(leaves), self._count, LEAF))
         for block, polynomials in _leaf_polynomials(leaves, level):
@@ -113,7 +93,7 @@ class Tree:
         return sums
 
     def _add_far_pairs(
-        self, level: _Level, pairs: Ints, lap: int, moments: Floats, local: Floats
+        self, level: Level, pairs: Ints, lap: int, moments: Floats, local: Floats
     ) -> Ints:
         """Add the pairs (start box, end box) that are well apart, and return the others."""
         width = level.width
@@ -125,7 +105,7 @@ class Tree:
             if kernels is None:
                 apart[candidates[members]] = False
                 continue
-            for block in _blocks(members.size, _BOXES_PER_BLOCK):
+            for block in blocks(members.size, BOXES_PER_BLOCK):
                 chosen = candidates[members[block]]
                 start, end = pairs[:, chosen]
                 to_gap = gaps[chosen, None] + width[start, None] * VALUE_NODES[::-1]
@@ -174,7 +154,7 @@ class Tree:
             weights = self._tables[:, :, (offset * LEAF + steps) % self._points]
             of_starts = np.ascontiguousarray(weights[0].transpose(1, 0, 2))
             of_ends = np.ascontiguousarray(weights[1].transpose(2, 0, 1))
-            for block in _blocks(pairs.shape[1], _LEAVES_PER_BLOCK):
+            for block in blocks(pairs.shape[1], _LEAVES_PER_BLOCK):
                 start, end = pairs[:, block]
                 arcs = _leaf_arcs(leaves[start], leaves[end], lap, within=offset == 0)
                 for pair in np.flatnonzero(partial[start] | partial[end]):
@@ -185,66 +165,8 @@ class Tree:
                 sums[end] += (of_ends @ arcs.swapaxes(0, 1)).T
 
 
-class _Family:
-    """The links between the boxes of one level and their parents."""
-
-    def __init__(self, child: _Level, parent: _Level) -> None:
-        self.child, self._parent = child, parent
-        row, place = np.divmod(np.arange(parent.low.size), parent.per_row)
-        self._first_child = row * child.per_row + 2 * place
-        self._has_two = 2 * place + 1 < child.per_row
-        self._sides = []
-        for side, parents in enumerate((np.arange(row.size), np.flatnonzero(self._has_two))):
-            by_index = index_basis(parent.size, side * child.size + index_nodes(child.size))
-            for block in _blocks(parents.size, _BOXES_PER_BLOCK):
-                above = parents[block]
-                below = self._first_child[above] + side
-                self._sides.append((above, below, by_index, self._by_value(above, below)))
-
-    def _by_value(self, above: Ints, below: Ints) -> Floats:
-        low, high = self.child.low[below, None], self.child.high[below, None]
-        nodes = low - self._parent.low[above, None] + (high - low) * VALUE_NODES
-        polynomials = chebyshev(self._parent.fractions(nodes, above))
-        return polynomials.transpose(1, 2, 0) @ TO_VALUE_NODES
-
-    def gather(self, moments: Floats) -> Floats:
-        """Move the children's moments to their parents' grids."""
-        gathered = np.zeros((self._parent.low.size, ORDER, ORDER))
-        for above, below, by_index, by_value in self._sides:
-            gathered[above] += by_index.T @ moments[below] @ by_value
-        return gathered
-
-    def hand_down(self, local: Floats) -> Floats:
-        """Interpolate the parents' far fields to their children's grids."""
-        handed = np.empty((self.child.low.size, *local.shape[1:]))
-        for above, below, by_index, by_value in self._sides:
-            handed[below] = by_index @ local[above] @ by_value.swapaxes(1, 2)[:, None]
-        return handed
-
-    def split(self, pairs: Ints, lap: int) -> Ints:
-        """Return the pairs of children of `pairs`, and the pairs of siblings."""
-        elder = self._first_child[self._has_two]
-        children = [np.stack([elder + lap, elder + 1 - lap])]
-        first, two = self._first_child[pairs], self._has_two[pairs]
-        for sides in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            side = np.array(sides)[:, None]
-            children.append((first + side)[:, (two | (side == 0)).all(axis=0)])
-        return np.concatenate(children, axis=1)
-
-
-def _levels(points: Floats) -> list[_Level]:
-    count, size = points.shape[1], LEAF
-    levels: list[_Level] = []
-    while not levels or levels[-1].per_row > 1:
-        first = np.arange(0, count, size)
-        last = np.minimum(first + size, count) - 1
-        levels.append(_Level(size, first.size, points[:, first].ravel(), points[:, last].ravel()))
-        size *= 2
-    return levels
-
-
-def _leaf_polynomials(leaves: Floats, level: _Level) -> Iterator[tuple[slice, Floats]]:
-    for block in _blocks(len(leaves), _BOXES_PER_BLOCK):
+def _leaf_polynomials(leaves: Floats, level: Level) -> Iterator[tuple[slice, Floats]]:
+    for block in blocks(len(leaves), BOXES_PER_BLOCK):
         yield block, chebyshev(level.fractions(leaves[block] - leaves[block, :1], block))
 
 
@@ -265,7 +187,3 @@ def _by_offset(pairs: Ints) -> Iterator[tuple[int, Ints]]:
     order = np.argsort(offsets, kind="stable")
     distinct, firsts = np.unique(offsets[order], return_index=True)
     return zip(distinct.tolist(), np.split(order, firsts[1:]))
-
-
-def _blocks(count: int, step: int) -> Iterator[slice]:
-    return (slice(first, first + step) for first in range(0, count, step))

@@ -11,6 +11,7 @@ from scigof._models.tails import log_tails
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
 _STARTS_PER_LENGTH = 24
+_LEEWAY = 0.3
 
 
 class Region(NamedTuple):
@@ -103,8 +104,10 @@ def _worst_arc(positions: Floats, counts: Floats, total: int) -> tuple[int, int,
         )
         width = np.maximum(probability, share)
         score = np.sqrt(2 * total * np.maximum(deviance, 0)) - np.sqrt(2 * (1 - np.log(width)))
-        # An arc and the rest of the circle tell the same story; keep the shorter telling.
-        score[probability + share > 1] = -np.inf
+        # An arc and the rest of the circle tell the same story. Keep the shorter one, but let a
+        # plain interval stand for a pair of tails that is nearly as long.
+        leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
+        score[probability + share > 1 + leeway] = -np.inf
         top = int(np.argmax(score))
         if score[top] > best:
             start = int(starts[top])

@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from scigof._checks import Floats
 from scigof._models.family import Family, Fits, Known, Params, Status
-from scigof._models.fits import beta, closed_form, counts, extreme_value, location_scale, positive
+from scigof._models.fits import beta, closed_form, counts, extreme_value, positive, whole_line
 from scigof._models.scipy_family import ScipyFamily, Zipf, is_builtin
 
 
@@ -94,26 +94,26 @@ _FAMILIES = {
         closed_form.laplace, _laplace_cdf, lambda rng, size: rng.laplace(size=size)
     ),
     "logistic": _Description(
-        location_scale.logistic, lambda z: 1 / (1 + np.exp(-z)), _logistic_sample, (80, 80)
+        whole_line.logistic, lambda z: 1 / (1 + np.exp(-z)), _logistic_sample, (80, 80)
     ),
     "cauchy": _Description(
-        location_scale.cauchy,
+        whole_line.cauchy,
         lambda z: np.arctan2(1.0, -z) / np.pi,
         lambda rng, size: np.tan(np.pi * (rng.random(size) - 0.5)),
         (150, 150),
     ),
     "gumbel_l": _Description(
-        location_scale.gumbel_left,
+        whole_line.gumbel_left,
         lambda z: _hazard_cdf(np.exp(z)),
         lambda rng, size: np.log(_exponential(rng, size)),
     ),
     "gumbel_r": _Description(
-        location_scale.gumbel_right,
+        whole_line.gumbel_right,
         lambda z: np.exp(-np.exp(-z)),
         lambda rng, size: -np.log(_exponential(rng, size)),
     ),
     "t": _Description(
-        location_scale.student,
+        whole_line.student,
         lambda z, df: special.stdtr(df, z),
         lambda rng, size, df: rng.standard_t(df, size),
         (600, 600),

@@ -97,6 +97,10 @@ class PiecewiseGrid(Cells):
         return _extended(number, self.numbers, self.knots)
 
 
+class LocalCells(PiecewiseGrid):
+    """Cells that are guessed from the gaps between the distinct values, which are the knots."""
+
+
 @dataclass
 class Atoms(PiecewiseGrid):
     """The listed support of a discrete distribution."""

@@ -74,9 +74,10 @@ def as_hypothesis(
                 "`guessed_params`. To estimate parameters, pass a family such as `stats.norm`."
             )
         known = _checked(family, "dist", frozen_values)
+    supplied = {name: value for name, value in supplied.items() if known.get(name) != value}
     if supplied.keys() & known.keys():
         both = ", ".join(sorted(supplied.keys() & known.keys()))
-        raise ValueError(f"{both} cannot be in both `known_params` and `fit_params`; choose one.")
+        raise ValueError(f"{both} has two values, in both `known_params` and `fit_params`.")
     if family.discrete and family.param_names:
         if "loc" in supplied:
             raise ValueError("The `loc` of a discrete family is never estimated: pass it as known.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scigof._checks import Floats, Ints, plural
-from scigof._models.cells import Cells, Grid, LogGrid, PiecewiseGrid
+from scigof._models.cells import Cells, Grid, LocalCells, LogGrid, PiecewiseGrid
 
 _NEIGHBOURS = 4  # observations on each side of a gap that set its local step
 _CHANCE = 1e-4  # the most that a grid's fit may owe to luck
@@ -206,7 +206,7 @@ def _log_grid(distinct: _Distinct) -> LogGrid | None:
     return None
 
 
-def _local_cells(values: Floats, counts: Ints) -> PiecewiseGrid:
+def _local_cells(values: Floats, counts: Ints) -> LocalCells:
     """Divide each gap by the smallest gap among the nearest observations.
 
     The window counts observations, not distinct values: between two much repeated values
@@ -218,7 +218,7 @@ def _local_cells(values: Floats, counts: Ints) -> PiecewiseGrid:
     by_observation[places + _NEIGHBOURS] = gaps
     steps = sliding_window_view(by_observation, 2 * _NEIGHBOURS + 1).min(axis=1)[places]
     cells = np.clip(np.rint(gaps / steps), 1, 1e7)
-    return PiecewiseGrid(
+    return LocalCells(
         values,
         np.concatenate([[0.0], np.cumsum(cells)]),
         f"no regular grid, so local cells (median step {np.median(steps):.3g})",

@@ -1,7 +1,6 @@
 """Any SciPy family, fitted one sample at a time by its own `fit`."""
 
 import itertools
-import warnings
 from functools import lru_cache
 from typing import Any
 
@@ -31,8 +30,9 @@ def _trial_supports(
     shapes = [*_TRIAL_SHAPES, *(v + step for v in known.values() for step in (-0.5, 0.5))]
     trials = {"loc": [0.0, 1.0], "scale": [1.0, 2.0]} | {name: [v] for name, v in known.items()}
     members = np.array(list(itertools.product(*(trials.get(name, shapes) for name in names))))
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # erlang objects to our trial shapes, not to the user's
+    if dist.name == "erlang":  # it would warn of our trial shapes
+        dist = stats.gamma
+    with np.errstate(all="ignore"):
         edges = np.array(np.broadcast_arrays(*dist.support(*members.T)), dtype=float).reshape(2, -1)
     return edges[:, ~np.isnan(edges[0])]
 

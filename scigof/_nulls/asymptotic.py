@@ -129,4 +129,4 @@ def _too_coarse(problem: NullProblem, model: SampleModel) -> bool:
     # Rounding adds widths^2 / 12 to each squared deviation.
     psi = np.ones(n) if weights is None else weights.curvature
     mu = np.arange(1, n + 1) / (n + 1)
-    return bool(psi @ widths**2 / 12 > 0.005 * (psi @ (mu * (1 - mu))) / n)
+    return bool(psi @ widths**2 / 12 > 0.01 * (psi @ (mu * (1 - mu))) / n)

@@ -19,6 +19,7 @@ from scigof._models.model import Draw, Sampler
 _BATCH_VALUES = 2**17
 _BATCH_NANOSECONDS = 2e8  # short enough for Ctrl-C and for a lively progress bar
 _HEAP_HINT = 2**21
+_VALUES_AT_ONCE = 2**23  # across threads, as each needs some hundred bytes a value
 _BATCHES_PER_MAP = 256
 _PROGRESS_DELAY = 2.0
 
@@ -107,7 +108,9 @@ class Engine:
             return _map_on(self._workers, job, batches)
         if self._workers == 1 or len(batches) == 1:
             return (job(batch) for batch in batches)
-        return _map_on_threads(self._workers, job, batches)
+        return _map_on_threads(
+            min(self._workers, max(2, _VALUES_AT_ONCE // job.sampler.n)), job, batches
+        )
 
 
 def _map_on_threads(threads: int, job: _Job, batches: list[Batch]) -> Iterator[Floats]:

@@ -104,7 +104,7 @@ def test_an_impossible_value_gives_zero_and_is_named(dist, data, value, statisti
         ("norm", {"guessed_params": {"scael": 1}}, "scael"),
         ("norm", {"known_params": {"scale": -1}}, "not valid"),
         ("norm", {"known_params": {"loc": np.nan}}, "finite"),
-        ("norm", {"known_params": {"loc": 0}, "fit_params": {"loc": 0}}, "both"),
+        ("norm", {"known_params": {"loc": 0}, "fit_params": {"loc": 1}}, "both"),
         ("lognorm", {"known_params": {"loc": 0}}, "outside the support of lognorm"),
         (stats.norm(), {"known_params": {"loc": 0}}, "fully specified"),
         (stats.norm([0, 1]), {}, "one finite number"),

@@ -7,8 +7,8 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._models.family import Fits, Known, Status
-from scigof._models.fits.closed_form import just_below
-from scigof._models.fits.newton import maximize, row_means, trigamma
+from scigof._models.fits.newton import maximize
+from scigof._models.fits.rows import just_below, row_means, trigamma
 from scigof._models.fits.threshold import least_gap, maximize_profile
 
 _FAR = 300.0  # ranges of the data, past which an edge is heading to infinity

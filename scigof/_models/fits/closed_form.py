@@ -4,21 +4,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._models.family import Fits, Known, Status
-from scigof._models.fits.newton import row_means
-
-
-def root_mean_square(deviations: Floats) -> Floats:
-    """Return the root mean square of sorted rows, in any units, without overflow."""
-    unit = np.maximum(np.abs(deviations[:, 0]), np.abs(deviations[:, -1]))
-    if not ((unit > 1e100) | (unit < 1e-100)).any():
-        return np.sqrt(row_means(deviations, deviations))
-    scaled = deviations / unit[:, None]
-    return unit * np.sqrt(row_means(scaled, scaled))
-
-
-def middle(x: Floats) -> Floats:
-    """Return the median of sorted rows."""
-    return x[:, (x.shape[1] - 1) // 2] / 2 + x[:, x.shape[1] // 2] / 2
+from scigof._models.fits.rows import just_below, middle, root_mean_square, row_means
 
 
 def normal(x: Floats, known: Known) -> Fits:
@@ -54,8 +40,3 @@ def uniform(x: Floats, known: Known) -> Fits:
     scale = known.get("scale", span * (n + 1) / max(n - 1, 1))
     status = np.where(scale > span, Status.OFF_EDGE, Status.FAILED)
     return Fits.of(first - (scale - span) / 2, scale, status=status)
-
-
-def just_below(first: Floats, gap: Floats | float) -> Floats:
-    """Return `first - gap`, strictly below `first` even if the gap is lost in rounding."""
-    return np.minimum(first - gap, np.nextafter(first, -np.inf))

@@ -7,7 +7,8 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._models.family import Fits, Known, Status
-from scigof._models.fits.newton import maximize, row_means, trigamma
+from scigof._models.fits.newton import maximize
+from scigof._models.fits.rows import row_means, trigamma
 
 LOG_SIZE_BOUNDS = np.log(1e-6), np.log(1e5)
 _POISSON_SIZE = 1e8

@@ -12,9 +12,8 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._models.family import Fits, Known, Status
 from scigof._models.fits import positive
-from scigof._models.fits.closed_form import just_below, middle
-from scigof._models.fits.location_scale import Terms, quantile, solve
-from scigof._models.fits.newton import row_means
+from scigof._models.fits.location_scale import Terms, solve
+from scigof._models.fits.rows import just_below, middle, quantile, row_means
 
 _BOUNDS = -0.98, 12.0
 

@@ -79,16 +79,3 @@ def _ascent(gradient: Floats, hessian: Floats, held: Bools) -> Floats:
     for k in reversed(range(size)):
         step[k] = (step[k] - (matrix[k, k + 1 :] * step[k + 1 :]).sum(axis=0)) / matrix[k, k]
     return step
-
-
-def row_means(a: Floats, b: Floats | None = None) -> Floats:
-    """Return the mean of each row of a, or of a * b."""
-    total = np.einsum("ij->i", a) if b is None else np.einsum("ij,ij->i", a, b)
-    return total / a.shape[1]
-
-
-def trigamma(x: Floats) -> Floats:
-    """Return the trigamma function to about 1e-9, many times faster than SciPy's."""
-    r = 1 / (x + 6)
-    series = r + r * r * (1 / 2 + r * (1 / 6 - r * r * (1 / 30 - r * r * (1 / 42 - r * r / 30))))
-    return series + sum(1 / (x + k) ** 2 for k in range(6))

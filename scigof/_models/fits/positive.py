@@ -7,10 +7,9 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._models.family import Fits, Known, Status
-from scigof._models.fits.closed_form import just_below, root_mean_square
-from scigof._models.fits.location_scale import gumbel_left
-from scigof._models.fits.newton import row_means, trigamma
+from scigof._models.fits.rows import just_below, root_mean_square, row_means, trigamma
 from scigof._models.fits.threshold import Threshold
+from scigof._models.fits.whole_line import gumbel_left
 
 Pair = tuple[Any, Any]
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from scigof._checks import Bools, Floats
 from scigof._models.family import Fits, Known, Status
-from scigof._models.fits.closed_form import just_below, middle, root_mean_square
-from scigof._models.fits.newton import maximize, row_means
+from scigof._models.fits.newton import maximize
+from scigof._models.fits.rows import just_below, middle, root_mean_square, row_means
 
 _DIFFERENCE = 1e-3
 _LIMIT = 300.0  # standard deviations below the data, past which the edge is heading to -inf

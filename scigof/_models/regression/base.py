@@ -9,7 +9,7 @@ from scipy import special
 
 from scigof._checks import Floats, Ints, plural
 from scigof._models.batched import batched_family
-from scigof._models.cells import Grid
+from scigof._models.cells import Grid, LocalCells, PiecewiseGrid
 from scigof._models.family import Family, Params, take
 from scigof._models.fit_result import FitResult, named_params
 from scigof._models.model import Display, Draw, Model, Summary
@@ -86,21 +86,29 @@ class RegressionModel(Model):
         has_residual = keep_all | (freedom > 1e-9)
         self.tested = slice(None) if has_residual.all() else has_residual
         self.n = int(has_residual.sum())
-        if len(basis) - basis.shape[1] < 2:
+        self._df = len(basis) - basis.shape[1]
+        if self._df < 2:
             raise ValueError(
                 f"With {len(basis)} rows and {basis.shape[1]} coefficients the fit is perfect or "
                 "nearly so: a test needs at least two residual degrees of freedom."
             )
         return freedom[self.tested]
 
-    def _find_rounding(self, response: Floats, step: float | None, low: float = -np.inf) -> Floats:
-        """Find the cells of a continuous response; return the variance that they add to each."""
+    def _find_rounding(
+        self, response: Floats, step: float | None, sd: Floats, low: float = -np.inf
+    ) -> Floats:
+        """Find the cells of a continuous response; return the share of each variance they add."""
         cells = find_cells(np.sort(response), step, on_edge=bool((response == low).any()))
         if cells is None:
             return np.zeros(response.size)
+        if isinstance(cells, LocalCells) and cells.knots.size > 0.75 * response.size:
+            # Gaps among mostly distinct responses reflect the regressors, and can dwarf the errors.
+            width = float(np.median(sd)) / response.size
+            description = f"a few duplicates, spread over cells of {width:.3g}"
+            cells = PiecewiseGrid(np.array([0.0, width]), np.array([0.0, 1.0]), description)
         self.support = Support.of(cells, low, np.inf)
         below, above = cells.edges(self.support.numbers(response))
-        return np.nan_to_num((above - below) ** 2 / 12, posinf=0.0)
+        return np.nan_to_num(((above - below) / sd) ** 2 / 12, posinf=0.0)
 
     def _summarize(
         self,

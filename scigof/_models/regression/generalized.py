@@ -72,44 +72,22 @@ class GeneralizedModel(RegressionModel):
         if self.family.discrete and step not in (None, 0, 1):
             raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
         basis = column_basis(used.design)
-        self._df = len(basis) - basis.shape[1]
         self._choose_tested(basis, keep_all=self.family.discrete)
         self._scoring = Scoring(basis, used.weights, used.link, partial(_variance_of, used.kind))
         self._estimates_alpha, self._alpha = used.estimates_alpha, max(used.alpha, 1e-8)
         self._fixed_dispersion = 1.0 if self.family.discrete else used.dispersion
         self.cost = len(basis) * (400.0 + basis.shape[1] ** 2) * (1 + 2 * used.estimates_alpha)
 
-        y = used.response
-        rounding: Any = 0.0
-        if not self.family.discrete:
-            low = -np.inf if used.kind == "Gaussian" else 0.0
-            rounding = self._find_rounding(y, step, low)
-            if (y < low).any() or (self.support is None and (y == low).any()):
-                raise ValueError(
-                    f"A {used.kind} response must be positive; correct it, or change the family."
-                )
-        self._eta = used.linear_predictor
-        self.fitted = used.link.inverse(self._eta)
-        self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
-        if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
-            raise ValueError(PERFECT_FIT)
-        _, length = self._scoring.step(self._mean_scale(y[None]), self._eta[None], self._alpha)
-        if not length[0] < 0.01 * self._dispersion:
-            raise ValueError(NOT_THE_MAXIMUM)
-
-        # The observed response goes through the replicates' estimator.
-        y = y if self.support is None else self.support.inside(y)
-        eta, dispersion, alpha, converged = self._refit(y[None])
-        if not converged[0]:
-            raise ValueError(NOT_THE_MAXIMUM)
-        self._eta, self._dispersion, self._alpha = (
-            eta[0],
-            float(dispersion[0, 0]),
-            float(alpha[0, 0]),
+        self._adopt(used.response, used.linear_predictor)
+        added = 0.0 if self.family.discrete else self._check_continuous(used.response, step)
+        self._fit_observed(
+            used.response if self.support is None else self.support.inside(used.response)
         )
-        self.fitted = used.link.inverse(self._eta)
-        self._conditional = self._law(y[None], eta, dispersion, alpha)
         self._fractions = rng.random((1, self.n)) if self.family.discrete else None
+        # Sheppard's correction: rounding has already added its share to an estimated dispersion.
+        dispersion = self._fixed_dispersion or self._dispersion * max(1 - added, 0.1)
+        self._params = _KINDS[used.kind].params(self.fitted, used.weights / dispersion, self._alpha)
+
         known: dict[str, float] = {}
         estimated: dict[str, float] = {}
         if used.kind == "NegativeBinomial":
@@ -118,11 +96,35 @@ class GeneralizedModel(RegressionModel):
             (estimated if used.dispersion is None else known)["dispersion"] = self._dispersion
         self._summarize(regression, regression.title, known, estimated)
 
-        simulated = self._dispersion
-        if self._fixed_dispersion is None:  # Sheppard's correction
-            added = np.mean(rounding * used.weights / _variance_of(used.kind, self.fitted, 0.0))
-            simulated = max(simulated - added, 0.1 * simulated)
-        self._params = _KINDS[used.kind].params(self.fitted, used.weights / simulated, self._alpha)
+    def _adopt(self, y: Floats, eta: Floats) -> None:
+        """Start from the user's fit, which must be an imperfect maximum of the likelihood."""
+        self._eta, self.fitted = eta, self._scoring.link.inverse(eta)
+        self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
+        if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
+            raise ValueError(PERFECT_FIT)
+        _, length = self._scoring.step(self._mean_scale(y[None]), eta[None], self._alpha)
+        if not length[0] < 0.01 * self._dispersion:
+            raise ValueError(NOT_THE_MAXIMUM)
+
+    def _check_continuous(self, y: Floats, step: float | None) -> float:
+        """Check the support and find any cells; return the share of the variance that they add."""
+        low = -np.inf if self._kind == "Gaussian" else 0.0
+        variance = self._dispersion * _variance_of(self._kind, self.fitted, 0.0) / self._weights
+        added = self._find_rounding(y, step, np.sqrt(variance), low)
+        if (y < low).any() or (self.support is None and (y == low).any()):
+            raise ValueError(
+                f"A {self._kind} response must be positive; correct it, or change the family."
+            )
+        return float(added.mean())
+
+    def _fit_observed(self, y: Floats) -> None:
+        """Put the observed response through the replicates' estimator."""
+        eta, dispersion, alpha, converged = self._refit(y[None])
+        if not converged[0]:
+            raise ValueError(NOT_THE_MAXIMUM)
+        self._eta, self.fitted = eta[0], self._scoring.link.inverse(eta[0])
+        self._dispersion, self._alpha = dispersion.item(), alpha.item()
+        self._conditional = self._law(y[None], eta, dispersion, alpha)
 
     def _mean_scale(self, y: Floats) -> Floats:
         return y / self._weights if self._kind == "Binomial" else y

@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 import scigof
 from scigof._models.batched import BATCHED_NAMES, batched_family
 from scigof._models.family import Status
-from scigof._models.fits.newton import trigamma
+from scigof._models.fits.rows import trigamma
 from tests.helpers import assert_size, grid
 
 SHAPES = {

@@ -216,6 +216,27 @@ def test_the_results_object_is_untouched_and_ours_pickles(name):
     assert len(pickle.loads(pickle.dumps(result)).plot().axes) == 5
 
 
+def test_a_duplicate_row_does_not_hide_small_errors():
+    design = np.r_[X, X[:1]]
+
+    def fit(errors):
+        return sm.OLS(design @ [0, 1e4, 1e4] + np.r_[errors, errors[0]], design).fit()
+
+    rng = np.random.default_rng(0)
+    result = check(fit(rng.exponential(size=N) ** 2), n_mc_samples=199)
+    assert result.pvalue <= 0.01
+    assert "duplicates" in result.notes[0]
+    assert_size(lambda rng: check(fit(rng.normal(size=N)), rng).pvalue, 200)
+
+
+def test_an_ill_conditioned_design():
+    data = sm.datasets.longley.load_pandas()
+    fit = sm.OLS(data.endog, sm.add_constant(data.exog)).fit()
+    assert_allclose(
+        scigof.quantile_residuals(fit), fit.get_influence().resid_studentized_internal, atol=1e-5
+    )
+
+
 def test_no_square_matrix():
     z = np.random.default_rng(0).normal(size=(20_000, 3))
     fit = sm.OLS(z[:, 0], z[:, 1:]).fit()

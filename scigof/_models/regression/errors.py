@@ -1,0 +1,69 @@
+"""The law of a linear model's errors. Only its shape matters."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._circular.weights import midpoints
+from scigof._models.batched import BatchedFamily
+from scigof._models.family import Params
+from scigof._models.hypothesis import Hypothesis
+from scigof._models.regression.base import Conditional
+
+_QUARTILES = np.array([0.25, 0.5, 0.75])
+_BOUNDED = (
+    "The errors' `dist` must be continuous and cover the whole line, as 't' and 'laplace' do; "
+    "otherwise residuals could fall outside it."
+)
+
+
+class ErrorLaw:
+    """A standard member of a family, with any free shapes fitted to the observed residuals."""
+
+    def __init__(self, hypothesis: Hypothesis, studentized: Floats) -> None:
+        self.family = family = hypothesis.family
+        if family.discrete:
+            raise ValueError(_BOUNDED)
+        standard = {"loc": 0.0, "scale": 1.0}
+        self.known = {k: v for k, v in hypothesis.known.items() if k not in standard}
+        self.estimated: dict[str, float] = {}
+        if set(hypothesis.free) - standard.keys():
+            fit = family.fit_observed(np.sort(studentized)[None], self.known, {})
+            if not fit.succeeded[0]:
+                raise ValueError(f"The fit of {family.name} to the residuals failed; freeze it.")
+            fitted = dict(zip(family.param_names, fit.params[0].tolist()))
+            self.estimated = {k: fitted[k] for k in hypothesis.free if k not in standard}
+        values = {**standard, **self.known, **self.estimated}
+        self.params: Params = tuple(values[name] for name in family.param_names)
+        if np.isfinite(family.support(self.params)).any():
+            raise ValueError(_BOUNDED)
+        self._normal = family.key == "norm"
+        self._mean = 0.0 if self._normal else float(family.ppf(midpoints(999), self.params).mean())
+        # Where nothing needs maximum likelihood and it would be slow, quartiles set the scale.
+        self._by_likelihood = isinstance(family, BatchedFamily) or bool(self.estimated)
+
+    def cost(self, n: int) -> float:
+        return self.family.cost(n, self.known) if self._by_likelihood else 200.0 * n
+
+    def sample(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        """Draw errors of mean zero, which matters to a model without an intercept."""
+        noise = self.family.sample(rng, shape, self.params)
+        return noise - self._mean if self._mean else noise
+
+    def match(self, law: Conditional) -> Conditional:
+        """Bring studentized residuals to this law's location and scale, refitting free shapes."""
+        if self._normal or len(law.response) == 0:
+            return replace(law, params=self.params)
+        z = np.sort(law.standard(law.response))
+        if self._by_likelihood:
+            fits = self.family.fit(z, self.known, self.params)
+            kept = fits.succeeded
+            return Conditional(
+                law.response[kept], fits.columns(kept), law.shift[kept], law.factor[kept]
+            )
+        found = np.quantile(z, _QUARTILES, axis=1)[..., None]
+        wanted = self.family.ppf(_QUARTILES, self.params)
+        stretch = (wanted[2] - wanted[0]) / (found[2] - found[0])
+        shift = law.shift + (found[1] - wanted[1] / stretch) / law.factor
+        return Conditional(law.response, self.params, shift, law.factor * stretch)
