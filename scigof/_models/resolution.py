@@ -177,11 +177,7 @@ def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
     long_counts = distinct.counts[nonzero][length > digits]
     if long_counts.size < 2 or long_counts.sum() < -np.log10(_CHANCE):
         return None
-    # The smallest values may go on to finer steps than any that happens to be in the data.
-    lowest = round(finest) + int(length.min()) - 1
-    floor = round(finest) + digits - 1 if distinct.values[0] * distinct.values[-1] <= 0 else None
-    powers = np.arange(lowest - 6 if floor is None else floor, lowest + np.ptp(length) + 8)
-    knots = 10.0**powers
+    knots = 10.0 ** (round(finest) + np.arange(digits - 1, length.max() + 8))
     counts = 10.0 ** (digits - 1) * (1 + 9 * np.arange(knots.size))
     steps = grid.step, grid.step * 10.0 ** (int(length.max()) - digits)
     return PiecewiseGrid(

@@ -69,6 +69,12 @@ def test_exact_data_have_no_cells(x):
     assert find_cells(np.sort(x), None) is None
 
 
+def test_whole_numbers_to_three_digits_keep_whole_cells_when_small():
+    cells = find_cells(np.sort(significant(np.ceil(np.exp(4 + 2.5 * Z)), 3)), None)
+    below, above = cells.edges(cells.number(np.array([2.0, 50.0, 2000.0])))
+    assert above - below == pytest.approx([1, 1, 10])
+
+
 def test_a_stated_resolution():
     result = scigof.goodness_of_fit(
         "norm", [0.5, 2.5, 3.5, 7.5], resolution=1, n_mc_samples=9, rng=0

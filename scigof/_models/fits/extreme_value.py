@@ -55,8 +55,10 @@ def _climb(
     k = np.full(len(x), index) if index is not None else k
     nearest = np.where(k > 0, x[:, 0], x[:, -1])
     overshoot = np.maximum(-k * (nearest - loc) / scale / 0.95, 1.0)
-    if index is None:
-        k = k / overshoot
+    if index is None:  # a value far beyond a short tail shows that the tail is long
+        k = np.where((k < 0) & (overshoot > 5), 0.2, k)
+        nearest = np.where(k > 0, x[:, 0], x[:, -1])
+        k = k / np.maximum(-k * (nearest - loc) / scale / 0.95, 1.0)
     elif "scale" not in known:
         scale = scale * overshoot
     elif "loc" not in known:

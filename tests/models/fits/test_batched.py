@@ -137,6 +137,16 @@ def test_negative_binomial_against_an_optimiser(known, p):
     assert loss([np.log(size), special.logit(chance)]) <= best.fun + 1e-6
 
 
+@pytest.mark.parametrize("name", CONTINUOUS)
+@pytest.mark.parametrize("outlier", [1e6, -1e3])
+@pytest.mark.parametrize("bulk", [stats.norm(10), stats.uniform(10)])
+def test_a_gross_outlier_does_not_break_the_fit(name, outlier, bulk):
+    x = np.sort(np.r_[grid(bulk, 60), outlier])
+    fits = batched_family(name).fit(x[None], {})
+    assert fits.succeeded.all()
+    assert not np.isnan(batched_family(name).cdf(x, tuple(fits.params[0]))).any()
+
+
 def test_trigamma():
     x = np.geomspace(1e-4, 1e8, 200)
     assert_allclose(trigamma(x), special.polygamma(1, x), rtol=1e-9)
