@@ -51,6 +51,8 @@ def trial(case, n, rng):
 def row(count, case):
     name, shapes, known = case
     seed = CASES.index(case)
+    if name == "beta" and not known:  # by far the slowest fit
+        count //= 3
     cells = [rejection_rates(partial(trial, case, n), count, seed=[seed, n]) for n in (30, 200)]
     label = name + (f"({', '.join(map(str, shapes))})" if shapes else "")
     rates = [float(rate) for both, _ in cells for rate in both]

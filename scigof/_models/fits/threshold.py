@@ -33,9 +33,17 @@ def maximize_profile(
     """
 
     def objective(theta: Floats, rows: Any) -> tuple[Floats, Floats, Floats]:
-        value, gradient = profile(theta, rows)
-        shifts = _DIFFERENCE * np.eye(len(theta))[:, :, None]
-        hessian = np.stack([profile(theta + shift, rows)[1] - gradient for shift in shifts])
+        # The point and its neighbours go in one call, which matters where fits are nested.
+        size, count = theta.shape
+        points = theta[:, None] + _DIFFERENCE * np.eye(size, size + 1, k=1)[:, :, None]
+        among = np.tile(np.arange(starts[0].shape[1])[rows], size + 1)
+        values, gradients = profile(points.reshape(size, -1), among)
+        gradients = gradients.reshape(points.shape)
+        value, gradient, hessian = (
+            values[:count],
+            gradients[:, 0],
+            gradients[:, 1:] - gradients[:, :1],
+        )
         return value, gradient, (hessian + hessian.swapaxes(0, 1)) / (2 * _DIFFERENCE)
 
     climbs = [maximize(objective, start, lower, upper) for start in starts]
