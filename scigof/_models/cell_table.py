@@ -27,6 +27,7 @@ class CellTable:
         bounds = np.searchsorted(self._at_edge, np.arange(_BUCKETS + 2) / _BUCKETS)
         settled = (bounds[:-1] == bounds[1:]) & (bounds[1:] > 0) & (bounds[1:] < numbers.size)
         self._guide = np.where(settled, self._first + bounds[1:], np.nan)
+        self._value_guide = np.where(settled, self._at_value.take(bounds[1:], mode="clip"), np.nan)
 
     def locate(self, u: Floats) -> Floats:
         """Return the cell of each uniform."""
@@ -41,6 +42,13 @@ class CellTable:
             found[beyond] = self._support.numbers(self._family.ppf(levels, self._params))
         numbers.ravel()[unsettled] = found
         return numbers
+
+    def round(self, u: Floats) -> Floats:
+        """Return `at_value(locate(u))`, in one look-up for most uniforms."""
+        rounded = self._value_guide.take((u * _BUCKETS).astype(np.intp), mode="clip")
+        unsettled = np.flatnonzero(np.isnan(rounded))
+        rounded.ravel()[unsettled] = self.at_value(self.locate(u.ravel()[unsettled]))
+        return rounded
 
     def at_value(self, numbers: Floats) -> Floats:
         """Return the CDF at the recorded values of cells."""

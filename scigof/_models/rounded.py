@@ -51,9 +51,7 @@ def draw_in_cells(
         return family.cdf(cells.upper_edge(of_runs), take(params, runs().rows))
 
     def plain() -> Uniforms:
-        if table is not None:
-            u = table.at_value(numbers)
-        elif few_cells:
+        if few_cells:
             u = runs().expand(family.cdf(data().ravel()[runs().starts], take(params, runs().rows)))
         else:
             u = family.cdf(data(), params)
@@ -105,14 +103,37 @@ class RoundedSampler(Sampler):
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         family, support = self.hypothesis.family, self.support
         if self._table is not None and (self._anchored or self._table.covers_most):
-            numbers = self._table.locate(self._exact.simulate(rng, size).plain.values)
+            u = self._exact.simulate(rng, size).plain.values
+            if not self.hypothesis.free:
+                return self._from_table(self._table, u)
+            numbers = self._table.locate(u)
         else:
             numbers = support.numbers(sorted_sample(family, rng, (size, self.n), self.params))
         if not self.hypothesis.free:
-            return draw_in_cells(family, support, numbers, self.params, table=self._table)
+            return draw_in_cells(family, support, numbers, self.params)
         x = support.values(numbers)
         kept, params = refit(self.hypothesis, x, self.params)
         return draw_in_cells(family, support, numbers[kept], params, x[kept], None, self._anchored)
+
+    def _from_table(self, table: CellTable, u: Floats) -> Draw:
+        """Round uniforms of a known distribution. A plain statistic never needs their cells."""
+        family, params = self.hypothesis.family, self.params
+
+        @cache
+        def in_cells() -> Draw:
+            return draw_in_cells(family, self.support, table.locate(u), params, table=table)
+
+        def far(rows: Ints, columns: Ints) -> LogTails:
+            return log_tails(family, self.support.values(table.locate(u[rows, columns])), params)
+
+        return Draw(
+            len(u),
+            lambda: with_far_tails(table.round(u), far),
+            lambda: in_cells().data,
+            family,
+            params,
+            lambda: in_cells().spread,
+        )
 
 
 def rounded_sampler(

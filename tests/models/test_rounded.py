@@ -68,7 +68,7 @@ def test_the_table_agrees_with_rounding_the_quantile(name, step):
     u = np.r_[np.random.default_rng(0).random(5000), 1e-9, 1 - 1e-9][None]
     numbers = table.locate(u)
     np.testing.assert_array_equal(numbers, cells.number(family.ppf(u, params)))
-    np.testing.assert_allclose(table.at_value(numbers), family.cdf(numbers * step, params))
+    np.testing.assert_allclose(table.round(u), family.cdf(numbers * step, params))
 
 
 @pytest.mark.parametrize("dist", [stats.norm(0.2, 1), stats.norm], ids=["known", "fitted"])
