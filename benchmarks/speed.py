@@ -53,8 +53,9 @@ def relative(name, own, base, target):
 def core():
     for n in (100, 1000):
         x = RNG.normal(size=n)
-        peer = scipy_time(stats.norm, x)
-        yield faster(f"fitted normal, `ad`, n = {n}", peer, ours("norm", x), 5)
+        repeats = 25 if n == 100 else 5  # short runs are the noisiest
+        peer, own = scipy_time(stats.norm, x, B, repeats), ours("norm", x, B, repeats)
+        yield faster(f"fitted normal, `ad`, n = {n}", peer, own, 5)
         if n == 100:
             own = ours("norm", x, statistic="omnibus")
             yield relative("`Omnibus` over SciPy's `ad`, n = 100", own, peer, 1.5)

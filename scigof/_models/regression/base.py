@@ -16,7 +16,7 @@ from scigof._models.model import Display, Draw, Model, Summary
 from scigof._models.placing import Runs, Support, log_tails_within
 from scigof._models.regression.adapter import SUPPORTED, Regression
 from scigof._models.resolution import describe_ties, find_cells, tied_to_next
-from scigof._models.tails import log_tails
+from scigof._models.tails import log_tails, transform
 from scigof._uniforms import LogTails, Uniforms, with_far_tails
 
 NOT_THE_MAXIMUM = (
@@ -209,6 +209,9 @@ class RegressionModel(Model):
         def plain() -> Uniforms:
             if fractions is not None:
                 return self._within_cells(law, fractions)
+            if all(np.shape(p)[1:] in ((), (1,)) for p in law.params):
+                # One law for the whole row, and CDFs run much faster on sorted values.
+                return transform(self.family, np.sort(law.standard(law.response)), law.params)
             return self._uniforms(law, None, at_values())
 
         def spread() -> Uniforms:
