@@ -41,7 +41,7 @@ def format_region(region: Region) -> str:
 
 def as_text(title: str, rows: Rows) -> str:
     width = max(len(label) for label, _ in rows) + 2
-    lines = [title, ""]
+    lines = [title, "-" * len(title)]
     for label, value in rows:
         head = f"{label}:" if label else ""
         lines.append(

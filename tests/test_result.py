@@ -23,7 +23,7 @@ def test_the_printout(result):
     assert repr(result) == str(result)
     assert str(result).splitlines() == [
         "Anderson-Darling test",
-        "",
+        "---------------------",
         "data:       wait, n = 60",
         "hypothesis: lognorm",
         "known:      loc = 0",

@@ -100,7 +100,7 @@ def _quantiles(ax: Any, view: Display, evidence: Evidence, level: float) -> Any:
         shown = np.where(
             np.abs(uniforms - 0.5) < 0.5 - FAR, _quantile_function(view, uniforms), shown
         )
-        ylabel += " (ties spread over their cells)"
+        ylabel += "\n(ties spread over their cells)"
     label = f"{100 * level:g}% simultaneous band"
     ax.fill_between(centres, lower, upper, color=MUTED, alpha=0.4, linewidth=0, label=label)
     ax.plot(centres[[0, -1]], centres[[0, -1]], color=MODEL, linewidth=1)

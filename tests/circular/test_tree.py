@@ -8,6 +8,7 @@ from scigof._circular import direct, scan
 from scigof._circular.tree import Tree
 from scigof._circular.weights import arc_tables
 from scigof._goftests.omnibus import as_test
+from scigof._statistics.battery import rotations_of
 from tests.helpers import LOG_STATISTICS, rotation_by_definition
 
 SHAPES = {
@@ -71,3 +72,21 @@ def test_rounded_and_far_tailed_data(draw, monkeypatch):
     monkeypatch.setattr(scan, "_PER_TREE_POINT", np.inf)
     for name, part in test.test(stats.norm(), x, n_mc_samples=1).components.items():
         assert by_tree[name].statistic == pytest.approx(part.statistic, rel=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["rounded", "far-tailed"])
+def test_a_million_awkward_values_against_the_definition(kind):
+    rng, n = np.random.default_rng(0), 10**6
+    x = np.round(rng.normal(size=n), 1) if kind == "rounded" else rng.standard_t(12, n)
+    model = scigof.goodness_of_fit(stats.norm(), x, n_mc_samples=1)._evidence.model
+    uniforms = model.observed().spread
+    lower, upper = (np.exp(tail[0].astype(np.longdouble)) for tail in uniforms.logs)
+    u = uniforms.values[0].astype(np.longdouble)
+    in_upper_tail = np.r_[upper < 1e-3, True] & np.r_[False, upper < 1e-3]
+    gaps = np.diff(np.r_[0, np.where(u < 1e-3, lower, u), 1])
+    gaps = np.where(in_upper_tail, -np.diff(np.r_[1, upper, 0]), gaps)
+    rotations = rotations_of(as_test("r2"), uniforms)[0]
+    for c in (0, 1, n // 3, n - 40, n):
+        exact = float(rotation_by_definition("r2", gaps, c))
+        assert rotations[c] == pytest.approx(exact, rel=1e-7, abs=1e-7)
