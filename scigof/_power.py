@@ -178,7 +178,7 @@ def _null_sampler(hypothesis: Hypothesis, n: int, battery: Battery) -> Sampler |
         return None if pivot is None or on_data_scale else pivot[1]
     params = hypothesis.known_params()
     if hypothesis.family.discrete:
-        return RoundedSampler(hypothesis, params, n, Support(hypothesis.family.lattice(params)))
+        return RoundedSampler(hypothesis, params, n, Support(hypothesis.lattice()))
     return ExactSampler(hypothesis, params, n)
 
 

@@ -69,9 +69,6 @@ class ScipyStatistic(GofTest):
     def _alternative(self) -> str:  # type: ignore[override]
         return getattr(self.function, "alternative", "greater")
 
-    def _identity(self) -> None:
-        return None
-
     def _of_draw(self, draw: Draw) -> Floats:
         values = self.function(draw.family.frozen(draw.params), draw.in_sampling_order(), axis=-1)
         return _one_for_each(values, draw.size)

@@ -31,9 +31,6 @@ class Filliben(GofTest):
     _alternative = "less"
     _needs_data = True
 
-    def _identity(self) -> None:
-        return None  # its null depends on the distribution, even a known one
-
     def _parent(self, uniforms: Uniforms) -> Floats:
         return _correlation(uniforms.values, _medians(uniforms.n)[None])
 

@@ -113,7 +113,7 @@ class AlternativeSampler(Sampler):
         kept, params = refit(self.hypothesis, x, None)
         if not family.discrete:
             return draw_of(family, x[kept], params)
-        cells = family.lattice((self.hypothesis.known.get("loc", 0.0),))
+        cells = self.hypothesis.lattice()
         if not np.allclose(cells.value(cells.number(x)), x):
             raise ValueError("A discrete `dist` needs an alternative on the same points.")
         return draw_in_cells(family, Support(cells), cells.number(x[kept]), params)

@@ -134,7 +134,7 @@ def _check_size(hypothesis: Hypothesis, x: Floats) -> None:
 def _lattice(hypothesis: Hypothesis, step: float | None) -> Cells:
     if step not in (None, 0, 1):
         raise ValueError("A discrete distribution has its own cells; leave `resolution` at 'auto'.")
-    return hypothesis.family.lattice((hypothesis.known.get("loc", 0.0),))
+    return hypothesis.lattice()
 
 
 def _impossible(

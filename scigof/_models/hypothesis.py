@@ -19,6 +19,7 @@ from scigof._models.adapters import (
     UserFamily,
 )
 from scigof._models.batched import family_of
+from scigof._models.cells import Cells
 from scigof._models.family import Family, Fits, Params
 
 _SCIPY_FAMILY = (stats.rv_continuous, stats.rv_discrete)
@@ -47,6 +48,10 @@ class Hypothesis:
     def fit(self, x: Floats, start: Params | None = None) -> Fits:
         """Estimate the free parameters of each sorted row."""
         return self.family.fit(x, self.known, start)
+
+    def lattice(self) -> Cells:
+        """The cells of a discrete family, which its `loc` alone places."""
+        return self.family.lattice((self.known.get("loc", 0.0),))
 
     def known_params(self) -> Params:
         return tuple(self.known[name] for name in self.family.param_names)

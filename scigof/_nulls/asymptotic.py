@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from scigof._checks import Floats
+from scigof._circular.weights import expected_uniforms
 from scigof._models.exact import SampleModel
 from scigof._models.family import Status
 from scigof._nulls.laws import EDF_STATISTICS, asymptotic_law
@@ -128,5 +129,5 @@ def _too_coarse(problem: NullProblem, model: SampleModel) -> bool:
         return bool(n * widths.mean() > 0.1)  # neighbouring values then share cells
     # Rounding adds widths^2 / 12 to each squared deviation.
     psi = np.ones(n) if weights is None else weights.curvature
-    mu = np.arange(1, n + 1) / (n + 1)
+    mu = expected_uniforms(n)
     return bool(psi @ widths**2 / 12 > 0.01 * (psi @ (mu * (1 - mu))) / n)

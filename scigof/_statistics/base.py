@@ -40,7 +40,7 @@ class Statistic:
 
     def _identity(self) -> Hashable | None:
         """What identifies the function for the cache, or None if nothing safely does."""
-        return self._code
+        return None if self._needs_data else self._code
 
     def _log_weights(self, n: int) -> LogWeights | None:
         """The coefficients of a log statistic, which then needs none of the methods below."""
