@@ -85,6 +85,14 @@ def test_a_weibull_outside_the_table_is_simulated():
     assert result.pvalue > 0.5
 
 
+@pytest.mark.parametrize("name", ["norm", "expon", "logistic", "gumbel_r"])
+def test_size_of_the_interpolated_pvalue(name):
+    samples = getattr(stats, name).rvs(size=(1000, 50), random_state=0)
+    pvalues = np.array([scigof.anderson(x, name, method="interpolate").pvalue for x in samples])
+    least, most = stats.binom.interval(0.999, 1000, 0.05)
+    assert least <= np.sum(pvalues <= 0.05) <= most
+
+
 def test_size_of_the_pvalues():
     def trial(rng):
         x = rng.normal(size=30)

@@ -104,6 +104,15 @@ def test_size(dist, statistic):
     assert_size(trial, 500)
 
 
+def test_size_with_fit_params():
+    def trial(rng):
+        x = rng.gamma(2, size=30)
+        options = {"known_params": {"loc": 0}, "fit_params": {"a": x.mean() ** 2 / x.var()}}
+        return scigof.goodness_of_fit("gamma", x, n_mc_samples=39, rng=rng, **options).pvalue
+
+    assert_size(trial, 400)
+
+
 def test_seeds():
     def null(**options):
         return scigof.goodness_of_fit(

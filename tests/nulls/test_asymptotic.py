@@ -106,6 +106,14 @@ def test_pvalues_fall_as_the_fit_gets_worse(statistic):
     assert 0.9 < pvalues[0] <= 1
 
 
+@pytest.mark.parametrize(("statistic", "step"), [("ad", 0.025), ("r2 avg", 0.001)])
+def test_size_near_the_coarsest_rounding_accepted(statistic, step):
+    def trial(rng):
+        return run("norm", np.round(rng.normal(size=200) / step) * step, statistic).pvalue
+
+    assert_size(trial, 200)
+
+
 def test_fine_rounding_is_accepted():
     assert run("norm", np.round(np.random.default_rng(0).normal(size=500), 2)).n_ties > 100
 
