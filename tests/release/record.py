@@ -1,0 +1,43 @@
+"""Record what the installed release does, and store one of everything.
+
+Usage, with that release installed: python -m tests.release.record VERSION
+"""
+
+import json
+import pickle
+import sys
+import zipfile
+from pathlib import Path
+
+from tests.release import cases
+
+
+def record(version):
+    outcomes = {"interface": cases.interface(), "results": {}, "objects": {}}
+    folder = Path(__file__).parent
+    with zipfile.ZipFile(folder / f"{version}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, run in cases.RESULTS.items():
+            result = run()
+            archive.writestr(f"results/{name}", pickle.dumps(result))
+            outcomes["results"][name] = {
+                "facts": cases.facts(result),
+                "pvalue": result.pvalue,
+                "statistic": result.statistic,
+                "critical_value": result.critical_value(0.1) if result.pvalue else None,
+                "region": result.worst_region,
+                "text": str(result).splitlines(),
+            }
+        for name, (make, read) in cases.OBJECTS.items():
+            archive.writestr(f"objects/{name}", pickle.dumps(make()))
+            outcomes["objects"][name] = read(make())
+    sections = (
+        f"{json.dumps(section)}: {{\n"
+        + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        + "\n}"
+        for section, entries in outcomes.items()
+    )
+    (folder / f"{version}.json").write_text("{" + ",\n".join(sections) + "}\n")
+
+
+if __name__ == "__main__":
+    record(sys.argv[1])
