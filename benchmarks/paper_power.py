@@ -8,7 +8,7 @@ import pandas as pd
 
 import scigof
 
-PRINTED = Path(__file__).parents[1] / "tests" / "data" / "power_tables.csv"
+PRINTED = Path(__file__).parents[1] / "tests" / "reference" / "power_tables.csv"
 
 
 def reproduce(sizes=None, n_resamples=10_000):

@@ -13,11 +13,12 @@ from common import print_table
 from scipy import stats
 
 import scigof
-from scigof._goftests.omnibus import as_test
-from scigof._models.exact import ExactSampler
-from scigof._models.hypothesis import as_hypothesis
+from scigof._api.classes.omnibus import as_test
+from scigof._families.hypothesis import as_hypothesis
+from scigof._models.sample.exact import ExactSampler
 from scigof._nulls.engine import Engine
 from scigof._statistics.battery import Battery
+from scigof._statistics.table import statistic_of
 
 PLAIN = ["ad", "w2", "r2", "za", "cvm", "watson"]
 TESTS = {name: as_test(name) for name in [*PLAIN, *(f"{name} avg" for name in PLAIN), "ks"]}
@@ -39,7 +40,9 @@ def sizes(truth, dist, known, n, count):
     hypothesis = as_hypothesis(dist, perfect, known)
     tests = {name: test for name, test in TESTS.items() if not (name == "ks" and hypothesis.free)}
     sampler = ExactSampler(hypothesis, (*truth.args, 0.0, 1.0), n)
-    null = Engine(n, progress=False).run(sampler, Battery(list(tests.values()), n), count)
+    null = Engine(n, progress=False).run(
+        sampler, Battery([*map(statistic_of, tests.values())], n), count
+    )
     cells = {}
     for (name, test), values in zip(tests.items(), null.T):
         result = test.test(dist, perfect, known_params=known, null=scigof.Asymptotic())
@@ -55,7 +58,7 @@ if __name__ == "__main__":
             TESTS = {
                 name: test
                 for name, test in TESTS.items()
-                if not (test.circular and test._takes_logs)
+                if not (test.circular and statistic_of(test).takes_logs)
             }
         columns = [sizes(*hypothesis, n, count) for hypothesis in HYPOTHESES.values()]
         rows = ([name, *(column.get(name, "") for column in columns)] for name in columns[0])

@@ -15,8 +15,8 @@ from scipy import stats
 from statsmodels.stats.diagnostic import normal_ad
 
 import scigof
-from scigof._circular import direct
-from scigof._circular.weights import arc_tables, optimal_limit
+from scigof._statistics.circular import direct
+from scigof._statistics.circular.weights import arc_tables, optimal_limit
 
 B = 9999
 RNG = np.random.default_rng(0)

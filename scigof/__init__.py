@@ -4,35 +4,37 @@ The names below, and those in `scigof.theory`, are the public interface.
 """
 
 from scigof import theory
-from scigof._anderson import AndersonResult, anderson
-from scigof._compare import compare
-from scigof._diagnostics.region import Region
-from scigof._goftests.anderson_darling import (
+from scigof._api import format_1 as _format_1
+from scigof._api.anderson import AndersonResult, SignificanceResult, anderson
+from scigof._api.classes.anderson_darling import (
     AndersonDarling,
     ModifiedAndersonDarling,
     ReweightedAndersonDarling,
 )
-from scigof._goftests.base import GofTest
-from scigof._goftests.custom import CustomStatistic
-from scigof._goftests.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
-from scigof._goftests.filliben import Filliben
-from scigof._goftests.omnibus import Omnibus
-from scigof._goftests.zhang import Zhang
-from scigof._goodness_of_fit import goodness_of_fit
-from scigof._models.adapters import DistributionFamily
-from scigof._models.fit_result import FitResult
-from scigof._normal_ad import normal_ad
+from scigof._api.classes.base import GofTest
+from scigof._api.classes.custom import CustomStatistic
+from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
+from scigof._api.classes.filliben import Filliben
+from scigof._api.classes.omnibus import Omnibus
+from scigof._api.classes.zhang import Zhang
+from scigof._api.compare import compare
+from scigof._api.goodness_of_fit import goodness_of_fit
+from scigof._api.normal_ad import normal_ad
+from scigof._api.perturbation import local_perturbation
+from scigof._api.power import power
+from scigof._api.residuals import check_residuals, quantile_residuals
+from scigof._families.adapters import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
 from scigof._nulls.simulated import MonteCarlo, ParametricBootstrap
-from scigof._perturbation import local_perturbation
-from scigof._plots.tables import plot_compare, plot_power
-from scigof._power import power
-from scigof._residuals import check_residuals, quantile_residuals
-from scigof._result import GofResult
+from scigof._pickling import publish as _publish
+from scigof._results.fit_result import FitResult
+from scigof._results.plots.tables import plot_compare, plot_power
+from scigof._results.region import Region
+from scigof._results.result import GofResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AndersonDarling",
@@ -58,6 +60,7 @@ __all__ = [
     "ParametricBootstrap",
     "Region",
     "ReweightedAndersonDarling",
+    "SignificanceResult",
     "Watson",
     "Zhang",
     "anderson",
@@ -72,3 +75,6 @@ __all__ = [
     "quantile_residuals",
     "theory",
 ]
+
+_publish(__name__)
+_format_1.install(vars())

@@ -1,6 +1,9 @@
 """Array types, and the checks of plain arguments that every layer shares."""
 
+import inspect
 import numbers
+import os
+import warnings
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,3 +50,15 @@ def check_weights(weights: Any, name: str = "weights") -> Floats:
 def plural(count: int, noun: str) -> str:
     """Write a count with its noun, as in "1 value" and "2 values"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the line of the user's own code."""
+    frame, level = inspect.currentframe(), 1
+    while (
+        frame
+        and frame.f_back
+        and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep)
+    ):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from hypothesis import strategies as st
 from scipy import stats
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parent / "reference"
 R_VALUES = json.loads((DATA / "r_values.json").read_text())
 LOG_STATISTICS = ["ad", "w2", "r2", "za"]
 PAPER_STATISTICS = [*LOG_STATISTICS, "cvm", "ks"]

@@ -1,4 +1,5 @@
 import ast
+import doctest
 import graphlib
 import subprocess
 import sys
@@ -9,6 +10,19 @@ import pytest
 import scigof
 
 ROOT = Path(scigof.__file__).parent
+LAYERS = [
+    "_checks",
+    "_lazy",
+    "_pickling",
+    "_data",
+    "_families",
+    "_models",
+    "_statistics",
+    "theory",
+    "_nulls",
+    "_results",
+    "_api",
+]
 PUBLIC = [
     getattr(m, name) for m in (scigof, scigof.theory) for name in m.__all__ if name != "theory"
 ]
@@ -25,7 +39,8 @@ def test_importing_leaves_the_heavy_packages_alone():
     )
 
 
-def test_no_import_cycles_even_inside_functions():
+def _imports():
+    """Map each module to those of the package that it imports, inside functions too."""
     paths = {
         ".".join(("scigof", *p.relative_to(ROOT).with_suffix("").parts)).removesuffix(
             ".__init__"
@@ -38,7 +53,26 @@ def test_no_import_cycles_even_inside_functions():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("scigof"):
                 members = (f"{node.module}.{alias.name}" for alias in node.names)
                 graph[name] |= {member if member in paths else node.module for member in members}
-    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(paths)
+                assert not any(alias.name.startswith("_") for alias in node.names), name
+    return graph
+
+
+def test_no_import_cycles():
+    graph = _imports()
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
+
+
+def test_imports_point_down_the_layers():
+    def layer(module):
+        return LAYERS.index(module.split(".")[1]) if "." in module else len(LAYERS)
+
+    for module, imported in _imports().items():
+        assert all(layer(each) <= layer(module) for each in imported), module
+
+
+def test_the_examples_of_methods_are_found():
+    found = {each.name for each in doctest.DocTestFinder().find(scigof) if each.examples}
+    assert {"scigof.GofResult", "scigof.GofResult.plot", "scigof.compare"} <= found
 
 
 @pytest.mark.parametrize("member", PUBLIC, ids=lambda member: member.__name__)

@@ -1,1 +1,1 @@
-"""Models turn data, and simulated replicates of them, into uniforms."""
+"""A family and a recording joined: the uniforms of the data, and of their replicates."""

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._data.cells import Cells
+from scigof._families.family import Family, Params
 from scigof._lazy import lazy
-from scigof._models.cells import Cells
-from scigof._models.family import Family, Params
-from scigof._models.fit_result import FitResult
-from scigof._uniforms import Uniforms
+from scigof._models.uniforms import Uniforms
 
 
 @dataclass
@@ -58,7 +57,8 @@ class Summary:
 
     data_name: str
     hypothesis: str
-    fit_result: FitResult
+    params: dict[str, float]  # all of them, in order
+    message: str  # how the fit ended
     known: dict[str, float] = field(default_factory=dict)
     estimated: dict[str, float] = field(default_factory=dict)
     supplied: dict[str, float] = field(default_factory=dict)  # SciPy's `fit_params`
@@ -119,6 +119,14 @@ class Model(Sampler):
     def pivot(self) -> tuple[Hashable, Sampler] | None:
         """A key and a sampler for the null, if it depends only on the family and n."""
         return None
+
+    def fitted_sample(self) -> tuple[Family, Any] | tuple[None, None]:
+        """The family and the data that a `FitResult` evaluates and draws, if there is one law."""
+        return None, None
+
+    def recipe(self) -> dict[str, Any]:
+        """What rebuilds this model, in plain values; see `recipes`."""
+        raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
         # Lazy views hold closures; they are rebuilt on demand.

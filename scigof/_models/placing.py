@@ -1,58 +1,10 @@
-"""Place values that stand for cells: inside the support, and apart from their ties."""
-
-from dataclasses import dataclass
+"""Place tied values apart, within the probability of their cell."""
 
 import numpy as np
 
 from scigof._checks import Floats, Ints
-from scigof._models.cells import Cells
-from scigof._models.family import Family, Params
-from scigof._models.tails import log_tails
-from scigof._uniforms import LogTails
-
-
-@dataclass(frozen=True)
-class Support:
-    """The cells that meet a fixed support, and the values that stand for those on its edges."""
-
-    cells: Cells
-    first: float = -np.inf
-    last: float = np.inf
-    lowest: float = -np.inf
-    highest: float = np.inf
-
-    @classmethod
-    def of(cls, cells: Cells, low: float, high: float) -> "Support":
-        first, lowest = _end_cell(cells, low, 1)
-        last, highest = _end_cell(cells, high, -1)
-        return cls(cells, first, last, lowest, highest)
-
-    def numbers(self, x: Floats) -> Floats:
-        numbers = self.cells.number(x)
-        return np.clip(numbers, self.first, self.last, out=numbers)
-
-    def inside(self, x: Floats) -> Floats:
-        """Move values on an edge to the middle of what the support leaves of their cell."""
-        return (
-            x
-            if np.isinf([self.lowest, self.highest]).all()
-            else np.clip(x, self.lowest, self.highest)
-        )
-
-    def values(self, numbers: Floats) -> Floats:
-        return self.inside(self.cells.value(numbers))
-
-
-def _end_cell(cells: Cells, edge: float, inward: int) -> tuple[float, float]:
-    if np.isinf(edge):
-        return edge, edge
-    number = cells.number(np.array([edge]))
-    inner = cells.edges(number)[inward > 0]
-    slack = 1e-6 * np.abs(inner - cells.value(number))
-    if inward * (inner - edge) <= slack:
-        return float(number[0] + inward), -inward * np.inf
-    on_edge = inward * (cells.value(number) - edge) <= slack
-    return float(number[0]), float((edge + inner[0]) / 2) if on_edge[0] else -inward * np.inf
+from scigof._families.family import Family, Params
+from scigof._families.tails import LogTails, log_tails
 
 
 class Runs:

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import stats
 
 from scigof._checks import Floats
-from scigof._circular.weights import expected_uniforms
-from scigof._models.exact import SampleModel
-from scigof._models.family import Status
+from scigof._families.family import Status
+from scigof._models.sample.exact import SampleModel
 from scigof._nulls.laws import EDF_STATISTICS, asymptotic_law
+from scigof._nulls.problem import Problem, inside
 from scigof._nulls.protocol import Calibration, NullProblem
 from scigof._nulls.scores import score_directions
+from scigof._statistics.circular.weights import expected_uniforms
 
 _LEAST_N = 5
 # What `benchmarks/size_asymptotic.py` covers. The lognormal and Gumbel laws are those of the
@@ -49,6 +50,7 @@ class Asymptotic:
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         """Evaluate the law at the statistic; see `NullDistribution`."""
+        problem = inside(problem)
         with np.errstate(all="ignore"):
             obstacle = _obstacle(problem)
             if obstacle is not None:
@@ -56,23 +58,25 @@ class Asymptotic:
                 raise ValueError(
                     f"There is no valid asymptotic law {obstacle}. Use null={simulation} or 'auto'."
                 )
-            model = problem._model
+            model = problem.model
             assert isinstance(model, SampleModel)
-            if problem.test.name == "ks":
+            if problem.measure.name == "ks":
                 law, method = stats.kstwo(problem.n), "exact law"
             else:
                 family, free = model.hypothesis.family, model.hypothesis.free
                 directions = score_directions(family, model.params, free) if free else None
-                weights = problem._battery.weights[0]
-                law = asymptotic_law(problem.test, weights, problem.n, directions, self.corrected)
+                weights = problem.battery.weights[0]
+                law = asymptotic_law(
+                    problem.measure, weights, problem.n, directions, self.corrected
+                )
                 method = "asymptotic law" + (", corrected" if self.corrected else "")
             return Calibration(float(law.sf(problem.statistic)), method, law=law)
 
 
-def measured_as_accurate(problem: NullProblem) -> bool:
+def measured_as_accurate(problem: Problem) -> bool:
     """Tell whether the size study supports taking the analytic route unasked."""
-    model = problem._model
-    if problem.n < _MEASURED_FROM_N or problem.test._code not in _MEASURED_STATISTICS:
+    model = problem.model
+    if problem.n < _MEASURED_FROM_N or problem.measure.code not in _MEASURED_STATISTICS:
         return False
     with np.errstate(all="ignore"):
         if not isinstance(model, SampleModel) or _obstacle(problem) is not None:
@@ -80,11 +84,11 @@ def measured_as_accurate(problem: NullProblem) -> bool:
     return not problem.estimated or model.hypothesis.family.key in _MEASURED_FAMILIES
 
 
-def _obstacle(problem: NullProblem) -> str | None:
-    test, model, weights = problem.test, problem._model, problem._battery.weights[0]
-    if test._combined or test.circular == "max":
+def _obstacle(problem: Problem) -> str | None:
+    test, model, weights = problem.measure, problem.model, problem.battery.weights[0]
+    if test.combined or test.circular == "max":
         return f"for {test.name!r}"
-    if weights is None and test._code not in EDF_STATISTICS and test.name != "ks":
+    if weights is None and test.code not in EDF_STATISTICS and test.name != "ks":
         return f"for {test.name!r}"
     if not isinstance(model, SampleModel):
         return "for regression residuals"
@@ -114,18 +118,18 @@ def _irregularity(model: SampleModel) -> str | None:
     return None
 
 
-def _too_coarse(problem: NullProblem, model: SampleModel) -> bool:
+def _too_coarse(problem: Problem, model: SampleModel) -> bool:
     """Tell whether rounding moves the statistic by more than a few hundredths of its spread."""
     assert model.cells is not None
-    n, weights = problem.n, problem._battery.weights[0]
+    n, weights = problem.n, problem.battery.weights[0]
     below, above = (
         model.hypothesis.family.cdf(edge, model.params)
         for edge in model.cells.edges(model.cells.number(model.observed().data[0]))
     )
     widths: Floats = above - below
-    if problem.test.name == "ks":
+    if problem.measure.name == "ks":
         return bool(np.sqrt(n) * widths.max() > 0.02)
-    if weights is not None and problem.test.circular:
+    if weights is not None and problem.measure.circular:
         return bool(n * widths.mean() > 0.1)  # neighbouring values then share cells
     # Rounding adds widths^2 / 12 to each squared deviation.
     psi = np.ones(n) if weights is None else weights.curvature

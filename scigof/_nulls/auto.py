@@ -5,6 +5,7 @@ from typing import Any
 
 from scigof._checks import MAX_SIMULATIONS, check_count
 from scigof._nulls.asymptotic import Asymptotic, measured_as_accurate
+from scigof._nulls.problem import inside
 from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
 from scigof._nulls.simulated import DEFAULT_SIMULATIONS, ParametricBootstrap, Simulated
 
@@ -52,10 +53,11 @@ class Auto:
     sequential: bool = True  # False if critical values are wanted too
 
     def calibrate(self, problem: NullProblem) -> Calibration:
-        cost = problem._model.cost + problem._battery.cost
+        problem = inside(problem)
+        cost = problem.model.cost + problem.battery.cost
         if DEFAULT_SIMULATIONS * cost <= _WORK:
             return problem.simulate(DEFAULT_SIMULATIONS)
         if measured_as_accurate(problem):
             return Asymptotic().calibrate(problem)
         count = budget(problem.n, cost)
-        return problem._simulate(looks(count) if self.sequential else [count])
+        return problem.simulate_in_stages(looks(count) if self.sequential else [count])

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._circular.weights import LogWeights, expected_uniforms, midpoints
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.scores import Directions
 from scigof._nulls.spectra import circular_spectrum, plain_spectrum
+from scigof._statistics import exact_moments
 from scigof._statistics.base import Statistic
-from scigof.theory import _exact, circulant_eigenvalues, sturm_liouville_eigenvalues, truncation
+from scigof._statistics.circular.weights import LogWeights, expected_uniforms, midpoints
+from scigof.theory import circulant_eigenvalues, sturm_liouville_eigenvalues, truncation
 
 EDF_STATISTICS = ("cvm", "watson")
 _LIMIT_SIZE = 20_000  # a grid fine enough to stand for the continuum
@@ -45,7 +46,7 @@ def asymptotic_law(
     corrected: bool,
 ) -> ChiSquareMixture:
     if test.circular is None and directions is None and not corrected:
-        printed = _printed_law(test._code, n)
+        printed = _printed_law(test.code, n)
         if printed is not None:
             return printed
     if (
@@ -83,13 +84,13 @@ def _fitted_plain_law(weights: LogWeights, directions: Directions) -> ChiSquareM
     exact variance, which matters in the tails, where terms are far from quadratic.
     """
     n, mu = weights.n, expected_uniforms(weights.n)
-    matched = np.sqrt(_exact.term_variances(weights) / 2) * (n + 2) / (mu * mu[::-1])
+    matched = np.sqrt(exact_moments.term_variances(weights) / 2) * (n + 2) / (mu * mu[::-1])
     spectrum, _ = plain_spectrum(matched, directions)
     # The curvature at mu describes a term only if mu is its minimum, which Zhang's is not.
     centred = np.allclose(weights.alpha * mu[::-1], weights.beta * mu, rtol=1e-9, atol=0)
     psi = weights.curvature if centred else matched
     absorbed = psi @ (directions(mu) ** 2).sum(axis=1) / (n + 2)
-    return ChiSquareMixture(spectrum, loc=_exact.mean(weights) - absorbed - spectrum.sum())
+    return ChiSquareMixture(spectrum, loc=exact_moments.mean(weights) - absorbed - spectrum.sum())
 
 
 def _printed_law(code: str, n: int) -> ChiSquareMixture | None:
@@ -111,19 +112,19 @@ def _printed_law(code: str, n: int) -> ChiSquareMixture | None:
 
 
 def _log_form(test: Statistic, weights: LogWeights) -> _Form:
-    n, mean = weights.n, _exact.mean(weights)
-    if test._code == "ad" and test.circular is None:
+    n, mean = weights.n, exact_moments.mean(weights)
+    if test.code == "ad" and test.circular is None:
         mu = expected_uniforms(_LIMIT_SIZE)
         variance = 2 * (np.pi**2 - 9) / 3 + (10 - np.pi**2) / n
         return _Form(0.0, mean, variance, psi=1 / (mu * mu[::-1]), is_limit=True)
     logs = np.log(expected_uniforms(n))[None]
     form = _Form(float(weights.parent((logs, logs[:, ::-1]))[0]), mean, None)
     if test.circular is None:
-        return replace(form, variance=_exact.variance(weights), psi=weights.curvature)
-    cheap = n <= _exact.MAX_AVERAGED_VARIANCE
+        return replace(form, variance=exact_moments.variance(weights), psi=weights.curvature)
+    cheap = n <= exact_moments.MAX_AVERAGED_VARIANCE
     return replace(
         form,
-        variance=_exact.averaged_variance(weights) if cheap else None,
+        variance=exact_moments.averaged_variance(weights) if cheap else None,
         eigenvalues=circulant_eigenvalues(weights.curvature),
     )
 
@@ -131,12 +132,12 @@ def _log_form(test: Statistic, weights: LogWeights) -> _Form:
 def _edf_form(test: Statistic, n: int) -> _Form:
     if test.circular is None:
         flat = np.ones(_LIMIT_SIZE)
-        if test._code == "cvm":
+        if test.code == "cvm":
             return _Form(0.0, 1 / 6, (4 * n - 3) / (180 * n), psi=flat, is_limit=True)
         eigenvalues = circulant_eigenvalues(flat) / 2
         return _Form(0.0, 1 / 12, (n - 1) / (360 * n), eigenvalues=eigenvalues, is_limit=True)
     # Both averages are a constant plus a multiple of Watson's statistic of the n + 1 points.
-    multiple = 2.0 if test._code == "cvm" else 1 - 1 / n
+    multiple = 2.0 if test.code == "cvm" else 1 - 1 / n
     offset = float(np.sum((expected_uniforms(n) - midpoints(n)) ** 2)) + 1 / (12 * n)
     share = n / (n + 1)
     eigenvalues = multiple * circulant_eigenvalues(np.ones(n)) / 2

@@ -14,7 +14,7 @@ _TIE_BREAK = 1e-5
 
 def signs(parts: Sequence[Statistic]) -> Floats:
     """Return the factors that make large values the evidence against the hypothesis."""
-    return np.array([-1.0 if part._alternative == "less" else 1.0 for part in parts])
+    return np.array([-1.0 if part.alternative == "less" else 1.0 for part in parts])
 
 
 def _lowered(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import interpolate, special
 
 from scigof._checks import Floats
-from scigof._models.family import Family, Params
+from scigof._families.family import Family, Params
 
 _LOGITS = np.linspace(-22, 22, 3521)
 _SHIFT = 1e-5  # the largest change of the CDF in a finite difference

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from scigof._checks import MAX_SIMULATIONS, check_count
+from scigof._nulls.problem import inside
 from scigof._nulls.protocol import Calibration, NullProblem
 
 DEFAULT_SIMULATIONS = 9999
@@ -36,7 +37,7 @@ class MonteCarlo(Simulated):
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         """Rank the statistic among simulated ones; see `NullDistribution`."""
-        if problem.estimated and not problem._model.exact_route:
+        if problem.estimated and not inside(problem).model.exact_route:
             raise ValueError(
                 "MonteCarlo is for a fully known distribution; with estimated parameters its "
                 "p-values would be far too large. Use ParametricBootstrap, or null='auto'."

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
-from scigof._circular.weights import expected_uniforms
 from scigof._nulls.scores import Directions
+from scigof._statistics.circular.weights import expected_uniforms
 
 _NODES = 500
 _MODES = 150

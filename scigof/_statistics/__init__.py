@@ -1,1 +1,1 @@
-"""What the pipeline needs of a statistic. The public test classes are in `_goftests`."""
+"""Functions of sorted uniforms."""

@@ -1,58 +1,60 @@
 """The interface between a statistic and the code that evaluates and calibrates it."""
 
 from collections.abc import Hashable
+from dataclasses import dataclass, field
 
 from scigof._checks import Floats
-from scigof._circular.general import check_quadratic_size, rotate
-from scigof._circular.weights import LogWeights
 from scigof._models.model import Draw
-from scigof._uniforms import Uniforms
+from scigof._models.uniforms import Uniforms
+from scigof._statistics.circular.general import check_quadratic_size, rotate
+from scigof._statistics.circular.weights import LogWeights
 
 
+@dataclass(frozen=True)
 class Statistic:
-    """A function of sorted uniforms, plain or pooled over their rotations."""
+    """A function of sorted uniforms, plain or pooled over their rotations.
 
-    circular: str | None = None
+    A subclass sets `code` and `title`, and gives `log_weights`, `parent` or `of_draw`.
+    """
 
-    _code = "custom"  # the name that `statistic=` takes
-    _title = "Custom"
-    _alternative = "greater"
-    _quadratic = True  # whether rotations need `rotate`
-    _needs_data = False  # whether uniforms alone are not enough
-    _takes_logs = False  # whether a zero arc makes it infinite
+    circular: str | None = field(default=None, kw_only=True)
+
+    code = "custom"  # the name that `statistic=` takes
+    title = "Custom"
+    alternative = "greater"
+    rotates = True  # whether it has a circularized form
+    quadratic = True  # whether rotations need `rotate`
+    needs_data = False  # whether uniforms alone are not enough
+    takes_logs = False  # whether a zero arc makes it infinite
+    combined = False  # whether it is settled only by ranking its `parts`
 
     @property
     def name(self) -> str:
-        """The short name that labels results, such as ``"r2 avg"``."""
-        return self._code if self.circular is None else f"{self._code} {self.circular}"
+        return self.code if self.circular is None else f"{self.code} {self.circular}"
 
-    def _describe(self) -> str:
-        pooled = {None: "", "avg": ", circularized (avg)", "max": ", circularized (max)"}
-        return f"{self._title} test{pooled[self.circular]}"
+    def describe(self) -> str:
+        pooled = "" if self.circular is None else f", circularized ({self.circular})"
+        return f"{self.title} test{pooled}"
 
-    def _parts(self) -> tuple["Statistic", ...]:
+    def parts(self) -> tuple["Statistic", ...]:
         """The statistics to compute: several for a combined test."""
         return (self,)
 
-    @property
-    def _combined(self) -> bool:
-        return self._parts()[0] is not self
-
-    def _identity(self) -> Hashable | None:
+    def identity(self) -> Hashable | None:
         """What identifies the function for the cache, or None if nothing safely does."""
-        return None if self._needs_data else self._code
+        return None if self.needs_data else self.code
 
-    def _log_weights(self, n: int) -> LogWeights | None:
+    def log_weights(self, n: int) -> LogWeights | None:
         """The coefficients of a log statistic, which then needs none of the methods below."""
         return None
 
-    def _parent(self, uniforms: Uniforms) -> Floats:
+    def parent(self, uniforms: Uniforms) -> Floats:
+        """The uncircularized statistic of each row."""
         raise NotImplementedError
 
-    def _rotations(self, uniforms: Uniforms) -> Floats:
-        check_quadratic_size(uniforms.n, f"the statistic {self._code!r}")
-        return rotate(uniforms, self._parent)
+    def rotations(self, uniforms: Uniforms) -> Floats:
+        check_quadratic_size(uniforms.n, f"the statistic {self.code!r}")
+        return rotate(uniforms, self.parent)
 
-    def _of_draw(self, draw: Draw) -> Floats:
-        """The uncircularized statistic of each sample."""
-        return self._parent(draw.plain)
+    def of_draw(self, draw: Draw) -> Floats:
+        return self.parent(draw.plain)

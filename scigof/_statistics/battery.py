@@ -5,12 +5,12 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._circular.circle import Circle
-from scigof._circular.general import check_quadratic_size
-from scigof._circular.scan import Scan
 from scigof._models.model import Draw
+from scigof._models.uniforms import Uniforms
 from scigof._statistics.base import Statistic
-from scigof._uniforms import Uniforms
+from scigof._statistics.circular.circle import Circle
+from scigof._statistics.circular.general import check_quadratic_size
+from scigof._statistics.circular.scan import Scan
 
 
 class Battery:
@@ -18,7 +18,7 @@ class Battery:
 
     def __init__(self, parts: Sequence[Statistic], n: int) -> None:
         self.parts, self.n = tuple(parts), n
-        self.weights = [part._log_weights(n) for part in parts]
+        self.weights = [part.log_weights(n) for part in parts]
         scanned = {}
         self.cost = 0.0  # nanoseconds a sample, roughly; it sets budgets, never a result
         for part, weights in zip(parts, self.weights):
@@ -26,8 +26,8 @@ class Battery:
                 self.cost += 5 * n
             elif weights is not None:
                 scanned[weights.digest] = weights
-            elif part._quadratic:
-                check_quadratic_size(n, f"the statistic {part._code!r}")
+            elif part.quadratic:
+                check_quadratic_size(n, f"the statistic {part.code!r}")
                 self.cost += 8 * n * n
             else:
                 self.cost += 30 * n
@@ -42,7 +42,7 @@ class Battery:
     def key(self) -> Hashable | None:
         """What identifies these statistics for the cache, or None."""
         identities = [
-            part._identity() if weights is None else weights.digest
+            part.identity() if weights is None else weights.digest
             for part, weights in zip(self.parts, self.weights)
         ]
         if None in identities:
@@ -57,9 +57,9 @@ class Battery:
         pooled = self._pooled_logs(draw.spread) if self._scan else {}
         for column, (part, weights) in enumerate(zip(self.parts, self.weights)):
             if weights is None and part.circular is None:
-                values[:, column] = part._of_draw(draw)
+                values[:, column] = part.of_draw(draw)
             elif weights is None:
-                values[:, column] = pool(part._rotations(draw.spread), part.circular)
+                values[:, column] = pool(part.rotations(draw.spread), part.circular)
             elif part.circular is None:
                 values[:, column] = weights.parent(draw.plain.logs)
             else:
@@ -81,7 +81,30 @@ def pool(rotations: Floats, circular: str | None) -> Floats:
 
 def rotations_of(statistic: Statistic, uniforms: Uniforms) -> Floats:
     """Return T_0..T_n of each row."""
-    weights = statistic._log_weights(uniforms.n)
+    if not statistic.rotates:
+        raise TypeError(f"{statistic.name!r} has no rotations; use a test that takes `circular`.")
+    weights = statistic.log_weights(uniforms.n)
     if weights is None:
-        return statistic._rotations(uniforms)
+        return statistic.rotations(uniforms)
     return Scan([weights]).rotations(Circle.of(uniforms))[0]
+
+
+def bare_rotations(statistic: Statistic, uniforms: Uniforms) -> Floats:
+    """Return T_0..T_n of uniforms whose ties are exact."""
+    rotations = rotations_of(statistic, uniforms)
+    if statistic.takes_logs:  # the scan parts exact ties, but by definition their arc is zero
+        weights = statistic.log_weights(uniforms.n)
+        empty = np.diff(uniforms.values, prepend=0.0, append=1.0) == 0
+        if weights is None or weights.alpha[0] > 0:
+            rotations[empty] = np.inf
+        if weights is None or weights.beta[-1] > 0:
+            rotations[np.roll(empty, 1, axis=1)] = np.inf
+    return rotations
+
+
+def bare_value(statistic: Statistic, uniforms: Uniforms) -> Floats:
+    """Return the statistic of uniforms whose ties are exact."""
+    if statistic.circular is not None:
+        return pool(bare_rotations(statistic, uniforms), statistic.circular)
+    weights = statistic.log_weights(uniforms.n)
+    return statistic.parent(uniforms) if weights is None else weights.parent(uniforms.logs)

@@ -3,6 +3,7 @@
 Throughout, U_(i) are n sorted uniforms and mu_i = i / (n + 1).
 """
 
+from scigof._pickling import publish as _publish
 from scigof.theory._circulant import circulant_eigenvalues, circulant_kernel, limit_kernel
 from scigof.theory._moments import (
     LogMoments,
@@ -36,3 +37,5 @@ __all__ = [
     "truncation",
     "weights_for_direction",
 ]
+
+_publish(__name__)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scigof._checks import Floats, check_count, check_weights
-from scigof._circular.weights import LogWeights, expected_uniforms
-from scigof.theory import _exact
+from scigof._statistics import exact_moments
+from scigof._statistics.circular.weights import LogWeights, expected_uniforms
 
 MAX_MATRIX = 2000
 
@@ -52,10 +52,14 @@ def log_moments(n: int) -> LogMoments:
     array([-1.5, -0.5])
     """
     n = check_count(n, "n", MAX_MATRIX)
-    means, index = _exact.log_means(n), np.arange(n)
-    lower = _exact.log_variances(n)[np.maximum.outer(index, index)]
+    means, index = exact_moments.log_means(n), np.arange(n)
+    lower = exact_moments.log_variances(n)[np.maximum.outer(index, index)]
     return LogMoments(
-        means, means[::-1].copy(), lower, lower[::-1, ::-1].copy(), _exact.cross_covariance(n)
+        means,
+        means[::-1].copy(),
+        lower,
+        lower[::-1, ::-1].copy(),
+        exact_moments.cross_covariance(n),
     )
 
 
@@ -114,9 +118,9 @@ def reweighted_moments(weights: Any, circular: str | None = None) -> tuple[float
         raise ValueError(f"Exact moments exist for circular=None and 'avg', not {circular!r}.")
     statistic = LogWeights.reweighted(check_weights(weights))
     if circular is None:
-        return _exact.mean(statistic), _exact.variance(statistic)
+        return exact_moments.mean(statistic), exact_moments.variance(statistic)
     check_count(statistic.n, "len(weights)", MAX_MATRIX)
-    return _exact.mean(statistic), _exact.averaged_variance(statistic)
+    return exact_moments.mean(statistic), exact_moments.averaged_variance(statistic)
 
 
 def squared_deviation_covariance(n: int) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import MAX_OBSERVATIONS, Floats, check_count
-from scigof._circular.weights import expected_uniforms
+from scigof._statistics.circular.weights import expected_uniforms
 
 
 def truncation(n: int, matched: bool = False) -> float:

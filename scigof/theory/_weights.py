@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from scigof._checks import MAX_OBSERVATIONS, Floats, check_count, check_weights
-from scigof._circular.weights import expected_uniforms
+from scigof._statistics.circular.weights import expected_uniforms
 from scigof.theory._moments import MAX_MATRIX, term_covariance
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from scigof._goftests.omnibus import as_test
+from scigof._api.classes.omnibus import as_test
 from tests.helpers import R_VALUES, assert_size, column, grid
 
 SUPPORTED = ["ad", "w2", "r2", "za", "cvm", "watson"]

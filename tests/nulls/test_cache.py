@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import scigof
-from scigof._models.exact import ExactSampler
+from scigof._models.sample.exact import ExactSampler
 from scigof._nulls.cache import NULLS, NullCache
 
 COLUMNS = np.random.default_rng(0).gamma(3, size=(4, 30)) * np.c_[[1, 2, 30, 400]]

@@ -1,6 +1,7 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import threading
 import time
 import tracemalloc
@@ -15,7 +16,7 @@ from scipy import stats
 
 import scigof
 from scigof._nulls import engine
-from tests.models.test_hypothesis import PowerLaw
+from tests.families.test_hypothesis import PowerLaw
 
 X = np.round(np.random.default_rng(0).gamma(3, size=300), 1)
 
@@ -83,7 +84,15 @@ def test_memory_does_not_grow_with_the_simulations():
     assert peaks[1] < 1.2 * peaks[0]
 
 
-def test_ctrl_c_abandons_the_remaining_batches():
+@pytest.fixture
+def interruptible():
+    """A shell ignores SIGINT in background jobs, and Python then sets no handler."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_abandons_the_remaining_batches(interruptible):
     batches = []
 
     def interrupting(u):

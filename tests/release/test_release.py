@@ -6,8 +6,12 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
+import scigof
+from tests.helpers import grid
 from tests.release import cases
 
 FOLDER = Path(__file__).parent
@@ -100,3 +104,16 @@ def test_other_objects_stay_and_open(name):
     for each in (make(), stored("objects", name), stored_again("objects", name)):
         assert_same(read(each), RECORDED["objects"][name])
         assert type(each) is type(make())
+
+
+def test_a_stored_result_agrees_with_a_fresh_one():
+    x = pd.Series(np.round(grid(stats.gamma(2), 60), 1), name="wait")
+    stored = pickle.loads((FOLDER / "result_format_1.pickle").read_bytes())
+    fresh = scigof.Omnibus().test("norm", x, n_mc_samples=99, rng=0)
+    assert stored.fit_result.params == pytest.approx(fresh.fit_result.params)
+    assert stored.components["r2 max"].statistic == pytest.approx(
+        fresh.components["r2 max"].statistic
+    )
+    assert stored.worst_region == pytest.approx(fresh.worst_region)
+    assert "wait, n = 60" in str(stored)
+    assert len(stored.plot().axes) == 4

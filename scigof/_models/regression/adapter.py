@@ -51,6 +51,13 @@ class Regression:
     def linear_predictor(self) -> Floats:
         return self.design @ np.array(list(self.coefficients.values())) + self.offset
 
+    def to_plain(self) -> dict[str, Any]:
+        return {**vars(self), "index": None, "link": self.link and vars(self.link)}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Regression":
+        return cls(**{**plain, "link": plain["link"] and Link(**plain["link"])})
+
     def rows(self, kept: np.ndarray) -> "Regression":
         if kept.all():
             return self
@@ -117,7 +124,7 @@ def _common(results: Any) -> Regression:
         title=type(model).__name__,
         response_name=_names(endog, ["y"])[0],
         response=response.copy(),
-        design=design,
+        design=design.copy(),
         coefficients=dict(zip(names, params.tolist())),
         index=index,
         n_missing=len(missing),

@@ -8,16 +8,16 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats, Ints, plural
-from scigof._models.batched import batched_family
-from scigof._models.cells import Grid, LocalCells, PiecewiseGrid
-from scigof._models.family import Family, Params, take
-from scigof._models.fit_result import FitResult, named_params
+from scigof._data.cells import Cells, Grid, LocalCells, PiecewiseGrid, cells_to_plain
+from scigof._data.resolution import describe_ties, find_cells, tied_to_next
+from scigof._data.support import Support
+from scigof._families.batched import batched_family
+from scigof._families.family import Family, Params, take
+from scigof._families.tails import LogTails, log_tails
 from scigof._models.model import Display, Draw, Model, Summary
-from scigof._models.placing import Runs, Support, log_tails_within
+from scigof._models.placing import Runs, log_tails_within
 from scigof._models.regression.adapter import SUPPORTED, Regression
-from scigof._models.resolution import describe_ties, find_cells, tied_to_next
-from scigof._models.tails import log_tails, transform
-from scigof._uniforms import LogTails, Uniforms, with_far_tails
+from scigof._models.uniforms import Uniforms, transform, with_far_tails
 
 NOT_THE_MAXIMUM = (
     "These coefficients do not maximise the likelihood: the fit is penalised or constrained, or "
@@ -71,6 +71,16 @@ class RegressionModel(Model):
         if not (np.isfinite(regression.weights).all() and (regression.weights >= 0).all()):
             raise ValueError("The weights must be finite and non-negative; mend them and refit.")
         self.weighted = regression.weights > 0
+        self._used = regression.rows(self.weighted)
+
+    def recipe(self) -> dict[str, Any]:
+        return {
+            "kind": "regression",
+            "regression": self._used.to_plain(),
+            "cells": None if self.support is None else cells_to_plain(self.support.cells),
+            "errors": None,
+            "fractions": self._fractions,
+        }
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:
         """Draw responses from the fitted model, before any rounding."""
@@ -95,10 +105,11 @@ class RegressionModel(Model):
         return freedom[self.tested]
 
     def _find_rounding(
-        self, response: Floats, step: float | None, sd: Floats, low: float = -np.inf
+        self, response: Floats, step: Cells | float | None, sd: Floats, low: float = -np.inf
     ) -> Floats:
         """Find the cells of a continuous response; return the share of each variance they add."""
-        cells = find_cells(np.sort(response), step, on_edge=bool((response == low).any()))
+        on_edge = bool((response == low).any())
+        cells = step if isinstance(step, Cells) else find_cells(np.sort(response), step, on_edge)
         if cells is None:
             return np.zeros(response.size)
         if isinstance(cells, LocalCells) and cells.knots.size > 0.75 * response.size:
@@ -130,12 +141,11 @@ class RegressionModel(Model):
         if self.family.discrete:
             notes.append("the residuals of counts are randomised, so the result depends on `rng`")
         estimated = {**regression.coefficients, **extra}
-        params = {**estimated, **known}
-        fit_result = FitResult(named_params(params, params.values()), True, "The fit converged.")
         self.summary = Summary(
             f"residuals of {regression.response_name}",
             hypothesis,
-            fit_result,
+            {**estimated, **known},
+            "The fit converged.",
             known,
             estimated,
             notes=tuple(notes),

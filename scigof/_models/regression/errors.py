@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._circular.weights import midpoints
-from scigof._models.batched import BatchedFamily
-from scigof._models.family import Params
-from scigof._models.hypothesis import Hypothesis
+from scigof._families.batched import BatchedFamily
+from scigof._families.family import Params
+from scigof._families.hypothesis import Hypothesis
 from scigof._models.regression.base import Conditional
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
+_LEVELS = (np.arange(999) + 0.5) / 999
 _BOUNDED = (
     "The errors' `dist` must be continuous and cover the whole line, as 't' and 'laplace' do; "
     "otherwise residuals could fall outside it."
@@ -39,7 +39,7 @@ class ErrorLaw:
         if np.isfinite(family.support(self.params)).any():
             raise ValueError(_BOUNDED)
         self._normal = family.key == "norm"
-        self._mean = 0.0 if self._normal else float(family.ppf(midpoints(999), self.params).mean())
+        self._mean = 0.0 if self._normal else float(family.ppf(_LEVELS, self.params).mean())
         # Where nothing needs maximum likelihood and it would be slow, quartiles set the scale.
         self._by_likelihood = isinstance(family, BatchedFamily) or bool(self.estimated)
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._models.batched import batched_family
-from scigof._models.family import Params
+from scigof._data.cells import Cells
+from scigof._families.batched import batched_family
+from scigof._families.family import Params
 from scigof._models.regression.adapter import Regression
 from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
@@ -62,10 +63,14 @@ def _variance_of(kind: str, mu: Floats, alpha: Any) -> Floats:
 
 class GeneralizedModel(RegressionModel):
     def __init__(
-        self, regression: Regression, step: float | None, rng: np.random.Generator
+        self,
+        regression: Regression,
+        step: Cells | float | None,
+        place: Callable[[tuple[int, int]], Floats],
     ) -> None:
+        """`place(shape)` says where in its cell each observed count lies."""
         super().__init__(regression)
-        used = regression.rows(self.weighted)
+        used = self._used
         assert used.link is not None
         self._kind, self._weights = used.kind, used.weights
         self.family = batched_family(_KINDS[used.kind].family)
@@ -83,7 +88,7 @@ class GeneralizedModel(RegressionModel):
         self._fit_observed(
             used.response if self.support is None else self.support.inside(used.response)
         )
-        self._fractions = rng.random((1, self.n)) if self.family.discrete else None
+        self._fractions = place((1, self.n)) if self.family.discrete else None
         # Sheppard's correction: rounding has already added its share to an estimated dispersion.
         dispersion = self._fixed_dispersion or self._dispersion * max(1 - added, 0.1)
         self._params = _KINDS[used.kind].params(self.fitted, used.weights / dispersion, self._alpha)
@@ -106,7 +111,7 @@ class GeneralizedModel(RegressionModel):
         if not length[0] < 0.01 * self._dispersion:
             raise ValueError(NOT_THE_MAXIMUM)
 
-    def _check_continuous(self, y: Floats, step: float | None) -> float:
+    def _check_continuous(self, y: Floats, step: Cells | float | None) -> float:
         """Check the support and find any cells; return the share of the variance that they add."""
         low = -np.inf if self._kind == "Gaussian" else 0.0
         variance = self._dispersion * _variance_of(self._kind, self.fitted, 0.0) / self._weights

@@ -1,9 +1,12 @@
 """Least squares. Replicates are noise projected through one factorization, with no refit."""
 
+from typing import Any
+
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._models.hypothesis import Hypothesis
+from scigof._data.cells import Cells
+from scigof._families.hypothesis import Hypothesis
 from scigof._models.regression.adapter import Regression
 from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
@@ -18,13 +21,16 @@ from scigof._models.regression.errors import ErrorLaw
 class LinearModel(RegressionModel):
     """The law of studentized residuals depends only on the design and the errors' shape."""
 
-    def __init__(self, regression: Regression, errors: Hypothesis, step: float | None) -> None:
+    def __init__(
+        self, regression: Regression, errors: Hypothesis, step: Cells | float | None
+    ) -> None:
         super().__init__(regression)
-        used = regression.rows(self.weighted)
+        used = self._used
         if used.whitened and step:
             raise ValueError(
                 "`resolution` is not supported for GLS with correlated errors; leave it at 'auto'."
             )
+        self._hypothesis = errors
         self._offset, self._root = used.offset, np.sqrt(used.weights)
         self._plain = bool((used.weights == 1).all() and not used.offset.any())
         self._basis = column_basis(used.design * self._root[:, None])
@@ -51,6 +57,9 @@ class LinearModel(RegressionModel):
         self.exact_route = self.support is None and not law.estimated
         hypothesis = f"{regression.title} with {law.family.name} errors"
         self._summarize(regression, hypothesis, law.known, {**law.estimated, "sigma": self._sigma})
+
+    def recipe(self) -> dict[str, Any]:
+        return {**super().recipe(), "errors": self._hypothesis.to_plain()}
 
     def _least_squares(self, used: Regression) -> tuple[Floats, float]:
         """Return the fitted values and sigma, having checked that they are the user's own."""

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from scipy import linalg, special, stats
 
 import scigof
+from scigof._api.residuals import _model
 from scigof._models.regression import adapter
 from scigof._nulls.engine import Engine
-from scigof._residuals import _model
 from tests.helpers import assert_size
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ModelWarning")

@@ -1,0 +1,1 @@
+"""The test classes and the front doors."""

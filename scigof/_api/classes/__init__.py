@@ -1,0 +1,1 @@
+"""The public test classes, each a thin face on a statistic."""

@@ -1,0 +1,148 @@
+"""From a model and a statistic, through a null distribution, to a result."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import warn
+from scigof._data.sample import as_sample
+from scigof._families.hypothesis import as_hypothesis
+from scigof._models.model import Model, Summary
+from scigof._models.sample.build import build_model, nan_summary
+from scigof._nulls.auto import as_null
+from scigof._nulls.engine import Engine
+from scigof._nulls.problem import Problem, Simulation
+from scigof._nulls.protocol import Calibration, NullDistribution
+from scigof._results.facts import Context
+from scigof._results.fit_result import fit_result_of
+from scigof._results.result import GofResult
+from scigof._statistics.battery import Battery
+from scigof._statistics.table import statistic_of
+
+
+def check_sample(
+    test: Any,
+    dist: Any,
+    data: Any,
+    *,
+    known_params: Any = None,
+    fit_params: Any = None,
+    guessed_params: Any = None,
+    n_mc_samples: int | None = None,
+    rng: Any = None,
+    null: Any = "auto",
+    resolution: Any = "auto",
+    nan_policy: str = "raise",
+    workers: Any = None,
+    progress: Any = "auto",
+    random_state: Any = None,
+) -> GofResult:
+    """Run a test on one sample, with the options of `goodness_of_fit`."""
+    if rng is not None and random_state is not None:
+        raise TypeError("`random_state` is the older name of `rng`; pass only one of them.")
+    engine = Engine(random_state if rng is None else rng, workers, progress)
+    null = as_null(null, n_mc_samples)
+    sample = as_sample(data, nan_policy)
+    hypothesis = as_hypothesis(dist, sample.values, known_params, fit_params, guessed_params)
+    if sample.propagates_nan:
+        calibration = Calibration(np.nan, "not computed")
+        return _result(
+            test, sample.values.size, nan_summary(hypothesis, sample), np.nan, calibration
+        )
+    battery = Battery(
+        statistic_of(test).parts(), sample.values.size
+    )  # refuses a size before any work
+    return run_test(test, build_model(hypothesis, sample, resolution), null, engine, battery)
+
+
+def run_test(
+    test: Any,
+    model: Model,
+    null: NullDistribution,
+    engine: Engine,
+    battery: Battery | None = None,
+) -> GofResult:
+    if model.summary.impossible:
+        calibration = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
+        statistic = np.inf
+        measure = statistic_of(test)
+        if not (measure.combined or measure.takes_logs):
+            statistic = Problem(test, model, engine, battery).statistic
+    else:
+        problem = pose(test, model, engine, battery)
+        calibration = null.calibrate(problem)
+        if not isinstance(calibration, Calibration) or not 0 <= calibration.pvalue <= 1:
+            raise TypeError(
+                "`calibrate` must return a scigof.Calibration with a p-value in [0, 1]."
+            )
+        statistic = (
+            calibration.statistic if isinstance(calibration, Simulation) else problem.statistic
+        )
+    result = _result(test, model.n, model.summary, statistic, calibration, model)
+    _warn_of_failures(result)
+    return result
+
+
+def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None) -> Problem:
+    """Evaluate the observed statistic, refusing one that could not be evidence."""
+    if model.has_exact_ties and any(
+        part.circular and part.takes_logs for part in statistic_of(test).parts()
+    ):
+        raise ValueError(
+            "The data have ties, which with resolution=0 make a circularized statistic infinite "
+            "under any distribution. Leave `resolution` at 'auto', or pass the recording step."
+        )
+    problem = Problem(test, model, engine, battery)
+    if np.isnan(problem.observed).any():
+        raise ValueError(
+            "The statistic of the data is NaN, so there is no p-value. Check that the statistic "
+            "and the distribution's CDF are defined at every value."
+        )
+    return problem
+
+
+def _result(
+    test: Any,
+    n: int,
+    summary: Summary,
+    statistic: float,
+    calibration: Calibration,
+    model: Model | None = None,
+) -> GofResult:
+    measure = statistic_of(test)
+    pvalue, null = float(calibration.pvalue), np.asarray(calibration.null_distribution, dtype=float)
+    return GofResult(
+        fit_result=fit_result_of(summary, model),
+        statistic=statistic,
+        pvalue=pvalue,
+        null_distribution=null,
+        n=n,
+        method=calibration.method,
+        pvalue_se=float(calibration.pvalue_se),
+        components=dict(getattr(calibration, "components", {})),
+        test_name=measure.name,
+        n_failed=getattr(calibration, "n_failed", 0),
+        n_omitted=summary.n_omitted,
+        n_ties=summary.n_ties,
+        resolution=summary.resolution,
+        notes=summary.notes,
+        _context=Context(
+            summary, measure.describe(), measure.alternative, calibration.law, test, model
+        ),
+    )
+
+
+def _warn_of_failures(result: GofResult) -> None:
+    """Warn if counting the failed replicates either way would move p by more than its error."""
+    if not result.n_failed:
+        return
+    attempted = result.n_simulations + result.n_failed + 1
+    least = result.pvalue * (result.n_simulations + 1) / attempted
+    most = least + result.n_failed / attempted
+    if max(most - result.pvalue, result.pvalue - least) > 2 * result.pvalue_se:
+        warn(
+            f"{result.n_failed} of {attempted - 1} simulated samples could not be fitted and were "
+            f"left out; with them the p-value could be from {least:.2g} to {most:.2g}. Fixing a "
+            "parameter, or a simpler model, usually helps.",
+            RuntimeWarning,
+        )

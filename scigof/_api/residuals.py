@@ -1,0 +1,117 @@
+"""The front doors for statsmodels regressions."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scigof._api.classes.omnibus import as_test
+from scigof._api.pipeline import run_test
+from scigof._data.resolution import check_resolution
+from scigof._families.hypothesis import as_hypothesis
+from scigof._models.regression import adapter
+from scigof._models.regression.base import RegressionModel
+from scigof._models.regression.generalized import GeneralizedModel
+from scigof._models.regression.linear import LinearModel
+from scigof._nulls.auto import as_null
+from scigof._nulls.engine import Engine
+from scigof._results.result import GofResult
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def check_residuals(
+    results: Any,
+    *,
+    statistic: Any = "omnibus",
+    circular: str | None = None,
+    dist: Any = None,
+    n_mc_samples: int | None = None,
+    rng: Any = None,
+    null: Any = "auto",
+    resolution: float | str = "auto",
+    workers: Any = None,
+    progress: bool | str = "auto",
+) -> GofResult:
+    """Test the distribution that a statsmodels regression assumes, accounting for its fit.
+
+    Parameters
+    ----------
+    results : statsmodels results object
+        A fit of OLS, WLS, GLS, GLM, Poisson, NegativeBinomial, Logit or Probit. It is not
+        changed.
+    statistic, circular : optional
+        The test, as for `goodness_of_fit`.
+    dist : distribution, optional
+        For a linear model, the law of the errors in place of the normal. Only its shape
+        matters: freeze it to fix that, as ``stats.t(4)``, or pass a family to estimate it.
+    n_mc_samples, rng, null, workers, progress : optional
+        As for `goodness_of_fit`. `rng` also randomises the residuals of counts.
+    resolution : "auto" or float
+        The step that a continuous response was recorded to.
+
+    Returns
+    -------
+    GofResult
+
+    Examples
+    --------
+    >>> import scigof, statsmodels.api as sm, statsmodels.formula.api as smf
+    >>> fit = smf.ols("foodexp ~ income", sm.datasets.engel.load_pandas().data).fit()
+    >>> scigof.check_residuals(fit, n_mc_samples=999, rng=0).pvalue < 0.01
+    True
+    """
+    test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
+    engine = Engine(rng, workers, progress)
+    model = _model(adapter.read(results), dist, check_resolution(resolution), engine)
+    return run_test(test, model, route, engine)
+
+
+def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
+    """Return residuals that are close to standard normal if the model is right.
+
+    Each is the normal quantile of the response's fitted distribution function (Dunn and Smyth,
+    1996). For a linear model that is the internally studentized residual.
+
+    Parameters
+    ----------
+    results : statsmodels results object
+        As for `check_residuals`.
+    rng : int or numpy.random.Generator, optional
+        Places each count within its jump. The same seed gives the residuals that
+        `check_residuals` tests.
+
+    Returns
+    -------
+    pandas.Series
+        On the model's own index, with NaN for rows of zero weight or leverage one.
+
+    Examples
+    --------
+    >>> import scigof, statsmodels.api as sm, statsmodels.formula.api as smf
+    >>> data = sm.datasets.stackloss.load_pandas().data
+    >>> fit = smf.ols("STACKLOSS ~ AIRFLOW + WATERTEMP + ACIDCONC", data).fit()
+    >>> round(float(scigof.quantile_residuals(fit).min()), 3)
+    -2.638
+    """
+    import pandas
+
+    regression = adapter.read(results)
+    model = _model(regression, None, None, Engine(rng))
+    values = np.full(model.weighted.size, np.nan)
+    values[np.flatnonzero(model.weighted)[model.tested]] = model.residuals()
+    return pandas.Series(values, index=regression.index.copy(), name="quantile_residual")
+
+
+@np.errstate(all="ignore")
+def _model(
+    regression: adapter.Regression, dist: Any, step: float | None, engine: Engine
+) -> RegressionModel:
+    if regression.kind == "linear":
+        errors = as_hypothesis("norm" if dist is None else dist, np.array([-1.0, 1.0]))
+        return LinearModel(regression, errors, step)
+    if dist is not None:
+        raise ValueError(
+            "`dist` is for linear models; a GLM's family already gives its distribution."
+        )
+    return GeneralizedModel(regression, step, engine.generator().random)

@@ -1,0 +1,237 @@
+"""Infer, from their ties, the cells that data were recorded in."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from scigof._checks import Floats, Ints, plural
+from scigof._data.cells import Cells, Grid, LocalCells, LogGrid, PiecewiseGrid
+
+_NEIGHBOURS = 4  # observations on each side of a gap that set its local step
+_CHANCE = 1e-4  # the most that a grid's fit may owe to luck
+
+
+@dataclass(frozen=True)
+class _Distinct:
+    """Distinct values, their counts, and how far float error may have moved each."""
+
+    values: Floats
+    counts: Ints
+    error: Floats
+
+
+def check_resolution(resolution: Any) -> float | None:
+    """Return the step that the user gave, or None for "auto"."""
+    if isinstance(resolution, str) and resolution == "auto":
+        return None
+    if isinstance(resolution, numbers.Real) and 0 <= float(resolution) < np.inf:
+        return float(resolution)
+    raise ValueError(
+        f"`resolution` must be 'auto', 0 for exact data, or a positive step, not {resolution!r}."
+    )
+
+
+def tied_to_next(x: Floats) -> np.ndarray:
+    """Mark sorted values that equal the next one, up to float error that chance would not give."""
+    unlikely = 1e-4 * (x[-1] / x.size**2 - x[0] / x.size**2)
+    return np.diff(x) <= np.minimum(1e-10 * np.abs(x[1:]), unlikely)
+
+
+def describe_ties(cells: Cells, n_ties: int) -> str:
+    return f"{cells.describe()}; {plural(n_ties, 'tie')}"
+
+
+def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | None:
+    """Return the cells of sorted data, or None if they are to be taken as exact.
+
+    A value `on_edge` of the support shows rounding as a tie does.
+    """
+    if step is not None:
+        return _stated_grid(x, step) if step else None
+    tied = tied_to_next(x)
+    if not (on_edge or tied.any()):
+        return None
+    firsts = np.flatnonzero(np.concatenate([[True], ~tied]))
+    if firsts.size == 1:
+        raise ValueError(
+            f"The data are constant (every value is {x[0]:.6g}), so the step that they were "
+            "recorded to cannot be inferred. Pass it as `resolution`."
+        )
+    values, counts = x[firsts], np.diff(firsts, append=x.size)
+    with np.errstate(all="ignore"):
+        for error in _float_errors(values):
+            distinct = _Distinct(values, counts, error)
+            cells = _regular_cells(distinct) or _log_grid(distinct)
+            if cells is not None and (on_edge or not _too_fine_to_tie(cells, values)):
+                return cells
+        return _local_cells(values, counts)
+
+
+def _too_fine_to_tie(cells: Cells, values: Floats) -> bool:
+    """Tell whether the ties must be duplicates, because cells this small would hardly give any."""
+    numbers = cells.number(values)
+    lower, upper = np.quantile(numbers, [0.25, 0.75])
+    expected_ties = 0.2 * values.size**2 / (upper - lower)  # for a bell-shaped density
+    return bool(expected_ties < 0.02 and np.diff(numbers).min() > 10)
+
+
+def _float_errors(values: Floats) -> list[Floats]:
+    """List the errors to allow: of doubles, of earlier arithmetic, and of float32 if it fits."""
+    size = np.abs(values)
+    errors = [np.full_like(size, max(1e-15 * size.max(), 1e-7 * np.diff(values).min()))]
+    if (values.astype(np.float32) == values).all():
+        errors.append(1.2e-7 * size + errors[0])
+    return errors
+
+
+def _regular_cells(distinct: _Distinct) -> Cells | None:
+    grid = _decimal_grid(distinct)
+    if grid is None:
+        grid = _any_grid(distinct)
+        return grid if grid is not None and _explains_ties(grid, distinct) else None
+    digits = _significant_digits(distinct, grid)
+    if digits is not None:
+        return digits
+    if _explains_ties(grid, distinct):
+        return grid
+    # Steps such as 1/60, or logs of whole numbers, are often stored to a few decimals.
+    stored = _Distinct(distinct.values, distinct.counts, distinct.error + grid.step / 2)
+    coarser = _any_grid(stored)
+    if coarser is not None and _explains_ties(coarser, distinct):
+        return coarser
+    return _log_grid(stored)
+
+
+def _decimal_grid(distinct: _Distinct) -> Grid | None:
+    values = distinct.values
+    offsets, error = values - values[0], distinct.error + distinct.error[0]
+    coarsest = int(np.floor(np.log10(np.diff(values).min() * 1.01)))
+    for power in range(coarsest, max(coarsest - 8, -300), -1):
+        unit = 10.0**power
+        multiples = np.rint(offsets / unit)
+        if not _beyond_chance(error[1:], unit) or multiples[-1] > 2**53:
+            break
+        if (np.abs(offsets - multiples * unit) <= error).all():
+            step = float(f"{np.gcd.reduce(multiples.astype(np.int64))}e{power}")
+            return _grid_through(distinct, step)
+    return None
+
+
+def _any_grid(distinct: _Distinct) -> Grid | None:
+    """Try whole fractions of the smallest gap, refining the step on ever longer gaps."""
+    gaps, error = np.diff(distinct.values), distinct.error[1:] + distinct.error[:-1]
+    order = np.argsort(gaps)
+    for parts in range(1, 41):
+        if not _beyond_chance(error[order[1:]], gaps[order[0]] / parts):
+            break
+        multiples = np.full(1, float(parts))
+        while True:
+            seen = order[: multiples.size]
+            step, doubt = gaps[seen].sum() / multiples.sum(), error[seen].sum() / multiples.sum()
+            if (np.abs(gaps[seen] - multiples * step) > error[seen] + multiples * doubt).any():
+                break
+            if multiples.size == gaps.size:
+                return _grid_through(distinct, float(step))
+            multiples = np.rint(gaps[order[: multiples.size * 3 // 2 + 1]] / step)
+    return None
+
+
+def _beyond_chance(error: Floats, step: float) -> bool:
+    """Tell whether values that fit a grid within `error` would prove it."""
+    odds = 2 * error / step
+    return bool((odds.max(initial=0.0) < 0.5 and np.prod(odds[:50]) <= _CHANCE) or not odds.size)
+
+
+def _grid_through(distinct: _Distinct, step: float) -> Grid:
+    nearest = np.argmin(np.abs(distinct.values))
+    origin = distinct.values[nearest]
+    multiple = np.rint(origin / step)
+    through_zero = abs(origin - multiple * step) <= distinct.error[nearest] and abs(multiple) < 1e9
+    return Grid(step, 0.0 if through_zero else float(origin))
+
+
+def _explains_ties(grid: Grid, distinct: _Distinct) -> bool:
+    """On a real grid, values are one step apart at least as often as they are repeated."""
+    repeated = int((distinct.counts > 1).sum())
+    adjacent = int((np.diff(grid.number(distinct.values)) == 1).sum())
+    if adjacent == 0 and (distinct.counts > 2).sum() >= 2:
+        return False
+    return repeated <= adjacent + 2 * np.sqrt(repeated + adjacent)
+
+
+def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
+    """Recognise values whose step grows tenfold with each power of ten."""
+    nonzero = distinct.values != 0
+    size = np.abs(distinct.values[nonzero])
+    finest = np.log10(grid.step)
+    if grid.origin != 0 or abs(finest - round(finest)) > 1e-9 or size.size < 2:
+        return None
+    multiples = np.rint(size / grid.step).astype(np.int64)
+    length = np.floor(np.log10(multiples + 0.5)).astype(int) + 1
+    zeros = sum(multiples % 10**place == 0 for place in range(1, int(length.max())))
+    digits = int(np.max(length - zeros))
+    # On the fine grid each long value ends in zero one time in ten. A lone one may be a ceiling.
+    long_counts = distinct.counts[nonzero][length > digits]
+    if long_counts.size < 2 or long_counts.sum() < -np.log10(_CHANCE):
+        return None
+    knots = 10.0 ** (round(finest) + np.arange(digits - 1, length.max() + 8))
+    counts = 10.0 ** (digits - 1) * (1 + 9 * np.arange(knots.size))
+    steps = grid.step, grid.step * 10.0 ** (int(length.max()) - digits)
+    return PiecewiseGrid(
+        np.concatenate([-knots[::-1], knots]),
+        np.concatenate([-counts[::-1], counts]),
+        f"rounded to {digits} significant digits (step {steps[0]:.6g} to {steps[1]:.6g})",
+    )
+
+
+def _log_grid(distinct: _Distinct) -> LogGrid | None:
+    if distinct.values.size < 4:
+        return None
+    for log_base in np.log([np.e, 10.0, 2.0]):
+        if np.abs(distinct.values).max() * log_base > 40:
+            continue
+        raw = np.exp(distinct.values * log_base)
+        unlogged = _Distinct(raw, distinct.counts, raw * (log_base * distinct.error + 1e-15))
+        grid = _decimal_grid(unlogged) or _any_grid(unlogged)
+        if grid is not None and _explains_ties(grid, unlogged):
+            first = grid.value(np.floor(-grid.origin / grid.step + 1e-3) + 1)
+            return LogGrid(Grid(grid.step, float(first)), float(log_base))
+    return None
+
+
+def _local_cells(values: Floats, counts: Ints) -> LocalCells:
+    """Divide each gap by the smallest gap among the nearest observations.
+
+    The window counts observations, not distinct values: between two much repeated values
+    it sees no other gap, and beside a heap among exact values it sees small ones.
+    """
+    gaps = np.diff(values)
+    places = np.cumsum(counts)[:-1] - 1
+    by_observation = np.full(counts.sum() - 1 + 2 * _NEIGHBOURS, np.inf)
+    by_observation[places + _NEIGHBOURS] = gaps
+    steps = sliding_window_view(by_observation, 2 * _NEIGHBOURS + 1).min(axis=1)[places]
+    cells = np.clip(np.rint(gaps / steps), 1, 1e7)
+    return LocalCells(
+        values,
+        np.concatenate([[0.0], np.cumsum(cells)]),
+        f"no regular grid, so local cells (median step {np.median(steps):.3g})",
+    )
+
+
+def _stated_grid(x: Floats, step: float) -> Grid:
+    if np.abs(x).max() / step > 2**53:
+        raise ValueError(f"`resolution` = {step:g} is finer than doubles can hold; pass 0.")
+    phase = float(np.angle(np.exp(2j * np.pi * ((x / step) % 1)).sum()) / (2 * np.pi))
+    grid = Grid(step, step * phase if abs(phase) > 1e-4 else 0.0)
+    distinct = np.unique(x)
+    numbers = grid.number(distinct)
+    off_grid = np.abs(distinct - grid.value(numbers)).max() > step / 4
+    if off_grid and np.unique(numbers).size < 0.9 * distinct.size:
+        raise ValueError(
+            f"The data do not lie on a grid of step {step:g}. Pass the step that they were "
+            "recorded to as `resolution`, round them to it first, or leave it at 'auto'."
+        )
+    return grid

@@ -1,1 +1,0 @@
-"""Where a fit fails: the worst region, and a simultaneous band for the Q-Q plot."""

@@ -1,0 +1,46 @@
+"""Maximum likelihood from cell counts, which rounding does not bias."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._families.family import Family, Known, Params
+from scigof._families.fits.newton import maximize
+
+_DIFFERENCE = 1e-6
+_REACH = 2.0
+
+
+def fit_grouped(
+    family: Family, known: Known, start: Params, edges: tuple[Floats, Floats], counts: Any
+) -> Params:
+    """Improve on `start` by Fisher scoring; a step that does not help is never taken."""
+    names = family.param_names
+    free = [k for k, name in enumerate(names) if name not in known]
+    shares = counts / counts.sum()
+    spread = float(np.ptp(family.ppf(np.array([0.25, 0.75]), start)))
+    units = np.array([
+        spread if names[k] == "loc" else max(abs(start[k]), 0.0 if names[k] == "scale" else 0.1)
+        for k in free
+    ])  # fmt: skip
+    nudges = _DIFFERENCE * np.eye(len(free), len(free) + 1, k=1)
+
+    def params_at(theta: Floats) -> Floats:
+        params = np.repeat(np.array(start, dtype=float)[:, None], theta.shape[1], axis=1)
+        params[free] += units[:, None] * theta
+        return params
+
+    def objective(theta: Floats, rows: Any) -> tuple[Floats, Floats, Floats]:
+        params = params_at(theta + nudges)
+        below, above = (family.cdf(edge[None], tuple(params[..., None])) for edge in edges)
+        # The floor keeps a cell in a far tail from vetoing every step.
+        logs = np.log(np.maximum(above - below, 1e-12))
+        if np.isnan(family.support(tuple(params[:, 0]))[0]):
+            logs[:] = np.nan
+        scores = (logs[1:] - logs[0]) / _DIFFERENCE
+        information = (scores * shares) @ scores.T + 1e-9 * np.eye(len(free))
+        return (logs[0] @ shares)[None], (scores @ shares)[:, None], -information[..., None]
+
+    theta, _ = maximize(objective, np.zeros((len(free), 1)), -_REACH, _REACH, 0.3, 40)
+    return tuple(params_at(theta)[:, 0].tolist())

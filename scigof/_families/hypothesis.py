@@ -1,0 +1,203 @@
+"""What users pass in as `dist` and its parameters, checked once."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from scigof._checks import Floats
+from scigof._data.cells import Cells
+from scigof._families.adapters import (
+    BareCdf,
+    DistributionFamily,
+    FrozenOnly,
+    RandomVariable,
+    UserFamily,
+)
+from scigof._families.batched import family_of
+from scigof._families.family import Family, Fits, Params
+
+_SCIPY_FAMILY = (stats.rv_continuous, stats.rv_discrete)
+_ALIASES = {
+    "normal": "norm",
+    "lognormal": "lognorm",
+    "exponential": "expon",
+    "weibull": "weibull_min",
+}
+_FITTED_COUNTS = ("poisson", "geom", "nbinom", "binom")
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A family, with SciPy's `known_params`, `fit_params` (supplied) and `guessed_params`."""
+
+    family: Family
+    known: dict[str, float] = field(default_factory=dict)
+    supplied: dict[str, float] = field(default_factory=dict)
+    guessed: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        return tuple(name for name in self.family.param_names if name not in self.known)
+
+    def fit(self, x: Floats, start: Params | None = None) -> Fits:
+        """Estimate the free parameters of each sorted row."""
+        return self.family.fit(x, self.known, start)
+
+    def lattice(self) -> Cells:
+        """The cells of a discrete family, which its `loc` alone places."""
+        return self.family.lattice((self.known.get("loc", 0.0),))
+
+    def known_params(self) -> Params:
+        return tuple(self.known[name] for name in self.family.param_names)
+
+    def to_plain(self) -> dict[str, Any]:
+        return {**vars(self), "family": self.family.to_plain()}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any], data: Floats) -> "Hypothesis":
+        return cls(**{**plain, "family": as_family(plain["family"], data)[0]})
+
+
+def as_hypothesis(
+    dist: Any,
+    data: Floats,
+    known_params: Any = None,
+    fit_params: Any = None,
+    guessed_params: Any = None,
+) -> Hypothesis:
+    """Interpret every kind of `dist`. The `data` only help to explore a bare CDF."""
+    family, frozen_values = as_family(dist, data)
+    given = {
+        "known_params": known_params,
+        "fit_params": fit_params,
+        "guessed_params": guessed_params,
+    }
+    known, supplied, guessed = (_checked(family, *item) for item in given.items())
+    if frozen_values is not None:
+        if known or supplied or guessed:
+            raise ValueError(
+                "This `dist` is fully specified, so it takes no `known_params`, `fit_params` or "
+                "`guessed_params`. To estimate parameters, pass a family such as `stats.norm`."
+            )
+        known = _checked(family, "dist", frozen_values)
+    supplied = {name: value for name, value in supplied.items() if known.get(name) != value}
+    if supplied.keys() & known.keys():
+        both = ", ".join(sorted(supplied.keys() & known.keys()))
+        raise ValueError(f"{both} has two values, in both `known_params` and `fit_params`.")
+    if family.discrete and family.param_names:
+        if "loc" in supplied:
+            raise ValueError("The `loc` of a discrete family is never estimated: pass it as known.")
+        known.setdefault("loc", 0.0)
+    ordered = {name: known[name] for name in family.param_names if name in known}
+    hypothesis = Hypothesis(family, ordered, supplied, guessed)
+    if family.discrete and hypothesis.free:
+        _check_fitted_counts(hypothesis)
+    held = {**ordered, **supplied}
+    if held and not family.admits(held):
+        values = ", ".join(f"{name} = {value:g}" for name, value in held.items())
+        raise ValueError(
+            f"The parameters {values} are not valid for {family.name}; check their range."
+        )
+    return hypothesis
+
+
+def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
+    """Return the family, and its parameters if `dist` fixes them all."""
+    if isinstance(dist, str):
+        dist = _by_name(dist)
+    if isinstance(dist, _SCIPY_FAMILY):
+        return family_of(dist), None
+    if isinstance(getattr(dist, "dist", None), _SCIPY_FAMILY):
+        if dist.dist.name == "poisson_binom" and np.ndim(dist.mean()) == 0:
+            return FrozenOnly(dist), {}
+        family = family_of(dist.dist)
+        defaults = {"loc": 0.0} if family.discrete else {"loc": 0.0, "scale": 1.0}
+        return family, {**defaults, **dict(zip(family.param_names, dist.args)), **dist.kwds}
+    if isinstance(dist, type):
+        raise TypeError(
+            f"`dist` is the class {dist.__name__}; pass an instance of it, or a family such as "
+            "`stats.norm` to have its parameters estimated."
+        )
+    if isinstance(dist, DistributionFamily):
+        return UserFamily(dist), None
+    if all(hasattr(dist, method) for method in ("cdf", "icdf", "logccdf", "sample")):
+        return RandomVariable(dist), {}
+    if hasattr(dist, "fit"):
+        raise TypeError(
+            "A family of your own needs `param_names`, `fit`, `cdf` and `ppf`; "
+            "see `scigof.DistributionFamily`."
+        )
+    if hasattr(dist, "cdf") or callable(dist):
+        return _from_cdf(getattr(dist, "cdf", dist), data)
+    raise TypeError(
+        "`dist` must be a SciPy family or its name, a frozen distribution, a random variable or "
+        f"a CDF, not a {type(dist).__name__}. The distribution and the data may be swapped; to "
+        "compare two samples, use `scipy.stats.anderson_ksamp`."
+    )
+
+
+def _from_cdf(function: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
+    """Use the owner of a bound `cdf` method where it is SciPy's: it knows tails and atoms."""
+    owner = getattr(function, "__self__", None)
+    if getattr(function, "__name__", "") == "cdf":
+        if isinstance(owner, _SCIPY_FAMILY):
+            if owner.shapes:
+                raise TypeError(f"The CDF of {owner.name} needs its parameters; freeze it first.")
+            owner = owner()
+        if isinstance(getattr(owner, "dist", None), _SCIPY_FAMILY) or hasattr(owner, "logccdf"):
+            return as_family(owner, data)
+    return BareCdf(function, data), {}
+
+
+def _by_name(name: str) -> Any:
+    dist = getattr(stats, name.lower(), None)
+    if isinstance(dist, _SCIPY_FAMILY):
+        return dist
+    names = [key for key, value in vars(stats).items() if isinstance(value, _SCIPY_FAMILY)]
+    close = (
+        [_ALIASES[name.lower()]]
+        if name.lower() in _ALIASES
+        else difflib.get_close_matches(name, names, 1)
+    )
+    hint = f"Did you mean {close[0]!r}?" if close else "Use a name such as 'norm' or 'gamma'."
+    raise ValueError(f"scipy.stats has no distribution named {name!r}. {hint}")
+
+
+def _checked(family: Family, argument: str, values: Any) -> dict[str, float]:
+    if values is None:
+        return {}
+    if not isinstance(values, Mapping):
+        raise TypeError(f"`{argument}` must be a dict such as {{'loc': 0}}.")
+    for name, value in values.items():
+        if name not in family.param_names:
+            names = ", ".join(family.param_names) or "none to set"
+            raise ValueError(
+                f"`{argument}` names {name!r}, which {family.name} does not have. "
+                f"Its parameters are: {names}."
+            )
+        number = value[()] if isinstance(value, np.ndarray) else value
+        infinite_allowed = name not in ("loc", "scale")  # as in truncnorm(0, inf)
+        if (
+            not isinstance(number, numbers.Real)
+            or math.isnan(number)
+            or (math.isinf(number) and not infinite_allowed)
+        ):
+            raise ValueError(f"In `{argument}`, {name} must be one finite number, not {value!r}.")
+    return {name: float(value) for name, value in values.items()}
+
+
+def _check_fitted_counts(hypothesis: Hypothesis) -> None:
+    name = hypothesis.family.key
+    if name not in _FITTED_COUNTS:
+        raise ValueError(
+            f"The discrete families that can be fitted are {', '.join(_FITTED_COUNTS)}. Give "
+            f"{hypothesis.family.name} all its parameters, by freezing it."
+        )
+    if name == "binom" and "n" in hypothesis.free:
+        raise ValueError("binom needs its number of trials: pass known_params={'n': ...}.")

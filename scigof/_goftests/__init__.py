@@ -1,1 +1,0 @@
-"""The public test classes: a statistic, with the means to run it."""

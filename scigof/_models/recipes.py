@@ -1,0 +1,43 @@
+"""Rebuild a model from the plain values of its `recipe`."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._data.cells import cells_from_plain
+from scigof._families.family import Status
+from scigof._families.hypothesis import Hypothesis
+from scigof._models.model import Model, Summary
+from scigof._models.regression.adapter import Regression
+from scigof._models.regression.generalized import GeneralizedModel
+from scigof._models.regression.linear import LinearModel
+from scigof._models.sample.build import assemble
+
+Recipe = dict[str, Any]
+
+
+def _sample(recipe: Recipe, summary: Summary) -> Model:
+    values, cells = recipe["values"], cells_from_plain(recipe["cells"])
+    hypothesis = Hypothesis.from_plain(recipe["hypothesis"], values)
+    return assemble(hypothesis, values, cells, recipe["params"], Status[recipe["status"]], summary)
+
+
+def _regression(recipe: Recipe, summary: Summary) -> Model:
+    regression = Regression.from_plain(recipe["regression"])
+    cells = cells_from_plain(recipe["cells"]) or 0.0
+    model: Model
+    if recipe["errors"] is None:
+        model = GeneralizedModel(regression, cells, lambda shape: recipe["fractions"])
+    else:
+        errors = Hypothesis.from_plain(recipe["errors"], np.array([-1.0, 1.0]))
+        model = LinearModel(regression, errors, cells)
+    model.summary = summary
+    return model
+
+
+_BUILDERS = {"sample": _sample, "regression": _regression}
+
+
+@np.errstate(all="ignore")
+def rebuild(recipe: Recipe, summary: Summary) -> Model:
+    return _BUILDERS[recipe["kind"]](recipe, summary)

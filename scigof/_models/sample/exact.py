@@ -1,0 +1,131 @@
+"""Independent observations that are taken as exact, from a known or a fitted distribution."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._data.cells import cells_to_plain
+from scigof._families.family import Family, Params, Status
+from scigof._families.hypothesis import Hypothesis
+from scigof._models.model import Draw, Model, Sampler, Summary
+from scigof._models.uniforms import Uniforms, transform
+
+
+def draw_of(family: Family, x: Floats, params: Params) -> Draw:
+    """Wrap sorted rows whose parameters are settled."""
+    return Draw(len(x), lambda: transform(family, x, params), lambda: x, family, params)
+
+
+def refit(
+    hypothesis: Hypothesis, x: Floats, start: Params | None
+) -> tuple[np.ndarray | slice, Params]:
+    """Fit sorted rows; return those that succeeded, and their parameters as columns."""
+    if not hypothesis.free:
+        return slice(None), hypothesis.known_params()
+    fits = hypothesis.fit(x, start)
+    kept = slice(None) if fits.succeeded.all() else fits.succeeded
+    return kept, fits.columns(kept)
+
+
+def sorted_sample(
+    family: Family, rng: np.random.Generator, shape: tuple[int, int], params: Params
+) -> Floats:
+    x = np.asarray(family.sample(rng, shape, params), dtype=float)
+    x.sort()
+    return x
+
+
+@dataclass
+class ExactSampler(Sampler):
+    """Draws from the member `params`, and refits whatever the hypothesis leaves free."""
+
+    hypothesis: Hypothesis
+    params: Params
+    n: int
+
+    def __post_init__(self) -> None:
+        family, known = self.hypothesis.family, self.hypothesis.known
+        self.cost = family.cost(self.n, known) if self.hypothesis.free else 10.0 * self.n
+
+    def simulate(self, rng: np.random.Generator, size: int) -> Draw:
+        family = self.hypothesis.family
+        if not self.hypothesis.free:
+            u = rng.random((size, self.n))
+            u.sort()
+            return Draw(
+                size, lambda: Uniforms(u), lambda: family.ppf(u, self.params), family, self.params
+            )
+        x = sorted_sample(family, rng, (size, self.n), self.params)
+        kept, params = refit(self.hypothesis, x, self.params)
+        return draw_of(family, x[kept], params)
+
+
+@dataclass
+class SampleModel(Model):
+    """One sample of independent observations.
+
+    `params` is the fit that the observed statistic uses, and `sampler` makes the replicates.
+    """
+
+    hypothesis: Hypothesis
+    params: Params
+    values: Floats  # in the user's order
+    sampler: Sampler
+    summary: Summary
+    status: Status = Status.MAXIMUM
+    has_exact_ties: bool = False
+
+    def __post_init__(self) -> None:
+        self.n, self.cost = self.values.size, self.sampler.cost
+        self.refits = bool(self.hypothesis.free)
+
+    @cached_property
+    def _observed(self) -> Draw:
+        draw = self._draw(np.sort(self.values)[None])
+        draw.unsorted = self.values[None]
+        return draw
+
+    def _draw(self, x: Floats) -> Draw:
+        return draw_of(self.hypothesis.family, x, self.params)
+
+    def observed(self) -> Draw:
+        return self._observed
+
+    def simulate(self, rng: np.random.Generator, size: int) -> Draw:
+        return self.sampler.simulate(rng, size)
+
+    def pivot(self) -> tuple[Hashable, Sampler] | None:
+        return pivotal_sampler(self.hypothesis, self.n)
+
+    def fitted_sample(self) -> tuple[Family, Any]:
+        return self.hypothesis.family, self.values
+
+    def recipe(self) -> dict[str, Any]:
+        return {
+            "kind": "sample",
+            "hypothesis": self.hypothesis.to_plain(),
+            "values": self.values,
+            "cells": cells_to_plain(self.cells),
+            "params": self.params,
+            "status": self.status.name,
+        }
+
+
+def pivotal_sampler(hypothesis: Hypothesis, n: int) -> tuple[Hashable, Sampler] | None:
+    """Return a key and a sampler if the law of the uniforms depends only on the family and n."""
+    family = hypothesis.family
+    if family.discrete:
+        return None
+    if not hypothesis.free:
+        return ("known", n), ExactSampler(hypothesis, hypothesis.known_params(), n)
+    member = family.pivot(hypothesis.known)
+    if member is None or family.key is None:
+        return None
+    known = {
+        name: value for name, value in zip(family.param_names, member) if name in hypothesis.known
+    }
+    return (family.key, tuple(known.items()), n), ExactSampler(Hypothesis(family, known), member, n)

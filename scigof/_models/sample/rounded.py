@@ -1,0 +1,169 @@
+"""Independent observations that stand for cells: rounded measurements, and counts."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from scigof._checks import Floats, Ints
+from scigof._data.support import Support
+from scigof._families.family import Family, Params, take
+from scigof._families.fits.grouped import fit_grouped
+from scigof._families.hypothesis import Hypothesis
+from scigof._families.tails import LogTails, log_tails
+from scigof._models.model import Draw, Sampler
+from scigof._models.placing import Runs, log_tails_within
+from scigof._models.sample.cell_table import CellTable
+from scigof._models.sample.exact import ExactSampler, SampleModel, refit, sorted_sample
+from scigof._models.uniforms import Uniforms, with_far_tails
+
+# Past this value of sqrt(n) * sum(p^3) over the cells, the bias of a fit to rounded values, and
+# its scatter between replicates, each move the statistic by a tenth of its standard deviation.
+_COARSE = 0.03
+
+
+def draw_in_cells(
+    family: Family,
+    support: Support,
+    numbers: Floats,
+    params: Params,
+    x: Floats | None = None,
+    table: CellTable | None = None,
+    few_cells: bool = False,
+) -> Draw:
+    """Wrap sorted rows of cell numbers. `table` is given if all rows share its parameters."""
+    cells = support.cells
+
+    @cache
+    def data() -> Floats:
+        return support.values(numbers) if x is None else x
+
+    @cache
+    def runs() -> Runs:
+        return Runs(numbers[:, 1:] != numbers[:, :-1])
+
+    def at_upper_edge(of_runs: Floats) -> Floats:
+        if table is not None:
+            return table.at_upper_edge(of_runs)
+        if family.discrete and not any(np.ndim(p) for p in params):  # some sum their masses
+            distinct, places = np.unique(of_runs, return_inverse=True)
+            return family.cdf(cells.upper_edge(distinct), params)[places]
+        return family.cdf(cells.upper_edge(of_runs), take(params, runs().rows))
+
+    def plain() -> Uniforms:
+        if few_cells:
+            u = runs().expand(family.cdf(data().ravel()[runs().starts], take(params, runs().rows)))
+        else:
+            u = family.cdf(data(), params)
+        return with_far_tails(
+            u, lambda rows, columns: log_tails(family, data()[rows, columns], take(params, rows))
+        )
+
+    @cache
+    def spread() -> Uniforms:
+        of_runs, fractions = numbers.ravel()[runs().starts], runs().fractions()
+        below = at_upper_edge(of_runs - 1)
+        u = runs().expand(at_upper_edge(of_runs) - below)
+        u *= fractions
+        u += runs().expand(below)
+
+        def far(rows: Ints, columns: Ints) -> LogTails:
+            edges = cells.edges(numbers[rows, columns])
+            return log_tails_within(family, edges, fractions[rows, columns], take(params, rows))
+
+        return with_far_tails(np.minimum(u, 1.0, out=u), far)
+
+    return Draw(len(numbers), spread if family.discrete else plain, data, family, params, spread)
+
+
+class RoundedSampler(Sampler):
+    """Draws from the member `params`, rounds to the cells, and refits.
+
+    On coarse cells the textbook statistic is mostly a function of step / scale, so replicates
+    are `anchored`: each is first standardised by its own fit, which makes its estimates match
+    the observed ones. For the normal that is sampling given the sufficient statistic.
+    """
+
+    def __init__(
+        self,
+        hypothesis: Hypothesis,
+        params: Params,
+        n: int,
+        support: Support,
+        anchored: bool = False,
+    ) -> None:
+        self.hypothesis, self.params, self.n, self.support = hypothesis, params, n, support
+        self._exact = ExactSampler(hypothesis, params, n)
+        self.cost = self._exact.cost * (1 + anchored) + 30.0 * n
+        self._anchored = anchored
+        self._table = None
+        if not hypothesis.family.discrete and (anchored or not hypothesis.free):
+            self._table = CellTable(hypothesis.family, params, support)
+
+    def simulate(self, rng: np.random.Generator, size: int) -> Draw:
+        family, support = self.hypothesis.family, self.support
+        if self._table is not None and (self._anchored or self._table.covers_most):
+            u = self._exact.simulate(rng, size).plain.values
+            if not self.hypothesis.free:
+                return self._from_table(self._table, u)
+            numbers = self._table.locate(u)
+        else:
+            numbers = support.numbers(sorted_sample(family, rng, (size, self.n), self.params))
+        if not self.hypothesis.free:
+            return draw_in_cells(family, support, numbers, self.params)
+        x = support.values(numbers)
+        kept, params = refit(self.hypothesis, x, self.params)
+        return draw_in_cells(family, support, numbers[kept], params, x[kept], None, self._anchored)
+
+    def _from_table(self, table: CellTable, u: Floats) -> Draw:
+        """Round uniforms of a known distribution. A plain statistic never needs their cells."""
+        family, params = self.hypothesis.family, self.params
+
+        @cache
+        def in_cells() -> Draw:
+            return draw_in_cells(family, self.support, table.locate(u), params, table=table)
+
+        def far(rows: Ints, columns: Ints) -> LogTails:
+            return log_tails(family, self.support.values(table.locate(u[rows, columns])), params)
+
+        return Draw(
+            len(u),
+            lambda: with_far_tails(table.round(u), far),
+            lambda: in_cells().data,
+            family,
+            params,
+            lambda: in_cells().spread,
+        )
+
+
+def rounded_sampler(
+    hypothesis: Hypothesis, params: Params, x: Floats, support: Support, near_edge: bool
+) -> RoundedSampler:
+    """Choose the member to simulate from, given the fit `params` to the rounded values x."""
+    family, n = hypothesis.family, x.size
+    if family.discrete or not hypothesis.free or hypothesis.supplied:
+        return RoundedSampler(hypothesis, params, n, support)
+    numbers, counts = np.unique(support.numbers(x), return_counts=True)
+    edges = support.cells.edges(numbers)
+    probabilities = family.cdf(edges[1], params) - family.cdf(edges[0], params)
+    coarse = np.sqrt(n) * np.average(probabilities**2, weights=counts) > _COARSE
+    if coarse or (near_edge and max(counts[0], counts[-1]) > 2):
+        params = fit_grouped(family, hypothesis.known, params, edges, counts)
+    return RoundedSampler(hypothesis, params, n, support, anchored=bool(coarse))
+
+
+@dataclass
+class RoundedModel(SampleModel):
+    sampler: RoundedSampler
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.cells = self.sampler.support.cells
+
+    def _draw(self, x: Floats) -> Draw:
+        support = self.sampler.support
+        return draw_in_cells(self.hypothesis.family, support, support.numbers(x), self.params, x)
+
+    def pivot(self) -> tuple[Hashable, Sampler] | None:
+        return None

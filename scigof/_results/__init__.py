@@ -1,0 +1,1 @@
+"""Results: their facts, printout, storage and plots."""

@@ -1,0 +1,53 @@
+"""What a result knows, apart from how it is printed, stored or drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from scigof._checks import Floats
+from scigof._models.model import Model, Summary
+from scigof._models.recipes import Recipe, rebuild
+from scigof._nulls.protocol import Component
+from scigof._results.fit_result import FitResult
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Facts:
+    """The public fields of `GofResult`, which documents them."""
+
+    fit_result: FitResult
+    statistic: float
+    pvalue: float
+    null_distribution: Floats
+    n: int
+    method: str
+    pvalue_se: float
+    components: dict[str, Component]
+    test_name: str
+    n_failed: int
+    n_omitted: int
+    n_ties: int
+    resolution: float | None
+    notes: tuple[str, ...]
+
+    @property
+    def n_simulations(self) -> int:
+        """The number of simulated samples behind the p-value."""
+        return int(self.null_distribution.size)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What was tested, and how."""
+
+    summary: Summary
+    title: str
+    alternative: str
+    law: Any
+    test: Any  # whatever `statistic_of` takes
+    source: Model | Recipe | None  # None if there is nothing to draw
+
+    @cached_property
+    def model(self) -> Model | None:
+        """A stored result rebuilds its model only when that is needed."""
+        return rebuild(self.source, self.summary) if isinstance(self.source, dict) else self.source

@@ -1,0 +1,84 @@
+"""The data against a distribution."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._data.cells import Cells, Grid
+from scigof._families.family import Family, Params
+from scigof._results.plots.canvas import DATA, MODEL, axes_or_new, finish
+
+_MAX_BINS = 60
+
+
+def draw_density(
+    ax: Any, family: Family, params: Params, x: Floats, cells: Cells | None
+) -> tuple[float, float]:
+    """Draw the histogram of sorted values and the fitted law; return the range shown."""
+    low, high = _bulk(x)
+    bins = int(np.clip(2.5 * x.size**0.4, 6, _MAX_BINS))
+    edges: Floats = np.linspace(low, high, bins + 1)
+    if isinstance(cells, Grid):  # whole cells to a bin, or the bars would alternate in height
+        first, last = cells.number(np.array([low, high]))
+        per_bin = np.ceil((last - first + 1) / (_MAX_BINS if family.discrete else bins))
+        edges = cells.value(np.arange(first, last + per_bin + 1, per_bin) - 0.5)
+    counts, _ = np.histogram(x, edges)
+    hidden = x.size - counts.sum()
+    label = "Data" + (f" ({hidden} beyond the axis)" if hidden else "")
+    ax.stairs(
+        counts / (x.size * np.diff(edges)), edges, fill=True, color=DATA, alpha=0.45, label=label
+    )
+    tallest = (counts / (x.size * np.diff(edges))).max()
+    if family.discrete:
+        heights = np.diff(family.cdf(edges, params)) / np.diff(edges)
+        ax.plot(
+            (edges[1:] + edges[:-1]) / 2,
+            heights,
+            "o-",
+            color=MODEL,
+            markersize=3.5,
+            linewidth=0.8,
+            label="Model",
+        )
+    else:
+        margin = 0.04 * (edges[-1] - edges[0])
+        grid = np.linspace(edges[0] - margin, edges[-1] + margin, 500)
+        heights = np.diff(family.cdf(grid, params)) / np.diff(grid)
+        ax.plot((grid[1:] + grid[:-1]) / 2, heights, color=MODEL, linewidth=1.5, label="Model")
+    ax.set_ylim(0, 1.4 * max(tallest, min(heights.max(), 2 * tallest)))
+    return ax.get_xlim()
+
+
+def _bulk(x: Floats) -> tuple[float, float]:
+    """Return the range of the data, without outliers that would squeeze the rest into one bin."""
+    lower, upper = np.quantile(x, [0.05, 0.95])
+    reach = 3 * (upper - lower) or np.inf
+    inside = x[(x >= lower - reach) & (x <= upper + reach)]
+    low, high = float(inside[0]), float(inside[-1])
+    return (low, high) if high > low else (low - 0.5, high + 0.5)
+
+
+@np.errstate(all="ignore")
+def plot_fit(family: Family, params: Params, x: Floats, plot_type: str, ax: Any) -> Any:
+    """Draw one of the plots of SciPy's `FitResult`."""
+    if plot_type not in ("hist", "qq", "pp", "cdf"):
+        raise ValueError(f"`plot_type` must be 'hist', 'qq', 'pp' or 'cdf', not {plot_type!r}.")
+    ax = axes_or_new(ax)
+    if plot_type == "hist":
+        draw_density(ax, family, params, x, family.lattice(params) if family.discrete else None)
+        return finish(ax, "Data and model", "Value", "Density")
+    ranks = np.unique(np.linspace(0, x.size - 1, 2000).astype(int))
+    values, levels = x[ranks], (ranks + 0.5) / x.size
+    if plot_type == "cdf":
+        ax.step(values, (ranks + 1) / x.size, where="post", color=DATA, label="Data")
+        ax.plot(values, family.cdf(values, params), color=MODEL, label="Model")
+        return finish(ax, "Distribution functions", "Value", "Cumulative probability")
+    qq = plot_type == "qq"
+    model, data = (
+        (family.ppf(levels, params), values) if qq else (family.cdf(values, params), levels)
+    )
+    ax.plot(model, data, ".", color=DATA)
+    ax.plot(model[[0, -1]], model[[0, -1]], color=MODEL, linewidth=1)
+    unit = "quantile" if qq else "probability"
+    return finish(ax, "Q-Q plot" if qq else "P-P plot", f"Model {unit}", f"Observed {unit}", None)

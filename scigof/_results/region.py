@@ -1,0 +1,123 @@
+"""The interval whose count departs most from the hypothesis."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from scigof._checks import Floats
+from scigof._families.tails import log_tails
+from scigof._models.model import Display
+
+_GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
+_STARTS_PER_LENGTH = 24
+_LEEWAY = 0.3
+
+
+class Region(NamedTuple):
+    """An interval of the data's scale, with the count in it.
+
+    If ``low > high`` the region wraps round the circle: it is both tails, the values of at
+    least `low` and those of at most `high`. A single tail ends at the edge of the support,
+    which may be infinite.
+
+    Attributes
+    ----------
+    low, high : float
+        The ends, both included.
+    observed : int
+        The number of observations in it.
+    expected : float
+        The number that the hypothesis expects.
+
+    Examples
+    --------
+    >>> import numpy as np, scigof
+    >>> from scipy import stats
+    >>> x = np.r_[np.linspace(0.005, 0.995, 90), np.linspace(0.300, 0.301, 20)]
+    >>> region = scigof.Omnibus().test(stats.uniform(), x, rng=0).worst_region
+    >>> round(region.low, 3), round(region.high, 3), round(region.expected, 1)
+    (0.3, 0.301, 0.1)
+    """
+
+    low: float
+    high: float
+    observed: int
+    expected: float
+
+
+@np.errstate(all="ignore")
+def worst_region(view: Display) -> Region:
+    x, family, params = view.values, view.family, view.params
+    bottom, top = (float(edge) for edge in family.support(params))
+    if view.cells is None:
+        # The origin is a point too, so that an arc is judged by the spacings that it holds.
+        marks, counts, total = x, np.arange(1.0, x.size + 1), x.size + 1
+    else:
+        numbers = view.cells.number(x)
+        distinct = np.unique(numbers)
+        bounds = np.union1d(distinct - 1, distinct)
+        marks, total = view.cells.upper_edge(bounds), x.size
+        counts = np.searchsorted(numbers, bounds, side="right").astype(float)
+    positions = np.concatenate([[0.0], family.cdf(marks, params)])
+    start, end, surplus = _worst_arc(positions, np.concatenate([[0.0], counts]), total)
+
+    low = bottom if start == 0 else marks[start - 1]
+    high = top if end == 0 else marks[end - 1]
+    lower, upper = np.exp(log_tails(family, np.array([low, high]), params))
+    lower[0], upper[0] = (0.0, 1.0) if start == 0 else (lower[0], upper[0])
+    wraps = 0 < end < start
+    if wraps:
+        probability = upper[0] + lower[1]
+    else:
+        probability = lower[1] - lower[0] if lower[0] < 0.5 else upper[0] - upper[1]
+    if family.discrete and view.cells is not None and start:
+        low = view.cells.value(bounds[start - 1 : start] + 1)[0]
+        high = top if end == 0 else view.cells.value(bounds[end - 1 : end])[0]
+    elif view.cells is None and not surplus:  # a gap leaves out the points that bound it
+        low = np.nextafter(low, np.inf) if start else low
+        high = np.nextafter(high, -np.inf) if end else high
+    if not wraps:
+        low, high = max(low, min(bottom, x[0])), min(high, max(top, x[-1]))
+        low, high = (
+            (min(low, x[0]) if start == 0 else low),
+            (max(high, x[-1]) if end == 0 else high),
+        )
+    inside = (x >= low) | (x <= high) if wraps else (x >= low) & (x <= high)
+    return Region(float(low), float(high), int(inside.sum()), float(x.size * probability))
+
+
+def _worst_arc(positions: Floats, counts: Floats, total: int) -> tuple[int, int, bool]:
+    """Return the marks that bound the most surprising arc, and whether it holds too many.
+
+    An arc scores the root of its binomial deviance, less an allowance for the many arcs of
+    its size, without which the shortest ones would always win.
+    """
+    size = positions.size
+    laps, totals = (
+        np.concatenate([positions, positions + 1]),
+        np.concatenate([counts, counts + total]),
+    )
+    best, found = -np.inf, (0, 1, True)
+    lengths = np.unique((_GROWTH ** np.arange(np.log(size) / np.log(_GROWTH))).astype(int))
+    for length in lengths[lengths < size].tolist():
+        starts = np.append(np.arange(0, size, max(1, length // _STARTS_PER_LENGTH)), size - length)
+        probability = np.clip(laps[starts + length] - laps[starts], 1e-300, 1.0)
+        share = (totals[starts + length] - totals[starts]) / total
+        deviance = special.rel_entr(share, probability) + special.rel_entr(
+            1 - share, 1 - probability
+        )
+        width = np.maximum(probability, share)
+        score = np.sqrt(2 * total * np.maximum(deviance, 0)) - np.sqrt(2 * (1 - np.log(width)))
+        # An arc and the rest of the circle tell the same story. Keep the shorter one, but let a
+        # plain interval stand for a pair of tails that is nearly as long.
+        leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
+        score[probability + share > 1 + leeway] = -np.inf
+        top = int(np.argmax(score))
+        if score[top] > best:
+            start = int(starts[top])
+            best, found = (
+                score[top],
+                (start, (start + length) % size, share[top] > probability[top]),
+            )
+    return found

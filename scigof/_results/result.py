@@ -1,0 +1,216 @@
+"""The result of a test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import check_level
+from scigof._results import printing, storage
+from scigof._results.facts import Context, Facts
+from scigof._results.plots.report import plot_result
+from scigof._results.region import Region, worst_region
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GofResult(Facts):
+    """The outcome of a goodness-of-fit test.
+
+    It unpacks as SciPy's result does, into the first four attributes.
+
+    Attributes
+    ----------
+    fit_result : FitResult
+        The distribution that the data were tested against.
+    statistic : float
+        For `Omnibus`, -log10 of the smallest p-value among its components.
+    pvalue : float
+    null_distribution : ndarray
+        The simulated statistics; empty if there was no simulation.
+    n : int
+        The number of observations tested.
+    method : str
+        The route to the p-value, such as ``"parametric bootstrap"``.
+    pvalue_se : float
+        The simulation error of the p-value; NaN for an analytic one.
+    components : dict of str to Component
+        The parts of `Omnibus`; empty for other tests.
+    test_name : str
+        The test's short name, such as ``"r2 avg"``.
+    n_failed : int
+        Replicates that could not be fitted, and were left out.
+    n_omitted : int
+        Observations left out: missing, masked, or with no residual.
+    n_ties : int
+        Observations that repeat an earlier value.
+    resolution : float or None
+        The step that the data were taken as rounded to, if it is the same throughout.
+    notes : tuple of str
+        Whatever was done to the data, and any remark on the fit.
+
+    Examples
+    --------
+    >>> import scigof
+    >>> result = scigof.goodness_of_fit("norm", [1.2, 3.1, 2.4, 5.3, 2.9], rng=0)
+    >>> fit_result, statistic, pvalue, null_distribution = result
+    >>> round(statistic, 4), null_distribution.size
+    (0.2866, 9999)
+    """
+
+    _context: Context = field(repr=False)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.fit_result, self.statistic, self.pvalue, self.null_distribution))
+
+    def __len__(self) -> int:
+        return 4
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index]
+
+    @cached_property
+    def worst_region(self) -> Region | None:
+        """The `Region` whose count departs most from the hypothesis.
+
+        It is descriptive: even a perfect fit has one. For a regression it is on the scale of
+        the quantile residuals. It is None only if the data held a NaN.
+        """
+        model = self._context.model
+        return None if model is None else worst_region(model.display())
+
+    def critical_value(self, alpha: float = 0.05) -> float:
+        """Return the value beyond which the statistic is significant at a level.
+
+        Parameters
+        ----------
+        alpha : float
+            The level.
+
+        Returns
+        -------
+        float
+            For `Filliben` the statistic is significant below it; for the others, above.
+
+        Examples
+        --------
+        >>> import numpy as np, scigof
+        >>> x = np.random.default_rng(0).normal(size=500)
+        >>> round(scigof.goodness_of_fit("norm", x, null=scigof.Asymptotic()).critical_value(), 2)
+        0.75
+        """
+        alpha = check_level(alpha, "alpha")
+        alternative, law = self._context.alternative, self._context.law
+        if alternative == "two-sided":
+            raise ValueError(
+                "A two-sided statistic has two; take quantiles of `null_distribution`."
+            )
+        if law is not None:
+            return float(law.isf(1 - alpha if alternative == "less" else alpha))
+        if np.isnan(self.pvalue):
+            return np.nan
+        rank = int(alpha * (self.n_simulations + 1) + 1e-9)
+        if rank < 1:
+            raise ValueError(
+                f"A critical value at level {alpha:g} takes at least {int(np.ceil(1 / alpha)) - 1} "
+                f"simulations, and this result has {self.n_simulations}. Set `n_mc_samples`."
+            )
+        return float(np.sort(self.null_distribution)[rank - 1 if alternative == "less" else -rank])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as one flat row, for a DataFrame or for JSON.
+
+        Returns
+        -------
+        dict
+            Parameters are under ``param_<name>``, and components under ``<name>_statistic``
+            and ``<name>_pvalue``.
+
+        Examples
+        --------
+        >>> import scigof
+        >>> row = scigof.goodness_of_fit("norm", [1.0, 3.5, 2.0, 5.5], rng=0).to_dict()
+        >>> row["test"], row["n"], row["param_loc"]
+        ('ad', 4, 3.0)
+        """
+        summary = self._context.summary
+        row: dict[str, Any] = {
+            "test": self.test_name,
+            "data": summary.data_name,
+            "distribution": summary.hypothesis,
+        }
+        for name in (
+            "n",
+            "statistic",
+            "pvalue",
+            "pvalue_se",
+            "method",
+            "n_simulations",
+            "n_failed",
+            "n_omitted",
+            "n_ties",
+            "resolution",
+        ):
+            row[name] = getattr(self, name)
+        for params in (summary.known, summary.supplied, summary.estimated):
+            row.update({f"param_{name}": value for name, value in params.items()})
+        for name, component in self.components.items():
+            row.update(
+                {f"{name.replace(' ', '_')}_{key}": v for key, v in component._asdict().items()}
+            )
+        return row
+
+    def plot(self, kind: str | None = None, *, ax: Any = None, level: float = 0.95) -> Any:
+        """Draw the report figure, or one of its panels. It needs Matplotlib.
+
+        Parameters
+        ----------
+        kind : {None, "density", "qq", "rotations", "null", "residuals"}
+            The data with the fitted density and the worst region; the Q-Q plot with a
+            simultaneous band; the statistic across rotations; the null distribution; or, for a
+            regression, residuals against fitted values. None draws them all.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a single panel.
+        level : float
+            The coverage of the Q-Q band, at most 0.999.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            The figure, or the axes of a single panel.
+
+        Examples
+        --------
+        >>> import numpy as np, scigof
+        >>> x = np.random.default_rng(0).gamma(3, size=80)
+        >>> result = scigof.Omnibus().test("norm", x, rng=0)
+        >>> len(result.plot().axes)
+        4
+        """
+        if self._context.model is None:
+            raise ValueError(
+                "This result has nothing to plot: its data held a NaN, or it was pickled with a "
+                "distribution or statistic that cannot be, such as a lambda. Run the test again."
+            )
+        level = check_level(level, "level")
+        return plot_result(self, self._context, self.worst_region, kind, ax, level)
+
+    def __repr__(self) -> str:
+        return printing.as_text(self._context.title, self._rows())
+
+    def _repr_html_(self) -> str:
+        return printing.as_html(self._context.title, self._rows())
+
+    def _rows(self) -> printing.Rows:
+        return printing.rows(self, self._context, lambda: self.worst_region)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return storage.result_state(self, self._context, lambda: self.worst_region)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        attributes, context = storage.read_result(state)
+        vars(self).update(attributes, _context=context)
+
+    def __copy__(self) -> "GofResult":
+        return replace(self)

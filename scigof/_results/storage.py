@@ -1,0 +1,51 @@
+"""Storage format 2: plain values, arrays and public names, so that no move can break it.
+
+The keys written here, and those of the recipes, are the format. Add keys with defaults; any
+other change needs a new version and a migration.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from typing import Any
+
+from scigof._models.model import Summary
+from scigof._pickling import FORMAT, can_pickle, check_format
+from scigof._results.facts import Context, Facts
+from scigof._results.region import Region
+
+State = dict[str, Any]
+
+
+def context_state(context: Context) -> State:
+    """What cannot be pickled, such as a user's lambda, is left out."""
+    test, recipe = context.test, context.model and context.model.recipe()
+    if not can_pickle((test, recipe)):
+        test = recipe = None
+    return {
+        "format": FORMAT,
+        "summary": asdict(context.summary),
+        "title": context.title,
+        "alternative": context.alternative,
+        "law": context.law if can_pickle(context.law) else None,
+        "test": test,
+        "model": recipe,
+    }
+
+
+def read_context(state: State) -> Context:
+    check_format(state["format"])
+    rest = (state[key] for key in ("title", "alternative", "law", "test", "model"))
+    return Context(Summary(**state["summary"]), *rest)
+
+
+def result_state(facts: Facts, context: Context, find_region: Callable[[], Region | None]) -> State:
+    state = context_state(context)
+    state["facts"] = {each.name: getattr(facts, each.name) for each in fields(Facts)}
+    if state["model"] is None or "worst_region" in vars(facts):
+        state["facts"]["worst_region"] = find_region()
+    return state
+
+
+def read_result(state: State) -> tuple[State, Context]:
+    context = read_context(state)
+    return state["facts"], context

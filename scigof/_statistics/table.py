@@ -1,0 +1,40 @@
+"""The statistics that `statistic=` takes by name, and what else may stand for one."""
+
+from dataclasses import replace
+from typing import Any
+
+from scigof._statistics import anderson_darling, edf, filliben, zhang
+from scigof._statistics.base import Statistic
+from scigof._statistics.custom import OfData
+
+STATISTICS: list[Statistic] = [
+    anderson_darling.A2(),
+    anderson_darling.W2(),
+    anderson_darling.R2(),
+    zhang.ZA(),
+    zhang.ZC(),
+    zhang.ZK(),
+    edf.CramerW2(),
+    edf.KolmogorovD(),
+    edf.KuiperV(),
+    edf.WatsonU2(),
+    filliben.Correlation(),
+]
+
+
+def named(code: str, circular: str | None = None) -> Statistic:
+    return replace({each.code: each for each in STATISTICS}[code], circular=circular)
+
+
+class Face:
+    """A public object that stands for a statistic."""
+
+    def _statistic(self) -> Statistic:
+        raise NotImplementedError
+
+
+def statistic_of(test: Any) -> Statistic:
+    """Return the statistic behind a face, a name such as "r2 max", or a SciPy-style function."""
+    if isinstance(test, Face):
+        return test._statistic()  # noqa: SLF001
+    return named(*test.split()) if isinstance(test, str) else OfData(test)

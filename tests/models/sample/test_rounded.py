@@ -1,0 +1,159 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import scigof
+from scigof._data.cells import Grid
+from scigof._data.support import Support
+from scigof._families.batched import batched_family
+from scigof._models.sample.cell_table import CellTable
+from tests.helpers import assert_size, grid
+
+ZERO = {"loc": 0}
+
+
+def pvalues(dist, x, rng, **options):
+    run = {"n_mc_samples": 39, "rng": rng, **options}
+    omnibus = scigof.Omnibus().test(dist, x, **run)
+    parts = [part.pvalue for part in omnibus.components.values()]
+    return scigof.goodness_of_fit(dist, x, **run).pvalue, omnibus.pvalue, *parts
+
+
+def test_a_plain_statistic_keeps_its_textbook_value():
+    result = scigof.goodness_of_fit("norm", np.round(grid(stats.norm(50, 2), 200)), rng=0)
+    assert result.statistic == pytest.approx(1.99156468738, rel=1e-10)  # mpmath
+    assert result.pvalue > 0.8
+    assert (result.resolution, result.n_ties) == (1, 187)
+    assert "rounded to step 1; 187 ties" in str(result)
+
+
+def test_ties_share_out_their_cell():
+    below, first, second, third = stats.norm.cdf([-1.5, -0.5, 0.5, 1.5])
+    u = [
+        (below + first) / 2,
+        *(first + (second - first) * np.array([1, 3, 5]) / 6),
+        (second + third) / 2,
+    ]
+    test = scigof.Zhang(circular="max")
+    for seed in (0, 1):
+        result = test.test(stats.norm(), [0, -1, 0, 1, 0], n_mc_samples=9, rng=seed)
+        assert result.statistic == pytest.approx(test.statistic(u))
+
+
+@pytest.mark.parametrize("dist", ["expon", "gamma", "weibull_min", stats.expon(scale=0.43)])
+@pytest.mark.parametrize("statistic", ["ad", "omnibus"])
+def test_zeros_move_inside_their_cell(dist, statistic):
+    x = np.round(grid(stats.expon(scale=0.43), 500), 1)
+    known = ZERO if isinstance(dist, str) else None
+    result = scigof.goodness_of_fit(
+        dist, x, statistic=statistic, known_params=known, n_mc_samples=199, rng=0
+    )
+    assert np.isfinite(result.statistic)
+    assert result.pvalue > 0.2
+    assert "55 values on the edge" in str(result)
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 15])
+def test_heaping_is_detected(decimals):
+    x = np.round(np.random.default_rng(0).normal(size=200), decimals)
+    x[:40] = 0.0
+    assert scigof.Omnibus().test("norm", x, n_mc_samples=499, rng=0).pvalue < 0.01
+
+
+@pytest.mark.parametrize("step", [1e-6, 0.01, 1.0])
+@pytest.mark.parametrize("name", ["norm", "cauchy"])
+def test_the_table_agrees_with_rounding_the_quantile(name, step):
+    family, params, cells = batched_family(name), (0.3, 2.0), Grid(step, 0.0)
+    table = CellTable(family, params, Support(cells))
+    u = np.r_[np.random.default_rng(0).random(5000), 1e-9, 1 - 1e-9][None]
+    numbers = table.locate(u)
+    np.testing.assert_array_equal(numbers, cells.number(family.ppf(u, params)))
+    np.testing.assert_allclose(table.round(u), family.cdf(numbers * step, params))
+
+
+@pytest.mark.parametrize("dist", [stats.norm(0.2, 1), stats.norm], ids=["known", "fitted"])
+@pytest.mark.parametrize(("n", "step"), [(20, 0.5), (100, 0.01), (100, 0.1), (100, 0.5), (100, 1)])
+def test_size_on_a_grid(dist, n, step):
+    assert_size(
+        lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
+        250,
+        conservative=step == 1 and dist is stats.norm,
+    )
+
+
+def test_size_on_large_coarse_samples():
+    """A bootstrap from the fit to the rounded values rejects nearly all of these."""
+
+    def trial(rng):
+        return scigof.goodness_of_fit(
+            "norm", np.round(rng.normal(size=5000)), n_mc_samples=39, rng=rng
+        ).pvalue
+
+    assert_size(trial, 150, conservative=True)
+
+
+@pytest.mark.parametrize(
+    ("dist", "draw", "known"),
+    [
+        ("norm", lambda rng: np.log(np.round(rng.lognormal(2, 0.5, 80))), None),
+        ("norm", lambda rng: np.sqrt(np.round(rng.normal(6, 1, 80) ** 2)), None),
+        ("norm", lambda rng: rng.normal(size=80)[[*range(80), 0]], None),
+        ("lognorm", lambda rng: [float(f"{v:.2g}") for v in rng.lognormal(2, 1.5, 80)], ZERO),
+        ("gamma", lambda rng: np.round(rng.gamma(0.7, 1, 80), 1), ZERO),
+        ("expon", lambda rng: np.round(3.1 + rng.exponential(4, 80)), None),
+        ("uniform", lambda rng: np.round(rng.uniform(0.2, 20.2, 80)), None),
+    ],
+    ids=["logged", "square root", "a duplicate", "digits", "zeros", "free edge", "two edges"],
+)
+def test_size_on_awkward_cells(dist, draw, known):
+    piles_on_an_edge = dist in ("gamma", "expon", "uniform")
+    assert_size(
+        lambda rng: pvalues(dist, draw(rng), rng, known_params=known),
+        200,
+        conservative=piles_on_an_edge,
+    )
+
+
+@pytest.mark.parametrize(
+    ("dist", "truth", "known"),
+    [
+        (stats.poisson(3), stats.poisson(3), None),
+        (stats.hypergeom(40, 15, 20), stats.hypergeom(40, 15, 20), None),
+        ("poisson", stats.poisson(3), None),
+        ("geom", stats.geom(0.3), None),
+        ("nbinom", stats.nbinom(3, 0.3), None),
+        ("binom", stats.binom(12, 0.4), {"n": 12}),
+    ],
+)
+def test_size_on_counts(dist, truth, known):
+    assert_size(
+        lambda rng: pvalues(dist, truth.rvs(60, random_state=rng), rng, known_params=known), 200
+    )
+
+
+@pytest.mark.parametrize(
+    "dist",
+    [
+        stats.poisson(3),
+        stats.poisson(3, loc=0.1),
+        stats.poisson(1e6),
+        stats.bernoulli(0.3),
+        stats.skellam(3, 5),
+        stats.poisson_binom([0.2, 0.5, 0.6]),
+        stats.randint(-3, 4),
+        stats.rv_discrete(values=([0.5, 1.7, 4], [0.2, 0.5, 0.3]))(),
+    ],
+)
+def test_a_perfect_sample_of_any_discrete_distribution_passes(dist):
+    assert scigof.Omnibus().test(dist, grid(dist, 200), n_mc_samples=199, rng=0).pvalue > 0.8
+
+
+def test_size_on_a_tail_too_long_to_add_up():
+    dist = stats.zipf(1.5)
+    assert_size(lambda rng: pvalues(dist, dist.rvs(60, random_state=rng), rng), 100)
+
+
+def test_overdispersion_is_detected():
+    x = np.random.default_rng(0).negative_binomial(2, 0.3, 150)
+    assert scigof.Omnibus().test("poisson", x, n_mc_samples=199, rng=0).pvalue < 0.01
+    assert scigof.Omnibus().test("nbinom", x, n_mc_samples=199, rng=0).pvalue > 0.05
