@@ -1,12 +1,14 @@
 """Speed and memory targets, as ratios against the peer in the same run.
 
-Usage: python benchmarks/speed.py [core] [rounding] [fits] [regression] [large] [other]
+Usage: python benchmarks/speed.py [core] [rounding] [fits] [solver] [every_family]
+[regression] [large] [other]
 """
 
 import subprocess
 import sys
 import warnings
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import statsmodels.api as sm
@@ -18,7 +20,13 @@ import scigof
 from scigof._statistics.circular import direct
 from scigof._statistics.circular.weights import arc_tables, optimal_limit
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.families import sweep
+
 B = 9999
+_CLOSED_FORM = "norm expon uniform laplace logistic gumbel_l gumbel_r rayleigh lognorm pareto"
+_CLOSED_FORM += " halfnorm halfcauchy halflogistic powerlaw vonmises truncpareto"
+CLOSED_FORM = _CLOSED_FORM.split()
 RNG = np.random.default_rng(0)
 
 
@@ -110,6 +118,57 @@ def fits():
     every = best_time(lambda seed: [scigof.goodness_of_fit("norm", x, rng=seed) for x in columns])
     one = ours("norm", columns[0])
     yield "1,000 columns over one, fitted normal", f"{every / one:.3g}", "", f"{every:.3g} s in all"
+
+
+NAMED = {
+    "skewnorm": (4,),
+    "johnsonsu": (1, 2),
+    "fisk": (3,),
+    "burr12": (3, 2),
+    "pearson3": (0.8,),
+    "gennorm": (1.3,),
+    "lomax": (2,),
+    "invgamma": (4,),
+    "exponnorm": (1.5,),
+    "nakagami": (2,),
+}
+
+
+def solver():
+    for name, shapes in NAMED.items():
+        dist = getattr(stats, name)
+        x = dist.rvs(*shapes, size=100, random_state=RNG)
+        own = ours(dist, x, 2999, 1) * B / 2999
+        yield faster(f"`{name}`", scipy_time(dist, x, 9, 1), own, 30)
+    unit = scipy_time(stats.norm, RNG.normal(size=1000), repeats=1)
+    for dist in (
+        stats.nct(5, 1),
+        stats.norminvgauss(1.2, 0.5),
+        stats.genhyperbolic(0.5, 1.5, -0.5),
+    ):
+        x = dist.rvs(1000, random_state=RNG)
+        x[:40] = x[40] + 1e-3 * RNG.random(40)  # a rejection uses the whole budget
+        own = ours(dist.dist, x, None, 1, statistic="r2 max")
+        yield relative(
+            f"default `{dist.dist.name}`, n = 1000, rejects: in SciPy's times", own, unit, 10
+        )
+
+
+def every_family():
+    """The families that SciPy fits by its optimiser, less those that take it minutes a fit."""
+    ratios = []
+    for name in sweep.FITTED:
+        dist = getattr(stats, name)
+        if name in CLOSED_FORM or name in sweep.HELD or not hasattr(dist, "fit"):
+            continue
+        hypothesis, params = sweep.case(name, False, 1.0, RNG)
+        x = sweep.samples(hypothesis, params, (4, 100), RNG)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            peer = best_time(lambda _, dist=dist, x=x: [dist.fit(each) for each in x[1:]], 1) / 3
+            count = int(1999 / hypothesis.family.slowness)
+            ratios.append(peer / (ours(dist, x[0], count, 1) / count))
+    yield row(f"median over {len(ratios)} families: times faster", np.median(ratios), 50, True)
 
 
 def regression():
@@ -206,6 +265,9 @@ def other():
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (core, rounding, fits, regression, large, other)}
+    groups = {
+        group.__name__: group
+        for group in (core, rounding, fits, solver, every_family, regression, large, other)
+    }
     rows = (line for name in sys.argv[1:] or groups for line in groups[name]())
     print_table(["measure", "result", "target", "detail"], rows)

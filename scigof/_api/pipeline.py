@@ -98,6 +98,12 @@ def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None
             "The statistic of the data is NaN, so there is no p-value. Check that the statistic "
             "and the distribution's CDF are defined at every value."
         )
+    for part, value in zip(problem.battery.parts, problem.observed):
+        if value < part.least - 1e-6 * model.n:
+            raise ValueError(
+                f"The statistic {part.name!r} is {value:.6g}, which it cannot be. Check that the "
+                "distribution's `logcdf` and `logsf` agree with its CDF."
+            )
     return problem
 
 

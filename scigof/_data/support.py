@@ -17,6 +17,7 @@ class Support:
     last: float = np.inf
     lowest: float = -np.inf
     highest: float = np.inf
+    turn: tuple[float, float] | None = None  # the start and length of angles' recorded range
 
     @classmethod
     def of(cls, cells: Cells, low: float, high: float) -> "Support":
@@ -25,6 +26,8 @@ class Support:
         return cls(cells, first, last, lowest, highest)
 
     def numbers(self, x: Floats) -> Floats:
+        if self.turn is not None:
+            x = np.sort(self.turn[0] + (x - self.turn[0]) % self.turn[1])
         numbers = self.cells.number(x)
         return np.clip(numbers, self.first, self.last, out=numbers)
 

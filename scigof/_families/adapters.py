@@ -7,9 +7,11 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._data.cells import Cells, Integers
 from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.quiet import quiet
+from scigof._families.solved import Solved
 from scigof._pickling import PICKLING_ERRORS, Call
 
 
@@ -20,7 +22,8 @@ class DistributionFamily(Protocol):
     `cdf` and `ppf` must broadcast over arrays of values and of parameters. Optional
     members are used when present: ``logcdf``, ``logsf`` and ``logpdf``, with the signature of
     `cdf`; a ``name``; a ``support`` pair of edges that no parameter moves; and
-    ``maximum_likelihood = True``, which permits `Asymptotic`.
+    ``maximum_likelihood = True``, which permits `Asymptotic`. A family with ``logpdf`` may leave
+    out `fit`, and is then fitted by maximum likelihood.
 
     Attributes
     ----------
@@ -83,7 +86,7 @@ class UserFamily(_Delegate):
     def __init__(self, source: DistributionFamily) -> None:
         self._source = source
         self.name = str(getattr(source, "name", type(source).__name__))
-        self.param_names = tuple(source.param_names)
+        self.param_names = self.shape_names = tuple(source.param_names)
         self.maximum_likelihood = bool(getattr(source, "maximum_likelihood", False))
 
     def ppf(self, q: Floats, params: Params) -> Floats:
@@ -98,20 +101,34 @@ class UserFamily(_Delegate):
             return float(low), float(high)
         return super().fixed_support(known)
 
+    def valid(self, shapes: Floats) -> Bools:
+        """A member exists if its functions agree with each other."""
+        params, levels = tuple(shapes.T[:, :, None]), np.array([[0.2, 0.5, 0.8]])
+        with np.errstate(all="ignore"):
+            x = np.broadcast_to(self.ppf(levels, params), (len(shapes), 3))
+            agree = (np.abs(self.cdf(x, params) - levels) < 0.01).all(axis=1)
+            has_density = ~np.isnan(self.logpdf(x, params)).any(axis=1)
+            return (
+                agree
+                & (np.diff(x) > 0).all(axis=1)
+                & (has_density | (not hasattr(self._source, "logpdf")))
+            )
+
     def cost(self, n: int, known: Known) -> float:
         return 1e5 + 200.0 * n
 
     def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
-        params = np.full((len(x), len(self.param_names)), np.nan)
-        for row, values in enumerate(x):
-            try:
-                estimate = self._source.fit(values.copy(), **known)
-            except (ValueError, RuntimeError, ArithmeticError):
-                continue
-            if np.shape(estimate) != params.shape[1:]:
-                raise TypeError(f"`{self.name}.fit` must return one number for each parameter.")
-            params[row] = estimate
-        return Fits.of(*params.T)
+        return self.fit_each(x, lambda row: self._source.fit(row, **known))
+
+
+class SolvedUserFamily(UserFamily, Solved):
+    """A user's family with a density and no estimator."""
+
+    def __init__(self, source: Any) -> None:
+        super().__init__(source)
+        self.maximum_likelihood = True
+
+    fit, cost = Solved.fit, Solved.cost
 
 
 class RandomVariable(_Delegate):
@@ -123,9 +140,13 @@ class RandomVariable(_Delegate):
         median = source.median()
         if np.ndim(median) or np.isnan(median):
             raise ValueError("`dist` must be a single distribution with valid, scalar parameters.")
-        with np.errstate(all="ignore"):
+        # A density may be infinite at a whole median, but only a count has a jump there.
+        with quiet():
+            below, at = source.cdf(median - np.array([0.25, 0.0]))
             self.discrete = bool(
-                hasattr(source, "pmf") and np.isinf(source.pdf(median)) and median % 1 == 0
+                median % 1 == 0
+                and source.cdf(median - 0.5) == below < at
+                and source.cdf(median + 0.25) == at
             )
 
     def to_plain(self) -> Any:

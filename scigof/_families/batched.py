@@ -9,9 +9,11 @@ import numpy as np
 from scipy import special, stats
 
 from scigof._checks import Floats
+from scigof._families.angles import Angles
 from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits import beta, closed_form, counts, extreme_value, positive, whole_line
-from scigof._families.scipy_family import ScipyFamily, Zipf, is_builtin
+from scigof._families.scipy_family import OwnFit, ScipyFamily, Zipf, is_builtin
+from scigof._families.scipy_traits import TRAITS, Traits
 
 
 @dataclass(frozen=True)
@@ -200,16 +202,14 @@ BATCHED_NAMES = tuple(_FAMILIES)
 
 
 class BatchedFamily(ScipyFamily):
+    trusted = True
+
     def __init__(self, name: str) -> None:
         super().__init__(getattr(stats, name))
-        self._description = _FAMILIES[name]
+        self._description = _FAMILIES[self.traits.stands_for or name]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return batched_family, (self.name,)
-
-    def _split(self, params: Params) -> tuple[Params, Any, Any]:
-        count = len(self.shape_names)
-        return params[:count], params[count], 1.0 if self.discrete else params[-1]
 
     def cdf(self, x: Floats, params: Params) -> Floats:
         if self._description.cdf is None:
@@ -263,6 +263,15 @@ def batched_family(name: str) -> BatchedFamily:
 
 def family_of(dist: Any) -> Family:
     """Return the best implementation of a SciPy family."""
-    if is_builtin(dist) and dist.name in _FAMILIES:
-        return batched_family(dist.name)
-    return Zipf(dist) if is_builtin(dist) and dist.name == "zipf" else ScipyFamily(dist)
+    if is_builtin(dist):
+        return ScipyFamily(dist) if dist.name == "levy_stable" else _builtin(dist.name)  # settings
+    fit = getattr(type(dist), "fit", None)
+    return OwnFit(dist) if fit and not fit.__module__.startswith("scipy.") else ScipyFamily(dist)
+
+
+@cache
+def _builtin(name: str) -> Family:
+    traits, dist = TRAITS.get(name, Traits()), getattr(stats, name)
+    if (traits.stands_for or name) in _FAMILIES:
+        return batched_family(name)
+    return (Angles if traits.cut is not None else Zipf if name == "zipf" else ScipyFamily)(dist)

@@ -1,14 +1,15 @@
 """A parametric family, as the models see it. A known distribution has nothing left to fit."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats, Ints
+from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Cells
+from scigof._families.domains import Domain
 
 # One entry a parameter: a number, or an array that broadcasts against the values.
 Params = tuple[Any, ...]
@@ -57,6 +58,13 @@ class Family:
 
     name: str
     param_names: tuple[str, ...] = ()
+    shape_names: tuple[str, ...] = ()  # the first parameters: all but a location and a scale
+    location_scale = False  # whether the last two parameters are those
+    has_edges = True  # whether parameters may move the ends of its support
+    has_landmarks = False  # whether `ppf` is quick for many members at once
+    rugged = False  # whether its density has a zero or a pole at `loc`
+    angular = False
+    trusted = False  # whether its CDF is our own, and needs no guard
     discrete = False
     maximum_likelihood = False
     key: Hashable | None = None  # identifies the family for the cache
@@ -103,6 +111,19 @@ class Family:
         """Fit each sorted row, holding `known` fixed. `start` is the observed sample's fit."""
         raise NotImplementedError
 
+    def fit_each(self, x: Floats, estimator: Callable[[Floats], Any]) -> Fits:
+        """Fit row by row with a user's estimator."""
+        params = np.full((len(x), len(self.param_names)), np.nan)
+        for row, values in enumerate(x):
+            try:
+                estimate = estimator(values.copy())
+            except (ValueError, RuntimeError, ArithmeticError):
+                continue
+            if np.shape(estimate) != params.shape[1:]:
+                raise TypeError(f"`{self.name}.fit` must return one number for each parameter.")
+            params[row] = estimate
+        return Fits.of(*params.T)
+
     def fit_observed(self, x: Floats, known: Known, guessed: Known) -> Fits:
         """Fit one sorted row for which no starting point is at hand."""
         return self.fit(x, known)
@@ -122,6 +143,62 @@ class Family:
     def admits(self, values: Known) -> bool:
         """Whether some member has these values for the parameters that they name."""
         return True
+
+    def implied(self, given: Known) -> dict[str, tuple[float, str]]:
+        """Parameters that are never estimated beside those `given`: their defaults, and why."""
+        return {}
+
+    def for_fitting(self, known: Known) -> "Family":
+        """The family to fit with; or an error, if the other parameters cannot be estimated."""
+        return self
+
+    def turned(self, x: Floats, params: Params) -> Floats:
+        """Move angles by whole turns into the turn that `cdf` covers."""
+        return x
+
+    def wrap(self, x: Floats, params: Params) -> Floats:
+        """The same for sorted rows, which stay sorted."""
+        return np.sort(self.turned(x, params)) if self.angular else x
+
+    def frees(self, known: Known) -> tuple[bool, bool]:
+        """Whether a location, and whether a scale, is left to estimate."""
+        return (
+            self.location_scale and "loc" not in known,
+            self.location_scale and "scale" not in known,
+        )
+
+    def valid(self, shapes: Floats) -> Bools:
+        """Mark the members that exist, among shapes by [member, shape]."""
+        raise NotImplementedError
+
+    def domain(self, known: Known) -> Domain:
+        held = {name: known[name] for name in self.shape_names if name in known}
+        return self.remembered(
+            "domain", held, lambda held: Domain(self.valid, self.shape_names, held)
+        )
+
+    def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
+        """Standard quantiles at levels by [member, side]."""
+        return self.ppf(levels, (*shapes.T[:, :, None], 0.0, 1.0))
+
+    def as_params(self, members: Floats, known: Known) -> Params:
+        """Turn members by row into columns; known values stay numbers, which SciPy takes faster."""
+        return tuple(
+            known.get(name, members[:, k, None]) for k, name in enumerate(self.param_names)
+        )
+
+    def remembered(self, topic: str, values: Known, compute: Callable[[Known], Any]) -> Any:
+        """Keep a few things that take some work to find out."""
+        memory, key = vars(self).setdefault("_memory", {}), (topic, *values.items())
+        found = memory.get(key)
+        if found is None:
+            if len(memory) > 64:
+                memory.clear()
+            found = memory[key] = compute(dict(values))
+        return found
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_memory"}
 
     def pivot(self, known: Known) -> Params | None:
         """A standard member, if the fitted uniforms have the same law for all members."""

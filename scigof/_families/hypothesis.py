@@ -1,6 +1,5 @@
 """What users pass in as `dist` and its parameters, checked once."""
 
-import difflib
 import math
 import numbers
 from collections.abc import Mapping
@@ -17,19 +16,15 @@ from scigof._families.adapters import (
     DistributionFamily,
     FrozenOnly,
     RandomVariable,
+    SolvedUserFamily,
     UserFamily,
 )
 from scigof._families.batched import family_of
-from scigof._families.family import Family, Fits, Params
+from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.names import by_name
+from scigof._families.scipy_family import is_builtin
 
 _SCIPY_FAMILY = (stats.rv_continuous, stats.rv_discrete)
-_ALIASES = {
-    "normal": "norm",
-    "lognormal": "lognorm",
-    "exponential": "expon",
-    "weibull": "weibull_min",
-}
-_FITTED_COUNTS = ("poisson", "geom", "nbinom", "binom")
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,7 @@ class Hypothesis:
     known: dict[str, float] = field(default_factory=dict)
     supplied: dict[str, float] = field(default_factory=dict)
     guessed: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def free(self) -> tuple[str, ...]:
@@ -61,7 +57,9 @@ class Hypothesis:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any], data: Floats) -> "Hypothesis":
-        return cls(**{**plain, "family": as_family(plain["family"], data)[0]})
+        return cls(
+            **{**plain, "family": _ready(as_family(plain["family"], data)[0], plain["known"])}
+        )
 
 
 def as_hypothesis(
@@ -90,31 +88,38 @@ def as_hypothesis(
     if supplied.keys() & known.keys():
         both = ", ".join(sorted(supplied.keys() & known.keys()))
         raise ValueError(f"{both} has two values, in both `known_params` and `fit_params`.")
-    if family.discrete and family.param_names:
-        if "loc" in supplied:
-            raise ValueError("The `loc` of a discrete family is never estimated: pass it as known.")
-        known.setdefault("loc", 0.0)
+    implied = family.implied({**known, **supplied})
+    for name, (value, _) in implied.items():
+        if name in supplied:
+            raise ValueError(f"The `{name}` of {family.name} is never estimated: pass it as known.")
+        known.setdefault(name, value)
     ordered = {name: known[name] for name in family.param_names if name in known}
-    hypothesis = Hypothesis(family, ordered, supplied, guessed)
-    if family.discrete and hypothesis.free:
-        _check_fitted_counts(hypothesis)
     held = {**ordered, **supplied}
     if held and not family.admits(held):
         values = ", ".join(f"{name} = {value:g}" for name, value in held.items())
         raise ValueError(
             f"The parameters {values} are not valid for {family.name}; check their range."
         )
-    return hypothesis
+    notes = tuple(why for _, why in implied.values() if why)
+    return Hypothesis(_ready(family, ordered), ordered, supplied, guessed, notes)
+
+
+def _ready(family: Family, known: Known) -> Family:
+    return family.for_fitting(known) if len(known) < len(family.param_names) else family
 
 
 def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
     """Return the family, and its parameters if `dist` fixes them all."""
     if isinstance(dist, str):
-        dist = _by_name(dist)
+        dist = by_name(dist)
     if isinstance(dist, _SCIPY_FAMILY):
         return family_of(dist), None
     if isinstance(getattr(dist, "dist", None), _SCIPY_FAMILY):
-        if dist.dist.name == "poisson_binom" and np.ndim(dist.mean()) == 0:
+        if (
+            is_builtin(dist.dist)
+            and dist.dist.name == "poisson_binom"
+            and np.ndim(dist.mean()) == 0
+        ):
             return FrozenOnly(dist), {}
         family = family_of(dist.dist)
         defaults = {"loc": 0.0} if family.discrete else {"loc": 0.0, "scale": 1.0}
@@ -126,11 +131,13 @@ def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
         )
     if isinstance(dist, DistributionFamily):
         return UserFamily(dist), None
+    if all(hasattr(dist, member) for member in ("param_names", "cdf", "ppf", "logpdf")):
+        return SolvedUserFamily(dist), None
     if all(hasattr(dist, method) for method in ("cdf", "icdf", "logccdf", "sample")):
         return RandomVariable(dist), {}
-    if hasattr(dist, "fit"):
+    if hasattr(dist, "fit") or hasattr(dist, "param_names"):
         raise TypeError(
-            "A family of your own needs `param_names`, `fit`, `cdf` and `ppf`; "
+            "A family of your own needs `param_names`, `cdf`, `ppf`, and `fit` or `logpdf`; "
             "see `scigof.DistributionFamily`."
         )
     if hasattr(dist, "cdf") or callable(dist):
@@ -155,20 +162,6 @@ def _from_cdf(function: Any, data: Floats) -> tuple[Family, dict[str, Any] | Non
     return BareCdf(function, data), {}
 
 
-def _by_name(name: str) -> Any:
-    dist = getattr(stats, name.lower(), None)
-    if isinstance(dist, _SCIPY_FAMILY):
-        return dist
-    names = [key for key, value in vars(stats).items() if isinstance(value, _SCIPY_FAMILY)]
-    close = (
-        [_ALIASES[name.lower()]]
-        if name.lower() in _ALIASES
-        else difflib.get_close_matches(name, names, 1)
-    )
-    hint = f"Did you mean {close[0]!r}?" if close else "Use a name such as 'norm' or 'gamma'."
-    raise ValueError(f"scipy.stats has no distribution named {name!r}. {hint}")
-
-
 def _checked(family: Family, argument: str, values: Any) -> dict[str, float]:
     if values is None:
         return {}
@@ -190,14 +183,3 @@ def _checked(family: Family, argument: str, values: Any) -> dict[str, float]:
         ):
             raise ValueError(f"In `{argument}`, {name} must be one finite number, not {value!r}.")
     return {name: float(value) for name, value in values.items()}
-
-
-def _check_fitted_counts(hypothesis: Hypothesis) -> None:
-    name = hypothesis.family.key
-    if name not in _FITTED_COUNTS:
-        raise ValueError(
-            f"The discrete families that can be fitted are {', '.join(_FITTED_COUNTS)}. Give "
-            f"{hypothesis.family.name} all its parameters, by freezing it."
-        )
-    if name == "binom" and "n" in hypothesis.free:
-        raise ValueError("binom needs its number of trials: pass known_params={'n': ...}.")

@@ -1,82 +1,157 @@
-"""Any SciPy family, fitted one sample at a time by its own `fit`."""
+"""Any SciPy family. What SciPy would compute one value at a time is computed in batches."""
 
-import itertools
-from functools import lru_cache
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Atoms, Cells, Integers
-from scigof._families.family import Family, Fits, Known, Params, Status
+from scigof._families import numerical
+from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.quiet import quiet
+from scigof._families.scipy_traits import TRAITS, Traits
+from scigof._families.solved import Solved
 
-_FIT_ERRORS = (ValueError, RuntimeError, ArithmeticError, Warning)
-_TRIAL_SHAPES = (-0.3, 0.4, 1.0, 3.0, 7.0)
-_TOUCHING = 0.01  # an edge this near the data, in units of their own spacing, is on them
+_INTEGRAL_ERROR = 1e-7  # a tail smaller than this must be integrated on its own
 
 
 def is_builtin(dist: Any) -> bool:
     """Tell whether `dist` is one of SciPy's own families, or a frozen one's copy of it."""
-    return type(getattr(stats, str(dist.name), None)) is type(dist)
+    own = vars(stats).get(str(dist.name))
+    return type(own) is type(dist) and (own.a, own.b) == (dist.a, dist.b)  # type: ignore[union-attr]
 
 
-@lru_cache(maxsize=32)
-def _trial_supports(
-    dist: Any, names: tuple[str, ...], held: tuple[tuple[str, float], ...]
-) -> Floats:
-    """Return the edges, by [side, member], of the valid ones among a spread of members."""
-    known = dict(held)
-    shapes = [*_TRIAL_SHAPES, *(v + step for v in known.values() for step in (-0.5, 0.5))]
-    trials = {"loc": [0.0, 1.0], "scale": [1.0, 2.0]} | {name: [v] for name, v in known.items()}
-    members = np.array(list(itertools.product(*(trials.get(name, shapes) for name in names))))
-    if dist.name == "erlang":  # it would warn of our trial shapes
-        dist = stats.gamma
-    with np.errstate(all="ignore"):
-        edges = np.array(np.broadcast_arrays(*dist.support(*members.T)), dtype=float).reshape(2, -1)
-    return edges[:, ~np.isnan(edges[0])]
+def defines(dist: Any, *methods: str) -> bool:
+    """Tell whether a family has any of the methods that SciPy documents for subclasses."""
+    general = stats.rv_discrete if isinstance(dist, stats.rv_discrete) else stats.rv_continuous
+    return any(getattr(type(dist), m, None) is not getattr(general, m, None) for m in methods)
 
 
-class ScipyFamily(Family):
-    maximum_likelihood = True
-
+class ScipyFamily(Solved):
     def __init__(self, dist: Any) -> None:
-        self._dist = dist
         self.name = str(dist.name or "distribution")
+        self.key = self.name if is_builtin(dist) else None
+        self.traits = TRAITS.get(self.name, Traits()) if self.key else Traits()
+        self.slowness, self.rugged = self.traits.slowness, self.traits.rugged
+        self._given = dist
+        self._dist = dist = getattr(stats, self.traits.stands_for or "", dist)
         self.discrete = isinstance(dist, stats.rv_discrete)
+        self.location_scale = self.has_edges = not self.discrete
         self.shape_names = tuple((dist.shapes or "").replace(",", " ").split())
         self.param_names = (*self.shape_names, "loc", *(() if self.discrete else ("scale",)))
-        self.key = self.name if is_builtin(dist) else None
+        self._has_cdf = defines(dist, "_cdf") and not self.traits.slow_cdf
+        self._has_ppf = defines(dist, "_ppf") and not self.traits.slow_cdf
+        self.has_landmarks = self._has_ppf or self.traits.landmarks is not None
 
     def to_plain(self) -> Any:
-        return self.key or self._dist
+        return (
+            self.key if self.key and self.name != "levy_stable" else self._given
+        )  # it has settings
+
+    def _call(self, method: str, *arguments: Any) -> Floats:
+        """Call SciPy. One member that overflows must not take its whole batch with it."""
+        try:
+            with quiet():
+                return getattr(self._dist, method)(*arguments)
+        except (ArithmeticError, RuntimeError):
+            arrays = np.broadcast_arrays(*arguments)
+            if arrays[0].ndim == 0 or len(arrays[0]) == 1:
+                return np.full(arrays[0].shape, np.nan)
+            halves = zip(*(np.array_split(array, 2) for array in arrays))
+            return np.concatenate([self._call(method, *half) for half in halves])
+
+    def _split(self, params: Params) -> tuple[Params, Any, Any]:
+        count = len(self.shape_names)
+        return params[:count], params[count], 1.0 if self.discrete else params[-1]
+
+    def _members(self, shapes: Params) -> "_Members":
+        if any(np.size(shape) > 1 for shape in shapes):
+            return _Members(self, shapes)
+        values = {name: float(np.ravel(shape)[0]) for name, shape in zip(self.shape_names, shapes)}
+        return self.remembered("member", values, lambda _: _Members(self, (*values.values(),)))
+
+    @property
+    def integrates(self) -> bool:
+        return not self._has_cdf
 
     def cdf(self, x: Floats, params: Params) -> Floats:
-        return self._dist.cdf(x, *params)
+        if self._has_cdf:
+            u = self._call("cdf", x, *params)
+            return self._mended(u, x, params) if self.key and np.isnan(u).any() else u
+        shapes, loc, scale = self._split(params)
+        with np.errstate(all="ignore"):
+            members = self._members(shapes)
+            return members.cdf((x - loc) / scale, members.index)
+
+    def _mended(self, u: Floats, x: Floats, params: Params) -> Floats:
+        """Integrate the density where SciPy's formula for the CDF has overflowed."""
+        lost = np.isnan(u) & ~np.isnan(self.support(params)[0] + x)
+        if self.discrete or not lost.any():
+            return u
+        shapes, loc, scale = self._split(tuple(np.broadcast_to(p, u.shape)[lost] for p in params))
+        with np.errstate(all="ignore"):
+            members, u = _Members(self, shapes, integrate=True), np.array(u)
+            u[lost] = members.cdf((np.broadcast_to(x, u.shape)[lost] - loc) / scale, members.index)
+        return u
 
     def ppf(self, q: Floats, params: Params) -> Floats:
-        return self._dist.ppf(q, *params)
+        if self._has_ppf:
+            return self._call("ppf", q, *params)
+        shapes, loc, scale = self._split(params)
+        with np.errstate(all="ignore"):
+            return loc + scale * self._members(shapes).ppf(np.asarray(q, dtype=float))
+
+    def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
+        if self.traits.landmarks is None:
+            return super().landmarks(levels, shapes)
+        return self.traits.landmarks(levels, *shapes.T[:, :, None])
 
     def isf(self, q: Floats, params: Params) -> Floats:
-        return self._dist.isf(q, *params)
+        return self._call("isf", q, *params) if self._has_ppf else super().isf(q, params)
 
     def logcdf(self, x: Floats, params: Params) -> Floats:
-        return self._dist.logcdf(x, *params)
+        if self._has_cdf:
+            return self._log_tail("cdf", x, params)
+        return _log_if_accurate(self.cdf(x, params))
 
     def logsf(self, x: Floats, params: Params) -> Floats:
-        return self._dist.logsf(x, *params)
+        if self._has_cdf or (defines(self._dist, "_sf") and not self.traits.slow_cdf):
+            return self._log_tail("sf", x, params)
+        return _log_if_accurate(1 - self.cdf(x, params))
+
+    def _log_tail(self, tail: str, x: Floats, params: Params) -> Floats:
+        if defines(self._dist, f"_log{tail}"):
+            return self._call(f"log{tail}", x, *params)
+        with np.errstate(all="ignore"):  # SciPy's general version first searches for the median
+            return np.log(self._call(tail, x, *params))
 
     def logpdf(self, x: Floats, params: Params) -> Floats:
-        return (self._dist.logpmf if self.discrete else self._dist.logpdf)(x, *params)
+        if self.discrete:
+            return self._call("logpmf", x, *params)
+        shapes, loc, scale = self._split(params)
+        with np.errstate(all="ignore"):
+            density = self.traits.log_density or partial(self._call, "logpdf")
+            return density((x - loc) / scale, *shapes) - np.log(scale)
 
     def support(self, params: Params) -> tuple[Any, Any]:
-        return self._dist.support(*params)
+        with quiet():
+            return self._dist.support(*params)
+
+    def valid(self, shapes: Floats) -> Bools:
+        return ~np.isnan(self.support(tuple(shapes.T))[0] + np.zeros(len(shapes)))
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
-        if self.discrete:  # SciPy wants whole shapes as ints, and rounds a fractional loc away
-            shapes = [int(p) if np.ndim(p) == 0 and p % 1 == 0 else p for p in params[:-1]]
+        # The samplers of the families whose CDF we replace can stall at extreme shapes.
+        if self.traits.slow_cdf or not defines(self._dist, "_rvs", "_ppf"):
+            return super().sample(rng, shape, params)
+        with quiet():
+            if not self.discrete:
+                return self._dist.rvs(*params, size=shape, random_state=rng)
+            # SciPy wants whole shapes as ints, and rounds a fractional loc away.
+            shapes = [np.int64(p) if np.all(p % 1 == 0) else p for p in params[:-1]]
             return self._dist.rvs(*shapes, size=shape, random_state=rng) + 1.0 * params[-1]
-        return self._dist.rvs(*params, size=shape, random_state=rng)
 
     def frozen(self, params: Params) -> Any:
         return self._dist(*params)
@@ -88,111 +163,107 @@ class ScipyFamily(Family):
         knots = np.concatenate([[atoms[0] - 1.0], atoms]) + params[-1]
         return Atoms(knots, np.arange(knots.size, dtype=float), "discrete")
 
-    def cost(self, n: int, known: Known) -> float:
-        return 200.0 * n if len(known) == len(self.param_names) else 4e6 + 1e4 * n
-
-    def admits(self, values: Known) -> bool:
-        return _trial_supports(self._dist, self.param_names, tuple(values.items())).size > 0
-
-    def fixed_support(self, known: Known) -> tuple[float, float]:
-        low, high = _trial_supports(self._dist, self.param_names, tuple(known.items()))
-        return (
-            float(low[0]) if low.size and (low == low[0]).all() else -np.inf,
-            float(high[0]) if high.size and (high == high[0]).all() else np.inf,
-        )
-
     def pivot(self, known: Known) -> Params | None:
         if self.discrete or not all(name in known for name in self.shape_names):
             return None
         return (*(known[name] for name in self.shape_names), 0.0, 1.0)
 
-    def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
-        if start is None:
-            fits = [self.fit_observed(row[None], known, {}) for row in x]
-        else:
-            guessed = dict(zip(self.param_names, start))
-            fits = [self._fit_row(row, known, guessed, *start[-2:]) for row in x]
-        return Fits(np.vstack([f.params for f in fits]), np.concatenate([f.status for f in fits]))
+    def implied(self, given: Known) -> dict[str, tuple[float, str]]:
+        if self.discrete:
+            return {"loc": (0.0, "")}
+        name, value, others = self.traits.redundant or ("", 0.0, ())
+        if not name or given.keys() & {name, *others}:
+            return {}
+        why = f"{name} is redundant beside {' and '.join(others)}, so it was held at {value:g}"
+        return {name: (value, why)}
 
-    def fit_observed(self, x: Floats, known: Known, guessed: Known) -> Fits:
-        """Keep SciPy's own fit unless one in standard units, or a restart, plainly beats it."""
-        row = x[0]
-        best = self._fit_row(row, known, guessed, 0.0, 1.0)
-        origin = known.get("loc", float(np.median(row)))
-        unit = known.get("scale", float(np.mean(np.abs(row - origin))))
-        rival = self._fit_row(row, known, guessed, origin, unit)
-        for attempt in range(5):
-            if self._loglik(row, rival) > self._loglik(row, best) + 0.01:
-                best = rival
-            elif attempt or not best.succeeded[0]:
-                break
-            rival = self.fit(x, known, tuple(best.params[0]))
-        return best
+    def for_fitting(self, known: Known) -> Family:
+        free = [name for name in self.shape_names if name not in known]
+        if self.key == "poisson_binom":
+            raise ValueError("poisson_binom cannot be fitted, as its `p` is a vector; freeze it.")
+        if whole := self.domain(known).whole:
+            example = ", ".join(f"{name!r}: ..." for name in whole)
+            raise ValueError(
+                f"{self.name} needs its whole-number {'parameters' if whole[1:] else 'parameter'} "
+                f"{', '.join(whole)}, such as a number of trials: pass known_params={{{example}}}."
+            )
+        if not self.traits.costly:
+            return self
+        if free:
+            raise ValueError(
+                f"SciPy's density of {self.name} takes milliseconds a value, too slow to estimate "
+                f"its shapes in every replicate. Pass {' and '.join(free)} in `known_params`."
+            )
+        shapes = {name: known[name] for name in self.shape_names}
+        return self.remembered("table", shapes, lambda _: _Tabulated(self._given, shapes))
 
-    def _loglik(self, row: Floats, fit: Fits) -> float:
-        return self.logpdf(row, tuple(fit.params[0])).sum() if fit.succeeded[0] else -np.inf
 
-    def _fit_row(
-        self, row: Floats, known: Known, guessed: Known, origin: float, unit: float
-    ) -> Fits:
-        """Run SciPy's fit on (row - origin) / unit."""
+def _log_if_accurate(probability: Floats) -> Floats:
+    """NaN asks `tails` to work a tail out from the density."""
+    with np.errstate(all="ignore"):
+        return np.where(probability > _INTEGRAL_ERROR, np.log(probability), np.nan)
 
-        def standard(name: str, value: float) -> float:
-            return {"loc": (value - origin) / unit, "scale": value / unit}.get(name, value)
 
-        start = {**guessed, **known}
-        shapes = [start[name] for name in self.shape_names if name in start]
-        if len(shapes) < len(self.shape_names) or not any(n in guessed for n in self.shape_names):
-            shapes = [
-                guessed[n] for n in itertools.takewhile(guessed.__contains__, self.shape_names)
-            ]
-        options = {f"f{name}": standard(name, value) for name, value in known.items()}
-        for name in {"loc", "scale"} & guessed.keys() - known.keys():
-            options[name] = standard(name, guessed[name])
-        try:
-            *shapes, loc, scale = self._dist.fit((row - origin) / unit, *shapes, **options)
-        except _FIT_ERRORS:
-            return Fits.of(*np.full((len(self.param_names), 1), np.nan))
-        params = (*shapes, known.get("loc", origin + unit * loc), known.get("scale", unit * scale))
-        moved = self._off_edges(row, params, known)
-        status = Status.MAXIMUM if moved is params else Status.OFF_EDGE
-        if moved is not params and not known.keys() >= set(self.shape_names):
-            # The shapes were fitted with the edge on the data, where the density may be infinite.
-            held = {**known, "loc": moved[-2], "scale": moved[-1]}
-            refit = self._fit_row(row, held, dict(zip(self.shape_names, moved)), *moved[-2:])
-            moved = tuple(refit.params[0]) if refit.succeeded[0] else moved
-        if not np.isfinite(self.logpdf(row, moved)).all():
-            status = Status.FAILED
-        return Fits.of(*moved, status=np.array([status]))
+class _Members:
+    """The distinct standard members among broadcast shapes, and which one each entry is."""
 
-    def _off_edges(self, row: Floats, params: Params, known: Known) -> Params:
-        """Where an edge is on the data, give the extreme value its expected tail, 1 / (n + 1)."""
-        *shapes, loc, scale = params
-        low, high = self.support(params)
-        reach = max(min(2, row.size - 1), (row == row[0]).sum(), (row == row[-1]).sum())
-        fixed = self.fixed_support(known)
-        touching = np.array([
-            low != fixed[0] and row[0] - low <= _TOUCHING * (row[reach % row.size] - row[0]),
-            high != fixed[1] and high - row[-1] <= _TOUCHING * (row[-1] - row[~reach % row.size]),
-        ])  # fmt: skip
-        if not touching.any() or {"loc", "scale"} <= known.keys():
-            return params
-        ends = row[[0, -1]]
-        expected = self.ppf(np.array([1, row.size]) / (row.size + 1), (*shapes, 0.0, 1.0))
-        z = np.where(touching, expected, (ends - loc) / scale)
-        end = int(touching.argmax())
-        if "loc" in known:
-            scale = (ends[end] - loc) / z[end]
-        elif "scale" in known or not np.isfinite(high - low):
-            loc = ends[end] - scale * z[end]
-        else:
-            scale = (ends[1] - ends[0]) / (z[1] - z[0])
-            loc = ends[0] - scale * z[0]
-        return (*shapes, loc, scale)
+    def __init__(self, family: ScipyFamily, shapes: Params, integrate: bool = False) -> None:
+        stacked = np.stack(np.broadcast_arrays(*shapes, 0.0), axis=-1)
+        distinct, index = np.unique(
+            stacked.reshape(-1, len(shapes) + 1), axis=0, return_inverse=True
+        )
+        self._family, self._shapes = family, distinct[:, :-1].T
+        self.index = index.reshape(stacked.shape[:-1])
+        ends = family.support(self._params(np.arange(len(distinct))))
+        self._low, self._high = np.broadcast_arrays(*ends, distinct[:, 0])[:2]
+        self._integral = None
+        if (integrate or family.integrates) and not family.discrete:
+            self._integral = numerical.Integral(self._logpdf, self._low, self._high)
+
+    def _params(self, members: Ints) -> Params:
+        shapes = self._shapes[:, 0] if self._shapes.shape[1] == 1 else self._shapes[:, members]
+        return (*shapes, 0.0) if self._family.discrete else (*shapes, 0.0, 1.0)
+
+    def _logpdf(self, z: Floats, members: Ints) -> Floats:
+        return self._family.logpdf(z, self._params(members))
+
+    def cdf(self, z: Floats, members: Ints) -> Floats:
+        if self._integral is not None:
+            return self._integral(z, members)
+        if not self._family.integrates:
+            return self._family.cdf(z, self._params(members))
+        total = numerical.add_masses(
+            self._logpdf, np.minimum(z, self._high[members]), members, self._low
+        )
+        return np.where(z >= self._high[members], 1.0, total)
+
+    def ppf(self, q: Floats) -> Floats:
+        invert = numerical.invert_steps if self._family.discrete else numerical.invert
+        return invert(self.cdf, q, self.index, self._low, self._high)
+
+
+class _Tabulated(ScipyFamily):
+    """One shape of a costly family, whose location and scale can then be fitted quickly."""
+
+    def __init__(self, dist: Any, shapes: Known) -> None:
+        super().__init__(dist)
+        standard = (*shapes.values(), 0.0, 1.0)
+        with np.errstate(all="ignore"):
+            self._table = numerical.Tabulated(
+                lambda z: self._call("logpdf", z, *standard), *self.support(standard)
+            )
+        self._has_cdf = self._has_ppf = self.has_landmarks = False
+        self.traits = Traits(slow_cdf=True)
+
+    def logpdf(self, x: Floats, params: Params) -> Floats:
+        with np.errstate(all="ignore"):
+            return self._table((x - params[-2]) / params[-1]) - np.log(params[-1])
 
 
 class Zipf(ScipyFamily):
-    """SciPy adds up the masses one by one, and this tail reaches into the billions."""
+    """Its tail reaches into the billions, and has a closed form."""
+
+    integrates = False
 
     def logsf(self, x: Floats, params: Params) -> Floats:
         a, loc = params
@@ -203,3 +274,18 @@ class Zipf(ScipyFamily):
 
     def logcdf(self, x: Floats, params: Params) -> Floats:
         return np.log(self.cdf(x, params))
+
+
+class OwnFit(ScipyFamily):
+    """A user's subclass with a `fit` of its own, which then is its estimator."""
+
+    def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
+        fixed = {f"f{name}": value for name, value in known.items()}
+        with quiet():
+            return self.fit_each(x, lambda row: self._dist.fit(row, **fixed))
+
+    def fit_observed(self, x: Floats, known: Known, guessed: Known) -> Fits:
+        return self.fit(x, known)
+
+    def cost(self, n: int, known: Known) -> float:
+        return 4e6 + 1e4 * n

@@ -10,6 +10,7 @@ from scigof._checks import MAX_OBSERVATIONS, Floats, Ints
 from scigof._families.family import Family, Params, take
 from scigof._families.tails import FAR, LogTails, log_tails
 from scigof._lazy import lazy
+from scigof._models.guards import guarded
 
 _REFINED = 1e-4
 # Low enough for any p-value, high enough that sums of squares stay finite.
@@ -55,7 +56,7 @@ def with_far_tails(values: Floats, get_tails: Callable[[Ints, Ints], LogTails]) 
 def transform(family: Family, x: Floats, params: Params) -> Uniforms:
     """Return the uniforms of sorted rows."""
     return with_far_tails(
-        family.cdf(x, params),
+        guarded(family, family.cdf(x, params)),
         lambda rows, columns: log_tails(family, x[rows, columns], take(params, rows, columns)),
     )
 

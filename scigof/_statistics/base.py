@@ -22,6 +22,7 @@ class Statistic:
     code = "custom"  # the name that `statistic=` takes
     title = "Custom"
     alternative = "greater"
+    least = 0.0  # the smallest value that it can take
     rotates = True  # whether it has a circularized form
     quadratic = True  # whether rotations need `rotate`
     needs_data = False  # whether uniforms alone are not enough

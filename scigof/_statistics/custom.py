@@ -16,6 +16,8 @@ from scigof._statistics.base import Statistic
 class OfUniforms(Statistic):
     function: Callable[[Floats], Any]
 
+    least = -np.inf
+
     def identity(self) -> None:
         return None
 
@@ -30,7 +32,7 @@ class OfData(Statistic):
 
     function: Callable[..., Any]
 
-    needs_data, rotates = True, False
+    needs_data, rotates, least = True, False, -np.inf
 
     @property
     def alternative(self) -> str:  # type: ignore[override]

@@ -13,7 +13,7 @@ from scigof._statistics.base import Statistic
 
 class Correlation(Statistic):
     code, title, alternative = "filliben", "Filliben", "less"
-    needs_data, rotates = True, False
+    needs_data, rotates, least = True, False, -1.0
 
     def parent(self, uniforms: Uniforms) -> Floats:
         return _correlation(uniforms.values, _medians(uniforms.n)[None])

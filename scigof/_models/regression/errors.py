@@ -8,6 +8,7 @@ from scigof._checks import Floats
 from scigof._families.batched import BatchedFamily
 from scigof._families.family import Params
 from scigof._families.hypothesis import Hypothesis
+from scigof._models.guards import check_cdf
 from scigof._models.regression.base import Conditional
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -38,6 +39,7 @@ class ErrorLaw:
         self.params: Params = tuple(values[name] for name in family.param_names)
         if np.isfinite(family.support(self.params)).any():
             raise ValueError(_BOUNDED)
+        check_cdf(family, np.sort(studentized), self.params)
         self._normal = family.key == "norm"
         self._mean = 0.0 if self._normal else float(family.ppf(_LEVELS, self.params).mean())
         # Where nothing needs maximum likelihood and it would be slow, quartiles set the scale.

@@ -10,6 +10,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._data.support import Support
 from scigof._families.hypothesis import Hypothesis
+from scigof._models.guards import check_cdf
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.exact import draw_of, refit, sorted_sample
 from scigof._models.sample.rounded import draw_in_cells
@@ -111,6 +112,8 @@ class AlternativeSampler(Sampler):
         if len(x) == 0:
             return draw_of(family, x, ())
         kept, params = refit(self.hypothesis, x, None)
+        if not self.hypothesis.free:
+            check_cdf(family, x[:1], params)
         if not family.discrete:
             return draw_of(family, x[kept], params)
         cells = self.hypothesis.lattice()

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Bools, Floats, plural
+from scigof._data.angles import unroll
 from scigof._data.cells import Cells, Grid
 from scigof._data.resolution import check_resolution, describe_ties, find_cells, tied_to_next
 from scigof._data.sample import Sample
 from scigof._data.support import Support
+from scigof._families.angles import TURN
 from scigof._families.family import Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import FAR
+from scigof._models.guards import check_cdf
 from scigof._models.model import Summary
 from scigof._models.sample.exact import ExactSampler, SampleModel
 from scigof._models.sample.rounded import RoundedModel, rounded_sampler
@@ -29,12 +32,23 @@ _MESSAGES = {
         "the data. If you know it, fix it, as in known_params={'loc': 0}."
     ),
 }
+_SEVERAL_TURNS = (
+    "the angles span more than one turn, and were wrapped; for degrees, pass "
+    "known_params={'scale': 180 / np.pi}"
+)
 
 
 @np.errstate(all="ignore")
 def build_model(hypothesis: Hypothesis, sample: Sample, resolution: Any = "auto") -> SampleModel:
-    family, x = hypothesis.family, np.sort(sample.values)
-    step = check_resolution(resolution)
+    family, step = hypothesis.family, check_resolution(resolution)
+    notes = [f"{plural(sample.n_omitted, 'missing value')} omitted"] if sample.n_omitted else []
+    notes += hypothesis.notes
+    if family.angular:
+        turn = TURN * hypothesis.known["scale"]
+        if np.ptp(sample.values) > 1.05 * turn:
+            notes.append(_SEVERAL_TURNS)
+        sample = replace(sample, values=unroll(sample.values, turn, step))
+    x = np.sort(sample.values)
     _check_size(hypothesis, x)
     low, high = family.fixed_support(hypothesis.known)
     if family.discrete:
@@ -49,12 +63,11 @@ def build_model(hypothesis: Hypothesis, sample: Sample, resolution: Any = "auto"
             "data, free the parameter that fixes the edge, or choose another family."
         )
     n_ties = int(tied_to_next(x).sum())
-    notes = [f"{plural(sample.n_omitted, 'missing value')} omitted"] if sample.n_omitted else []
     values, support = sample.values, None
     if impossible.any():
         notes.append(f"{_name_values(x[impossible])} impossible under this distribution")
     elif cells is not None:
-        support = _support(hypothesis, cells)
+        support = _support(hypothesis, cells, x)
         values = support.inside(values)
         notes.append(describe_ties(cells, n_ties))
         if moved := int((values != sample.values).sum()):
@@ -66,6 +79,8 @@ def build_model(hypothesis: Hypothesis, sample: Sample, resolution: Any = "auto"
         notes.append(f"{plural(n_ties, 'tie')} taken as exact")
 
     params, status = _fit(hypothesis, x, hypothesis.known)
+    if not impossible.any():
+        check_cdf(family, x, params)
     generating, reported = params, status
     if hypothesis.supplied:
         generating, reported = _fit(hypothesis, x, {**hypothesis.known, **hypothesis.supplied})
@@ -98,12 +113,15 @@ def assemble(
         exact_ties = bool(summary.n_ties and (x[1:] == x[:-1]).any())
         return SampleModel(hypothesis, params, values, sampler, summary, status, exact_ties)
     near_edge = bool(np.isfinite(family.support(params)).any())
-    rounded = rounded_sampler(hypothesis, generating, x, _support(hypothesis, cells), near_edge)
+    rounded = rounded_sampler(hypothesis, generating, x, _support(hypothesis, cells, x), near_edge)
     return RoundedModel(hypothesis, params, values, rounded, summary, status)
 
 
-def _support(hypothesis: Hypothesis, cells: Cells) -> Support:
+def _support(hypothesis: Hypothesis, cells: Cells, x: Floats) -> Support:
     family = hypothesis.family
+    if family.angular:
+        turn = TURN * hypothesis.known["scale"]
+        return Support(cells, turn=((x[0] + x[-1] - turn) / 2, turn))
     if family.discrete:
         return Support(cells)
     return Support.of(cells, *family.fixed_support(hypothesis.known))

@@ -17,6 +17,7 @@ from scigof._models.uniforms import Uniforms, transform
 
 def draw_of(family: Family, x: Floats, params: Params) -> Draw:
     """Wrap sorted rows whose parameters are settled."""
+    x = family.wrap(x, params)
     return Draw(len(x), lambda: transform(family, x, params), lambda: x, family, params)
 
 

@@ -12,6 +12,7 @@ from scigof._families.family import Family, Params, take
 from scigof._families.fits.grouped import fit_grouped
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import LogTails, log_tails
+from scigof._models.guards import guarded
 from scigof._models.model import Draw, Sampler
 from scigof._models.placing import Runs, log_tails_within
 from scigof._models.sample.cell_table import CellTable
@@ -34,6 +35,12 @@ def draw_in_cells(
 ) -> Draw:
     """Wrap sorted rows of cell numbers. `table` is given if all rows share its parameters."""
     cells = support.cells
+    if family.angular:  # each cell moves with its value, by whole turns
+        x = family.wrap(support.values(numbers) if x is None else x, params)
+        numbers, table, few_cells = cells.position(x), None, False
+        low, high = family.support(params)
+        quarter = (cells.upper_edge(numbers) - x) / 2
+        x = np.sort(np.clip(x, low + quarter, high - quarter))  # the cut itself is impossible
 
     @cache
     def data() -> Floats:
@@ -57,7 +64,8 @@ def draw_in_cells(
         else:
             u = family.cdf(data(), params)
         return with_far_tails(
-            u, lambda rows, columns: log_tails(family, data()[rows, columns], take(params, rows))
+            guarded(family, u),
+            lambda rows, columns: log_tails(family, data()[rows, columns], take(params, rows)),
         )
 
     @cache
@@ -72,7 +80,9 @@ def draw_in_cells(
             edges = cells.edges(numbers[rows, columns])
             return log_tails_within(family, edges, fractions[rows, columns], take(params, rows))
 
-        return with_far_tails(np.minimum(u, 1.0, out=u), far)
+        if family.angular:  # the first and last cells of a grid may overlap on the circle
+            u.sort()
+        return with_far_tails(guarded(family, np.minimum(u, 1.0, out=u)), far)
 
     return Draw(len(numbers), spread if family.discrete else plain, data, family, params, spread)
 
@@ -98,7 +108,9 @@ class RoundedSampler(Sampler):
         self.cost = self._exact.cost * (1 + anchored) + 30.0 * n
         self._anchored = anchored
         self._table = None
-        if not hypothesis.family.discrete and (anchored or not hypothesis.free):
+        if not (hypothesis.family.discrete or hypothesis.family.angular) and (
+            anchored or not hypothesis.free
+        ):
             self._table = CellTable(hypothesis.family, params, support)
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
@@ -146,11 +158,16 @@ def rounded_sampler(
         return RoundedSampler(hypothesis, params, n, support)
     numbers, counts = np.unique(support.numbers(x), return_counts=True)
     edges = support.cells.edges(numbers)
+    if family.angular:
+        turns = family.turned(support.values(numbers), params) - support.values(numbers)
+        edges = edges[0] + turns, edges[1] + turns
     probabilities = family.cdf(edges[1], params) - family.cdf(edges[0], params)
     coarse = np.sqrt(n) * np.average(probabilities**2, weights=counts) > _COARSE
     if coarse or (near_edge and max(counts[0], counts[-1]) > 2):
         params = fit_grouped(family, hypothesis.known, params, edges, counts)
-    return RoundedSampler(hypothesis, params, n, support, anchored=bool(coarse))
+    return RoundedSampler(
+        hypothesis, params, n, support, anchored=bool(coarse) and not family.angular
+    )
 
 
 @dataclass

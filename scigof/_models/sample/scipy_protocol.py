@@ -11,6 +11,7 @@ from scigof._data.resolution import find_cells
 from scigof._data.support import Support
 from scigof._families.family import take
 from scigof._families.hypothesis import as_family
+from scigof._models.guards import check_cdf
 from scigof._models.model import Draw
 from scigof._models.sample.exact import draw_of
 from scigof._models.sample.rounded import draw_in_cells
@@ -33,7 +34,8 @@ def draw_for_scipy(dist: Any, x: Floats) -> Draw:
         np.broadcast_to(np.asarray(frozen[name], dtype=float), (*x.shape[:-1], 1)).reshape(-1, 1)
         for name in family.param_names
     )
-    ordered = np.sort(rows)
+    ordered = family.wrap(np.sort(rows), params)
+    check_cdf(family, ordered, params)
     exact = draw_of(family, ordered, params)
 
     @cache

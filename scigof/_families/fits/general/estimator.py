@@ -1,0 +1,213 @@
+"""The estimator: the likelihood's maximum near a start, with every edge kept off the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scigof._checks import Bools, Floats, Ints
+from scigof._families.family import Family, Fits, Known, Status
+from scigof._families.fits.general.climb import Summit, Terms, climb, weighted_sum
+from scigof._families.fits.general.coordinates import Coordinates, columns, landmark_levels
+from scigof._families.fits.general.likelihood import Likelihood
+
+_CROSSINGS = 6  # steps over an edge, after which a climb counts as sliding onto the data
+_VALUES_AT_ONCE = 2**16
+_FAR_SHAPE = 4.0  # in coordinates; a ridge that leads beyond it ends at a limit of the family
+
+
+@dataclass(frozen=True)
+class Effort:
+    tolerance: float  # in log-likelihood
+    iterations: int
+    reach: float  # of the shapes' coordinates; few of SciPy's densities keep their digits far out
+
+
+# A replicate's last step, from within a tenth of a standard error, leaves far less than that.
+QUICK, THOROUGH = Effort(3e-3, 60, np.log(1e4)), Effort(1e-8, 200, np.log(1e6))
+
+
+def maximize_from(likelihood: Likelihood, known: Known, start: Floats, effort: Effort) -> Fits:
+    """Fit each sample from its own start, by [sample, parameter]."""
+    family = likelihood.family
+    params = np.array(start, dtype=float)
+    origin = np.zeros(len(params))
+    bounded = finite_edges(family, params)
+    if family.location_scale:  # so that a narrow gap beside an edge keeps its digits
+        levels = landmark_levels(bounded, likelihood.counts.sum(axis=1))
+        ends = likelihood.quantiles(levels)
+        origin = np.where(bounded[:, 1] & ~bounded[:, 0], ends[:, 1], ends[:, 0])
+        origin = np.full(len(params), known["loc"]) if "loc" in known else origin
+        params[:, -2] -= origin
+    held = {**known, "loc": 0.0} if family.location_scale and "loc" in known else known
+    fits = _Climbs(likelihood.shifted(origin), held, params, effort).run()
+    if family.location_scale:
+        fits.params[:, -2] += origin
+    _keep_inside(likelihood, known, fits)
+    return fits
+
+
+def finite_edges(family: Family, params: Floats) -> Bools:
+    return np.isfinite(_edges(family, params)) & family.has_edges
+
+
+def _edges(family: Family, params: Floats) -> Floats:
+    low, high = family.support(tuple(params.T))
+    return np.stack(np.broadcast_arrays(low, high, params[:, 0])[:2], axis=1).astype(float)
+
+
+def _keep_inside(likelihood: Likelihood, known: Known, fits: Fits) -> None:
+    """Widen by a few units in the last place any gap that the user's units rounded away."""
+    family, rows = likelihood.family, np.flatnonzero(fits.succeeded)
+    rows = rows[np.isin(fits.status[rows], (Status.OFF_EDGE, Status.UNBOUNDED))]
+    frees_loc, frees_scale = family.frees(known)
+    for step in 4.0 ** np.arange(1, 5):
+        if rows.size == 0:
+            return
+        logs = likelihood.terms(columns(fits.params[rows]), rows, np.ones((rows.size, 2), bool))
+        out = ~np.isfinite(logs[:, [0, -1]])
+        rows, out = rows[out.any(axis=1)], out[out.any(axis=1)]
+        slack = step * np.spacing(np.abs(likelihood.x[rows][:, [0, -1]]).max(axis=1))
+        if frees_loc:
+            fits.params[rows, -2] += np.where(out[:, 0], -slack, slack)
+        if frees_scale:
+            fits.params[rows, -1] += 2 * slack
+    fits.status[rows] = Status.FAILED
+
+
+class _Climbs:
+    """Climbs the likelihood itself where it has a maximum, and by the rule for edges elsewhere."""
+
+    def __init__(
+        self, likelihood: Likelihood, known: Known, params: Floats, effort: Effort
+    ) -> None:
+        self._likelihood, self._known, self._params, self._effort = (
+            likelihood,
+            known,
+            params,
+            effort,
+        )
+        self._family = family = likelihood.family
+        self._movable = np.isinf(family.fixed_support(known)) & family.has_edges
+        self._status = np.full(len(params), Status.FAILED)
+
+    def run(self) -> Fits:
+        rows = np.arange(len(self._params))
+        sides = self._steepness(rows) > 0.9
+        for _ in range(3):
+            params, status, slid = self._climb(rows, sides[rows])
+            self._params[rows], self._status[rows] = params, status
+            sides[rows] |= slid
+            rows = rows[slid.any(axis=1)]
+            if rows.size == 0:
+                break
+        self._status[rows] = Status.FAILED
+
+        # Where the density dies away at an edge, the likelihood may have a maximum after all.
+        rows = np.flatnonzero(sides.any(axis=1) & (self._status != Status.FAILED))
+        if rows.size == 0:
+            return Fits(self._params, self._status)
+        steepness = self._steepness(rows)
+        needed = sides[rows] & (steepness > 0.9)
+        again = (needed != sides[rows]).any(axis=1)
+        if again.any():
+            params, status, slid = self._climb(rows[again], needed[again], restart=False)
+            kept = ~slid.any(axis=1) & (status != Status.FAILED)
+            freed = rows[again][kept]
+            self._params[freed], self._status[freed] = params[kept], status[kept]
+            sides[freed] = needed[again][kept]
+        unbounded = (sides[rows] & (steepness > 1.1)).any(axis=1)
+        ruled = np.where(unbounded, Status.UNBOUNDED, Status.OFF_EDGE) * sides[rows].any(axis=1)
+        self._status[rows] = np.maximum(self._status[rows], ruled)
+        return Fits(self._params, self._status)
+
+    def _steepness(self, rows: Ints) -> Floats:
+        """Return the factor by which the density grows very near each edge that can move."""
+        params = self._params[rows]
+        movable = finite_edges(self._family, params) & self._movable
+        if not movable.any():
+            return np.zeros(movable.shape)
+        edges, ends = _edges(self._family, params), self._likelihood.x[rows][:, [0, -1]]
+        at_data, between, near, nearer = (
+            self._family.logpdf(edges + share * (ends - edges), columns(params))
+            for share in (1.0, 0.02, 1e-3, 1e-5)
+        )
+        # An edge far beyond the data is no obstacle, whatever the density does there.
+        growth = np.where(between > at_data - 3, np.exp(nearer - near), 0.0)
+        return np.where(movable, np.nan_to_num(growth, posinf=2.0), 0.0)
+
+    def _climb(self, rows: Ints, sides: Bools, restart: bool = True) -> tuple[Floats, Ints, Bools]:
+        """Return the parameters, how each climb ended, and the sides on which it slid."""
+        family, likelihood = self._family, self._likelihood.take(rows)
+        start, every = self._params[rows], np.arange(rows.size)
+        bounded = finite_edges(family, start) | sides
+        levels = landmark_levels(bounded, likelihood.counts.sum(axis=1))
+        coordinates = Coordinates(family, self._known, start, levels)
+        ruled = sides.any()
+        chunk = max(1, _VALUES_AT_ONCE // likelihood.x.shape[1])
+
+        def terms(theta: Floats, among: Ints) -> Floats:
+            params = coordinates.params(theta, among)
+            parts = [slice(first, first + chunk) for first in range(0, among.size, chunk)]
+            logs = [
+                likelihood.terms(
+                    family.as_params(params[part], self._known),
+                    among[part],
+                    sides[among[part]] if ruled else None,
+                )
+                for part in parts
+            ]
+            return logs[0] if len(logs) == 1 else np.concatenate(logs)
+
+        theta = np.nan_to_num(coordinates.start, posinf=20.0, neginf=-20.0)
+        if restart:
+            theta = self._best_start(likelihood, coordinates, terms, theta, levels)
+        watched = self._movable & ~sides
+        limits = np.where(watched, _CROSSINGS, np.inf)
+        effort = self._effort
+        summit = climb(
+            terms,
+            likelihood.weights,
+            theta,
+            coordinates.reach(effort.reach),
+            effort.tolerance,
+            effort.iterations,
+            limits,
+        )
+        params = coordinates.params(summit.theta, every)
+        slid = summit.crossings >= limits
+        if (watched & (bounded | (summit.crossings > 0))).any():
+            slid |= watched & (family.logpdf(likelihood.beyond(), columns(params)) == -np.inf)
+        found = np.isfinite(summit.value)[:, None]
+        return np.where(found, params, start), self._ending(summit, params), slid & found
+
+    def _best_start(
+        self,
+        likelihood: Likelihood,
+        coordinates: Coordinates,
+        terms: Terms,
+        theta: Floats,
+        levels: Floats,
+    ) -> Floats:
+        every = np.arange(len(theta))
+
+        def value(point: Floats) -> Floats:
+            return weighted_sum(terms(point, every), likelihood.weights, every)
+
+        rivals = []
+        if any(self._family.frees(self._known)):
+            rivals.append((coordinates.moved_to(likelihood.quantiles(levels)), 0.0))
+        if self._effort is QUICK:
+            # Near a limit of the family the likelihood is too flat to show the way back.
+            nearer = coordinates.drawn_in(theta, _FAR_SHAPE)
+            rivals += [(each, 3.0) for each in nearer if (each != theta).any()]
+        best = value(theta) if rivals else np.zeros(0)
+        for rival, allowance in rivals:
+            other = value(rival) + allowance * (rival != theta).any(axis=1)
+            theta, best = np.where((other > best)[:, None], rival, theta), np.maximum(other, best)
+        return theta
+
+    def _ending(self, summit: Summit, params: Floats) -> Ints:
+        count = len(self._family.domain(self._known).free)
+        far = (np.abs(summit.theta[:, :count]) > _FAR_SHAPE).any(axis=1)
+        status = np.where(far & summit.on_ridge, Status.AT_LIMIT, Status.MAXIMUM)
+        return np.where(summit.settled & ~np.isnan(params).any(axis=1), status, Status.FAILED)

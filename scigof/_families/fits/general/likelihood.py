@@ -1,0 +1,96 @@
+"""The likelihood that the solver is handed: many samples, each with its own parameters."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from scigof._checks import Bools, Floats, Ints
+from scigof._families.family import Family, Params
+
+_ROUGH_SIZE = 150
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Exact values by [sample, row], sorted, each standing for `weights` observations.
+
+    A subclass may record rows in another way; `x` then holds a typical value for each.
+    """
+
+    family: Family
+    x: Floats
+    weights: Floats | None = None
+
+    @classmethod
+    def of(cls, family: Family, x: Floats) -> "Likelihood":
+        """Take sorted samples, and merge their ties if that saves much."""
+        places = np.zeros(x.shape, dtype=np.intp)
+        np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=places[:, 1:])
+        width = int(places[:, -1].max(initial=0)) + 1
+        if width > 0.7 * x.shape[1]:
+            return cls(family, x)
+        places += width * np.arange(len(x))[:, None]
+        values = np.repeat(x[:, -1:], width, axis=1)
+        values.ravel()[places] = x
+        counts = np.bincount(places.ravel(), minlength=values.size).reshape(values.shape)
+        return cls(family, values, counts.astype(float))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def counts(self) -> Floats:
+        return np.ones(self.x.shape) if self.weights is None else self.weights
+
+    def take(self, rows: Any) -> Self:
+        arrays = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+    def shifted(self, origin: Floats) -> Self:
+        return replace(self, x=self.x - origin[:, None])
+
+    def rough(self) -> Self:
+        """A short stand-in that keeps the extremes, in which to search widely."""
+        size = self.x.shape[1]
+        if size <= 2 * _ROUGH_SIZE:
+            return self
+        cuts = np.unique(np.rint(size * np.sin(np.linspace(0, np.pi / 2, _ROUGH_SIZE)) ** 2))
+        cuts = np.union1d(cuts, [1, 2, 3, size - 3, size - 2, size - 1]).astype(np.intp)
+        weights = np.add.reduceat(self.counts, cuts[:-1], axis=1)
+        return replace(self, x=self.x[:, (cuts[:-1] + cuts[1:] - 1) // 2], weights=weights)
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """Return each sample's values at levels by [sample, side]."""
+        totals = np.cumsum(self.counts, axis=1)
+        ranks = levels * (totals[:, -1:] + 1) - 1e-6
+        places = (totals[:, None, :] < ranks[:, :, None]).sum(axis=2)
+        return np.take_along_axis(self.x, np.minimum(places, self.x.shape[1] - 1), axis=1)
+
+    def terms(self, params: Params, rows: Ints, sides: Bools | None = None) -> Floats:
+        """Return the log-likelihood of each row of the chosen samples.
+
+        On the `sides` marked, by [sample, side], the extreme value counts by its tail
+        probability instead of its density. That is our rule for edges: the likelihood then has
+        a maximum, which leaves that value a tail of about 1 / n.
+        """
+        x = self.x[rows]
+        logs = np.array(self.family.logpdf(x, params), dtype=float)
+        if self.family.rugged and np.ndim(params[-2]) and x.shape[1] > 2:
+            # A free pole of the density must not be parked on one value.
+            np.minimum(logs, np.partition(logs, -2)[:, -2:-1], out=logs)
+        for side, tail in enumerate((self.family.logcdf, self.family.logsf)):
+            chosen = np.flatnonzero(sides[:, side]) if sides is not None else ()
+            if len(chosen):
+                extreme = x[chosen, -side][:, None]
+                own = tuple(p[chosen] if np.ndim(p) else p for p in params)
+                logs[chosen] = np.where(x[chosen] == extreme, tail(extreme, own), logs[chosen])
+        return logs
+
+    def beyond(self) -> Floats:
+        """Return points just outside each sample; an edge within them is on the data."""
+        x, rows = self.x, np.arange(len(self.x))
+        inward = [np.maximum((x == x[:, [end]]).sum(axis=1), 2) for end in (0, -1)]
+        first, last = (np.minimum(each, x.shape[1] - 1) for each in inward)
+        inner = np.stack([x[rows, first], x[rows, -1 - last]], axis=1)
+        return x[:, [0, -1]] + 1e-3 * (x[:, [0, -1]] - inner)

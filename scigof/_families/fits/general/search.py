@@ -1,0 +1,174 @@
+"""The fit of a sample for which no start is at hand: many starts, and the best climb."""
+
+import numpy as np
+
+from scigof._checks import Bools, Floats
+from scigof._families.domains import product
+from scigof._families.family import Family, Fits, Known, Status
+from scigof._families.fits.general.climb import weighted_sum
+from scigof._families.fits.general.coordinates import columns, landmark_levels, matched
+from scigof._families.fits.general.estimator import QUICK, Effort, finite_edges, maximize_from
+from scigof._families.fits.general.likelihood import Likelihood
+
+_CLIMBS = 6
+_MAX_TRIALS = 300
+_SAMPLES_AT_ONCE = 32
+
+
+def search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort) -> Fits:
+    """Fit each sample from the most promising of many members, and from any that is guessed."""
+    parts = [
+        _search(likelihood.take(slice(first, first + _SAMPLES_AT_ONCE)), known, guessed, effort)
+        for first in range(0, len(likelihood), _SAMPLES_AT_ONCE)
+    ]
+    return Fits(np.vstack([f.params for f in parts]), np.concatenate([f.status for f in parts]))
+
+
+def _search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort) -> Fits:
+    rough, count = likelihood.rough(), len(likelihood)
+    trials = _Trials(likelihood.family, known, float(rough.counts[0].sum()))
+    starts = np.stack([trials.starts(rough.take([row]), guessed) for row in range(count)])
+    each = starts.shape[1]
+    repeated = rough.take(np.repeat(np.arange(count), each))
+    fits = maximize_from(repeated, known, starts.reshape(count * each, -1), QUICK)
+    # Two finalists guard against a climb that was slow, or that the short sample misled.
+    order = np.argsort(-_merit(repeated, fits).reshape(count, each), axis=1, kind="stable")
+    keep = 1 if effort is QUICK else min(2, each)
+    finalists = (order[:, :keep] + each * np.arange(count)[:, None]).ravel()
+    repeated = likelihood.take(np.repeat(np.arange(count), keep))
+    first = Fits(fits.params[finalists], fits.status[finalists])
+    if effort is QUICK and rough is likelihood:
+        first.status[_merit(repeated, first) == -np.inf] = Status.FAILED
+        return first
+    final = maximize_from(repeated, known, first.params, effort)
+    merits = _merit(repeated, final)
+    if rough is likelihood:  # a longer climb may have run into numerical noise
+        spoilt = merits == -np.inf
+        final.params[spoilt], final.status[spoilt] = first.params[spoilt], first.status[spoilt]
+        merits = _merit(repeated, final)
+    best = merits.reshape(count, keep).argmax(axis=1) + keep * np.arange(count)
+    return Fits(
+        final.params[best], np.where(merits[best] > -np.inf, final.status[best], Status.FAILED)
+    )
+
+
+def _merit(likelihood: Likelihood, fits: Fits) -> Floats:
+    """Return the log-likelihood of the fits that can be trusted."""
+    rows, ruled = (
+        np.arange(len(likelihood)),
+        np.isin(fits.status, (Status.OFF_EDGE, Status.UNBOUNDED)),
+    )
+    values = weighted_sum(likelihood.terms(columns(fits.params), rows), likelihood.weights, rows)
+    # An unbounded likelihood proves nothing by its height, so a true maximum gets the benefit.
+    values -= 0.5 * ruled
+    return np.where(fits.succeeded & _sound(likelihood, fits.params), values, -np.inf)
+
+
+def _sound(likelihood: Likelihood, params: Floats) -> Bools:
+    """Tell whether a member's density and CDF agree, as they may not at extreme shapes."""
+    family, x = likelihood.family, likelihood.x
+    at = x[:, np.linspace(0, x.shape[1] - 1, 9).astype(int)]
+    if family.discrete or family.angular:
+        return np.isfinite(family.cdf(family.turned(at, columns(params)), columns(params))).all(
+            axis=1
+        )
+    step = 1e-4 * np.diff(at)[:, 1:]
+    at = at[:, 1:-1] + step
+    slope = (family.cdf(at + step, columns(params)) - family.cdf(at - step, columns(params))) / 2
+    density = np.exp(family.logpdf(at, columns(params))) * step
+    return (np.abs(slope - density) <= 0.02 * density + 1e-9).sum(axis=1) >= 5
+
+
+def _heights(sample: Likelihood, members: Floats) -> Floats:
+    rows = np.zeros(len(members), dtype=np.intp)
+    return weighted_sum(sample.terms(columns(members), rows), sample.weights, rows)
+
+
+class _Trials:
+    """Members spread over a family's shapes, to be moved and scaled onto each sample."""
+
+    def __init__(self, family: Family, known: Known, n: float) -> None:
+        self._family, self._known, self._n = family, known, n
+        self._domain = family.domain(known)
+        size = len(self._domain.free)
+        grid = np.linspace(-3.9, 5.1, {1: 31, 2: 13}.get(size, 7))
+        theta = product([grid] * size, _MAX_TRIALS)
+        if size and not family.frees(known)[1]:  # the shapes must then carry the data's spread
+            wide = np.linspace(-11.9, 12.1, {1: 25}.get(size, 9))
+            theta = np.vstack([theta, product([wide] * size, _MAX_TRIALS // 2)])
+        self._shapes = np.vstack([self._domain.members[:1], self._domain.shapes(theta)])
+        self._marks = self._landmarks(self._shapes)
+
+    def _landmarks(self, shapes: Floats) -> list[tuple[Floats, Floats]]:
+        """Return ways to match members to data: by their own edges, and as if they hid some."""
+        family = self._family
+        if not any(family.frees(self._known)):
+            return [(np.full((len(shapes), 2), 0.5),) * 2]
+        bounded = finite_edges(family, np.c_[shapes, np.tile([0.0, 1.0], (len(shapes), 1))])
+        ways = [bounded, np.ones_like(bounded)]
+        levels = [landmark_levels(way, np.full(len(shapes), self._n)) for way in ways]
+        return [(each, family.landmarks(each, shapes)) for each in levels]
+
+    def _members(
+        self, sample: Likelihood, shapes: Floats, marks: list[tuple[Floats, Floats]]
+    ) -> Floats:
+        members = []
+        for levels, z in marks:
+            distinct, places = np.unique(levels, axis=0, return_inverse=True)
+            at = sample.take([0] * len(distinct)).quantiles(distinct)[places.ravel()]
+            at = np.where(at[:, :1] < at[:, 1:], at, sample.x[0, [0, -1]])
+            pin = (1 - levels[:, 1] < levels[:, 0]).astype(np.intp)
+            members.append(matched(self._family, self._known, shapes, z, at, pin))
+        if self._family.angular and self._family.frees(self._known)[0]:
+            places = np.linspace(0, sample.x.shape[1] - 1, 8).astype(int)  # angles lie anywhere
+            members = [
+                np.c_[shapes, np.tile([loc, self._known["scale"]], (len(shapes), 1))]
+                for loc in sample.x[0, places]
+            ]
+        return np.vstack(members)
+
+    def _from_data(self, sample: Likelihood) -> Floats:
+        """Return shapes on the scale of the data, for when no location or scale can match them."""
+        z = (sample.x[0] - self._known.get("loc", 0.0)) / self._known.get("scale", 1.0)
+        mean = np.average(z, weights=sample.counts[0])
+        variance = np.average((z - mean) ** 2, weights=sample.counts[0])
+        gaps = (z[[1 % z.size, -1]] - z[[0, -2 % z.size]]) / 2 + np.ptp(z) * 1e-9
+        values = [mean, variance, (variance + mean) / 2, (variance - mean) / 2, variance**0.5]
+        values += [max(z[0] - gaps[0], z[0] / 2 if z[0] > 0 else -np.inf), z[-1] + gaps[1]]
+        base = self._domain.members[0]
+        return product(
+            [[v, *values] if k in self._domain.free else [v] for k, v in enumerate(base)],
+            _MAX_TRIALS,
+        )
+
+    def starts(self, sample: Likelihood, guessed: Known) -> Floats:
+        family = self._family
+        members = self._members(sample, self._shapes, self._marks)
+        if self._domain.free and not any(family.frees(self._known)):
+            shapes = self._from_data(sample)
+            members = np.vstack([members, self._members(sample, shapes, self._landmarks(shapes))])
+        values = _heights(sample, members)
+        theta = self._domain.coordinates(members[:, : len(family.shape_names)])
+        chosen = []
+        for _ in range(_CLIMBS if theta.size else 2):
+            best = int(values.argmax())
+            chosen.append(best if values[best] > -np.inf or not chosen else chosen[0])
+            # The next start is from another part of the family.
+            values[
+                np.abs(theta - theta[best]).max(axis=1, initial=0) < 1.1 * bool(theta.size)
+            ] = -np.inf
+            values[best] = -np.inf
+        starts = members[chosen]
+        if family.rugged and family.frees(self._known)[0]:
+            # The likelihood has a maximum between each pair of neighbours near the centre.
+            middles = (sample.x[0, 1:] + sample.x[0, :-1]) / 2
+            trials = np.tile(starts[:2], (middles.size, 1))
+            trials[:, -2] = np.repeat(middles, 2)
+            starts = trials[np.resize(np.argsort(-_heights(sample, trials), kind="stable"), 3)]
+        if guessed:
+            own = [
+                {**dict(zip(family.param_names, starts[0])), **guessed, **self._known}[name]
+                for name in family.param_names
+            ]
+            starts = np.vstack([starts, own])
+        return starts
