@@ -27,7 +27,7 @@ def row(count, name):
             hypothesis, params = sweep.case(name, loc_known, scale, rng)
             family = hypothesis.family
             x = sweep.samples(hypothesis, params, (int(count / family.slowness**0.5), N), rng)
-            pvalues, share = sweep.pvalues(hypothesis, x, rng)
+            pvalues, share, _ = sweep.pvalues(hypothesis, x, rng)
             found.append(pvalues)
             failed.append(share)
             tried += len(x)

@@ -16,6 +16,7 @@ from scigof._api.classes.custom import CustomStatistic
 from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
 from scigof._api.classes.filliben import Filliben
 from scigof._api.classes.omnibus import Omnibus
+from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._api.compare import compare
 from scigof._api.goodness_of_fit import goodness_of_fit
@@ -23,6 +24,7 @@ from scigof._api.normal_ad import normal_ad
 from scigof._api.perturbation import local_perturbation
 from scigof._api.power import power
 from scigof._api.residuals import check_residuals, quantile_residuals
+from scigof._data.observations import Observations
 from scigof._families.adapters import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
@@ -56,8 +58,10 @@ __all__ = [
     "MonteCarlo",
     "NullDistribution",
     "NullProblem",
+    "Observations",
     "Omnibus",
     "ParametricBootstrap",
+    "Pearson",
     "Region",
     "ReweightedAndersonDarling",
     "SignificanceResult",

@@ -11,10 +11,12 @@ from scigof._api import anderson_tables as tables
 from scigof._api.classes.omnibus import as_test
 from scigof._api.pipeline import pose, run_test
 from scigof._checks import warn
-from scigof._data.sample import as_sample
+from scigof._data.sample import Sample, as_sample
 from scigof._families.family import Status
-from scigof._families.hypothesis import as_hypothesis
+from scigof._families.hypothesis import Hypothesis, as_hypothesis
+from scigof._families.names import by_name
 from scigof._models.sample.build import build_model
+from scigof._models.sample.exact import SampleModel
 from scigof._nulls.auto import Auto
 from scigof._nulls.engine import Engine
 from scigof._nulls.simulated import ParametricBootstrap
@@ -96,6 +98,14 @@ def _simulate(context: Context) -> GofResult:
     return run_test(context.test, context.model, Auto(sequential=False), Engine(_SEED))
 
 
+def _fits(hypothesis: Hypothesis, sample: Sample) -> bool:
+    try:
+        build_model(hypothesis, sample)
+    except ValueError:
+        return False
+    return True
+
+
 def anderson(
     x: Any,
     dist: Any = "norm",
@@ -142,11 +152,14 @@ def anderson(
         )
     test, sample = as_test(statistic, circular), as_sample(x)
     if isinstance(dist, str):
-        dist = _ALIASES.get(dist.lower(), dist.lower())
-    known = (
-        {"loc": 0} if dist is stats.expon or (isinstance(dist, str) and dist == "expon") else None
-    )
+        dist = by_name(_ALIASES.get(dist.lower(), dist))
+    known = {"loc": 0} if dist is stats.expon else None
     hypothesis = as_hypothesis(dist, sample.values, known)
+    family = str(hypothesis.family.key) if hypothesis.free else ""
+    if known and sample.values.min() < 0 and not _fits(hypothesis, sample):
+        # As in SciPy, a negative value rejects the exponential, and is no error.
+        scale = float(np.abs(sample.values.mean()) or np.abs(sample.values).mean())
+        hypothesis = as_hypothesis(dist, sample.values, {**known, "scale": scale})
     model = build_model(hypothesis, sample)
     if simulates:
         for ignored in ("rvs", "batch"):
@@ -157,15 +170,15 @@ def anderson(
         result = run_test(test, model, ParametricBootstrap(method.n_resamples), Engine(method.rng))
         return SignificanceResult(result.statistic, result.pvalue)
 
-    family = str(hypothesis.family.key) if hypothesis.free else ""
     levels, alphas = tables.significance_levels(family)
     context = Context(model.summary, "", test.alternative, None, test, model)
     critical = None
-    if test.name == "ad" and model.status != Status.UNBOUNDED:
+    if test.name == "ad" and isinstance(model, SampleModel) and model.status != Status.UNBOUNDED:
         critical = tables.critical_values(family, model.params, model.n)
     simulated = _simulate(context) if critical is None else None
     if simulated is None:
         value = pose(test, model, Engine(_SEED)).statistic
+        value = np.inf if model.summary.impossible else value
     elif model.summary.impossible:
         value, critical = simulated.statistic, np.full(alphas.size, np.nan)
     else:

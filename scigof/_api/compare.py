@@ -7,13 +7,18 @@ import numpy as np
 
 from scigof._api.classes.omnibus import as_test
 from scigof._api.pipeline import run_test
+from scigof._data.cells import Atoms, Cells, Grid, Integers
 from scigof._data.resolution import check_resolution
-from scigof._data.sample import as_sample
+from scigof._data.rounding import check_rounding
+from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import Hypothesis, as_hypothesis
+from scigof._models.model import Model
 from scigof._models.sample.build import build_model
+from scigof._models.sample.likelihoods import best_likelihood, has_cells
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._results.result import GofResult
+from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
     import pandas
@@ -44,6 +49,7 @@ def compare(
     rng: Any = None,
     null: Any = "auto",
     resolution: float | str = "auto",
+    rounding: str = "nearest",
     nan_policy: str = "raise",
     workers: Any = None,
     progress: bool | str = "auto",
@@ -51,11 +57,12 @@ def compare(
     """Fit and test each candidate, and rank them by AIC.
 
     Each p-value accounts for estimating that candidate's parameters, but not for choosing
-    among the candidates.
+    among the candidates. The likelihood is that of the data as recorded: on rounded data it is
+    the probability of their cells, and ``params`` maximise it.
 
     Parameters
     ----------
-    data : array_like
+    data : array_like or Observations
         The sample.
     candidates : sequence or dict
         Each is a `dist` as for `goodness_of_fit`, or a pair ``(dist, known_params)``. The keys
@@ -64,7 +71,7 @@ def compare(
         The test, as for `goodness_of_fit`.
     known_params : dict, optional
         Known parameters for each candidate that is not a pair and has them free.
-    n_mc_samples, rng, null, resolution, nan_policy, workers, progress : optional
+    n_mc_samples, rng, null, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
     Returns
@@ -96,15 +103,31 @@ def compare(
     hypotheses = [
         (label, _hypothesis(each, sample.values, known_params)) for label, each in labelled
     ]
-    rows = []
-    for label, hypothesis in hypotheses:
-        row: dict[str, Any] = {"candidate": _label(hypothesis) if label is None else label}
-        row["n_params"] = len(hypothesis.free)
+    check_rounding(rounding)
+    models: list[Model | ValueError] = []
+    for _, hypothesis in hypotheses:
         try:
             if sample.propagates_nan:
                 raise ValueError("The data hold NaN, and nan_policy is 'propagate'.")
-            model = build_model(hypothesis, sample, resolution)
-            row |= _figures(run_test(test, model, route, engine), row["n_params"])
+            direction = "nearest" if hypothesis.family.discrete else rounding
+            models.append(
+                build_model(hypothesis, sample, resolution, direction, statistic_of(test).tabulates)
+            )
+        except ValueError as error:
+            models.append(error)
+    cells, rows = _shared_cells(models), []
+    for (label, hypothesis), model in zip(hypotheses, models):
+        row: dict[str, Any] = {"candidate": _label(hypothesis) if label is None else label}
+        row["n_params"] = len(hypothesis.free)
+        try:
+            if isinstance(model, ValueError):
+                raise model
+            result = run_test(test, model, route, engine)
+            row |= _figures(
+                result,
+                row["n_params"],
+                *_likelihood(hypothesis, result, model, sample, cells, rounding),
+            )
         except ValueError as error:
             row["message"] = str(error)
         rows.append(row)
@@ -127,10 +150,45 @@ def _label(hypothesis: Hypothesis) -> str:
     return hypothesis.family.name + (f"({held})" if held else "")
 
 
-def _figures(result: GofResult, n_params: int) -> dict[str, Any]:
-    loglik = -result.fit_result.nllf()
+def _shared_cells(models: list[Model | ValueError]) -> Cells | None:
+    """Likelihoods compare only if all candidates give probabilities of the same cells."""
+    found = [
+        model.cells
+        for model in models
+        if isinstance(model, Model) and has_cells(model) and not model.summary.impossible
+    ]
+    counts = [Grid(1.0, cells.origin) for cells in found if isinstance(cells, Integers)]
+    return next(iter(counts + [cells for cells in found if not isinstance(cells, Atoms)]), None)
+
+
+def _likelihood(
+    hypothesis: Hypothesis,
+    result: GofResult,
+    model: Model,
+    sample: Sample,
+    cells: Cells | None,
+    rounding: str,
+) -> tuple[dict[str, float], float]:
+    params, family = result.fit_result.params, hypothesis.family
+    as_fitted = (
+        cells is None
+        or family.discrete
+        or (model.recorded and isinstance(cells, Grid) and model.summary.resolution == cells.step)
+    )
+    if as_fitted or family.angular or model.summary.impossible:
+        loglik = -result.fit_result.nllf()
+        if family.angular and isinstance(cells, Grid):
+            loglik += result.n * np.log(cells.step)
+        return params._asdict(), loglik
+    best, loglik = best_likelihood(hypothesis, params, sample.as_observations(), cells, rounding)
+    return dict(zip(params._fields, best)), loglik
+
+
+def _figures(
+    result: GofResult, n_params: int, params: dict[str, float], loglik: float
+) -> dict[str, Any]:
     return {
-        "params": result.fit_result.params._asdict(),
+        "params": params,
         "loglik": loglik,
         "aic": 2 * n_params - 2 * loglik,
         "bic": np.log(result.n) * n_params - 2 * loglik,

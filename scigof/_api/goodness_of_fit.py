@@ -19,6 +19,7 @@ def goodness_of_fit(
     circular: str | None = None,
     null: Any = "auto",
     resolution: float | str = "auto",
+    rounding: str = "nearest",
     nan_policy: str = "raise",
     workers: Any = None,
     progress: bool | str = "auto",
@@ -31,7 +32,7 @@ def goodness_of_fit(
     dist : distribution
         A SciPy family, its name, or a `DistributionFamily`, whose free parameters are
         estimated; or a frozen distribution, a SciPy random variable or a bare CDF.
-    data : array_like
+    data : array_like, Observations or scipy.stats.CensoredData
         One sample of at most 10^7 values. Masked values are left out and counted.
     known_params : dict, optional
         Parameters that are held fixed for the data and for every replicate.
@@ -39,11 +40,11 @@ def goodness_of_fit(
         Parameters that you have already estimated. Replicates are drawn with them, but they
         are estimated again in every sample.
     guessed_params : dict, optional
-        Starting values, for families that are fitted by SciPy's own ``fit``.
+        One more start for the search of the likelihood.
     statistic : str, GofTest or callable
         ``"ad"``, ``"w2"``, ``"r2"``, ``"za"``, ``"zc"``, ``"zk"``, ``"cvm"``, ``"ks"``,
-        ``"kuiper"``, ``"watson"``, ``"filliben"`` or ``"omnibus"``; such a name with its
-        pooling, as ``"r2 max"``; a test object; or a function ``(dist, data, axis)``.
+        ``"kuiper"``, ``"watson"``, ``"filliben"``, ``"pearson"`` or ``"omnibus"``; such a name
+        with its pooling, as ``"r2 max"``; a test object; or a function ``(dist, data, axis)``.
     n_mc_samples : int, optional
         Exactly how many samples to simulate, at most 10^7. By default 9999 or, where that
         would be slow, an asymptotic law or a shorter simulation; the result says which.
@@ -56,6 +57,8 @@ def goodness_of_fit(
     resolution : "auto" or float
         The step that the data were recorded to. ``"auto"`` infers it when there are ties, and
         0 takes the data as exact.
+    rounding : {"nearest", "down", "up"}
+        Which way values were rounded to that step. Ages and whole days elapsed are rounded down.
     nan_policy : {"raise", "omit", "propagate"}
         What to do with missing values.
     workers : int, map-like callable, executor or Dask client, optional
@@ -89,6 +92,7 @@ def goodness_of_fit(
         rng=rng,
         null=null,
         resolution=resolution,
+        rounding=rounding,
         nan_policy=nan_policy,
         workers=workers,
         progress=progress,

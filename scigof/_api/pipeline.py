@@ -1,14 +1,17 @@
 """From a model and a statistic, through a null distribution, to a result."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import warn
-from scigof._data.sample import as_sample
+from scigof._data.sample import Sample, as_sample, check_total
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
-from scigof._models.sample.build import build_model, nan_summary
+from scigof._models.sample.build import build_model
+from scigof._models.sample.likelihoods import better_recordings
+from scigof._models.sample.summaries import nan_summary
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem, Simulation
@@ -18,6 +21,8 @@ from scigof._results.fit_result import fit_result_of
 from scigof._results.result import GofResult
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
+
+_SUSPICIOUS = 0.05  # at or below this p-value, we look for a recording that would explain it
 
 
 def check_sample(
@@ -32,6 +37,7 @@ def check_sample(
     rng: Any = None,
     null: Any = "auto",
     resolution: Any = "auto",
+    rounding: str = "nearest",
     nan_policy: str = "raise",
     workers: Any = None,
     progress: Any = "auto",
@@ -49,10 +55,17 @@ def check_sample(
         return _result(
             test, sample.values.size, nan_summary(hypothesis, sample), np.nan, calibration
         )
-    battery = Battery(
-        statistic_of(test).parts(), sample.values.size
-    )  # refuses a size before any work
-    return run_test(test, build_model(hypothesis, sample, resolution), null, engine, battery)
+    battery = battery_for(test, sample)
+    model = build_model(hypothesis, sample, resolution, rounding, statistic_of(test).tabulates)
+    return run_test(test, model, null, engine, battery)
+
+
+def battery_for(test: Any, sample: Sample) -> Battery:
+    """Prepare the statistics, which refuses a sample size before any work is done."""
+    measure = statistic_of(test)
+    if not measure.tabulates:
+        check_total(sample.size)
+    return Battery(measure.parts(), sample.size)
 
 
 def run_test(
@@ -78,7 +91,9 @@ def run_test(
         statistic = (
             calibration.statistic if isinstance(calibration, Simulation) else problem.statistic
         )
-    result = _result(test, model.n, model.summary, statistic, calibration, model)
+    advice = better_recordings(model, calibration.pvalue <= _SUSPICIOUS)
+    summary = replace(model.summary, notes=(*model.summary.notes, *advice))
+    result = _result(test, model.n, summary, statistic, calibration, model)
     _warn_of_failures(result)
     return result
 

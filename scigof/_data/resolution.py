@@ -11,6 +11,8 @@ from scigof._checks import Floats, Ints, plural
 from scigof._data.cells import Cells, Grid, LocalCells, LogGrid, PiecewiseGrid
 
 _NEIGHBOURS = 4  # observations on each side of a gap that set its local step
+_EMPTY_OCTAVES = 4  # between the sizes of noise and of steps
+_LOOSE = 1e-3  # of a step: the noise that a grid is always allowed
 _CHANCE = 1e-4  # the most that a grid's fit may owe to luck
 
 
@@ -40,6 +42,14 @@ def tied_to_next(x: Floats) -> np.ndarray:
     return np.diff(x) <= np.minimum(1e-10 * np.abs(x[1:]), unlikely)
 
 
+def count_ties(x: Floats, cells: Cells | None) -> int:
+    """Count the sorted values that repeat the one before, also through noise on a known grid."""
+    tied = tied_to_next(x)
+    if type(cells) is Grid:
+        tied |= np.diff(x) < 0.1 * cells.step
+    return int(tied.sum())
+
+
 def describe_ties(cells: Cells, n_ties: int) -> str:
     return f"{cells.describe()}; {plural(n_ties, 'tie')}"
 
@@ -51,6 +61,10 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
     """
     if step is not None:
         return _stated_grid(x, step) if step else None
+    with np.errstate(all="ignore"):
+        noisy = _grid_through_noise(x)
+    if noisy is not None:
+        return noisy
     tied = tied_to_next(x)
     if not (on_edge or tied.any()):
         return None
@@ -70,6 +84,37 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
         return _local_cells(values, counts)
 
 
+def _grid_through_noise(x: Floats) -> Cells | None:
+    """Find a grid whose ties arithmetic has split, as when large rounded values are subtracted.
+
+    Its gaps are of two kinds with nothing between them: noise, and whole steps.
+    """
+    gaps = np.diff(x)
+    exponents = np.frexp(gaps[gaps > 0])[1]
+    if exponents.size < 4:
+        return None
+    octaves = np.flatnonzero(np.bincount(exponents - exponents.min())) + exponents.min()
+    for top in octaves[:-1][np.diff(octaves) > _EMPTY_OCTAVES][::-1][:3].tolist():
+        firsts = np.flatnonzero(np.append(True, gaps >= 2.0**top))
+        counts = np.diff(firsts, append=x.size)
+        if (
+            firsts.size < 4
+            or not (gaps[gaps < 2.0**top] > 1e-10 * np.abs(x[1:][gaps < 2.0**top])).any()
+        ):
+            continue  # too few values to prove a grid, or noise that counts as ties anyway
+        values, noise = x[firsts + counts // 2], (x[firsts + counts - 1] - x[firsts]).max()
+        error = max(2 * noise, _LOOSE * np.diff(values).min())
+        distinct = _Distinct(values, counts, np.full(values.size, error))
+        grid = _decimal_grid(distinct) or _any_grid(distinct)
+        if (
+            grid is not None
+            and _explains_ties(grid, distinct)
+            and not _too_fine_to_tie(grid, values)
+        ):
+            return grid
+    return None
+
+
 def _too_fine_to_tie(cells: Cells, values: Floats) -> bool:
     """Tell whether the ties must be duplicates, because cells this small would hardly give any."""
     numbers = cells.number(values)
@@ -79,12 +124,12 @@ def _too_fine_to_tie(cells: Cells, values: Floats) -> bool:
 
 
 def _float_errors(values: Floats) -> list[Floats]:
-    """List the errors to allow: of doubles, of earlier arithmetic, and of float32 if it fits."""
+    """List the errors to allow: of doubles, of float32 if it fits, and of rough arithmetic."""
     size = np.abs(values)
     errors = [np.full_like(size, max(1e-15 * size.max(), 1e-7 * np.diff(values).min()))]
     if (values.astype(np.float32) == values).all():
         errors.append(1.2e-7 * size + errors[0])
-    return errors
+    return [*errors, errors[-1] + _LOOSE * np.diff(values).min()]
 
 
 def _regular_cells(distinct: _Distinct) -> Cells | None:

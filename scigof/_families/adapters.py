@@ -88,6 +88,7 @@ class UserFamily(_Delegate):
         self.name = str(getattr(source, "name", type(source).__name__))
         self.param_names = self.shape_names = tuple(source.param_names)
         self.maximum_likelihood = bool(getattr(source, "maximum_likelihood", False))
+        self.has_density, self.has_estimator = hasattr(source, "logpdf"), hasattr(source, "fit")
 
     def ppf(self, q: Floats, params: Params) -> Floats:
         return self._call("ppf", q, params)
@@ -108,11 +109,7 @@ class UserFamily(_Delegate):
             x = np.broadcast_to(self.ppf(levels, params), (len(shapes), 3))
             agree = (np.abs(self.cdf(x, params) - levels) < 0.01).all(axis=1)
             has_density = ~np.isnan(self.logpdf(x, params)).any(axis=1)
-            return (
-                agree
-                & (np.diff(x) > 0).all(axis=1)
-                & (has_density | (not hasattr(self._source, "logpdf")))
-            )
+            return agree & (np.diff(x) > 0).all(axis=1) & (has_density | (not self.has_density))
 
     def cost(self, n: int, known: Known) -> float:
         return 1e5 + 200.0 * n
@@ -212,6 +209,8 @@ class FrozenOnly(_Delegate):
 
 class BareCdf(Family):
     """A distribution function alone. The data show where to look for its quantiles."""
+
+    has_density = False
 
     def __init__(self, function: Callable[[Floats], Any], data: Floats) -> None:
         self.name = f"the CDF {getattr(function, '__name__', type(function).__name__)}"

@@ -202,7 +202,7 @@ BATCHED_NAMES = tuple(_FAMILIES)
 
 
 class BatchedFamily(ScipyFamily):
-    trusted = True
+    trusted = has_estimator = True
 
     def __init__(self, name: str) -> None:
         super().__init__(getattr(stats, name))

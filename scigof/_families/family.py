@@ -64,6 +64,9 @@ class Family:
     has_landmarks = False  # whether `ppf` is quick for many members at once
     rugged = False  # whether its density has a zero or a pole at `loc`
     angular = False
+    has_density = True
+    has_estimator = False  # whether `fit` is its own, and not the general solver
+    has_far_quantiles = False  # whether `isf` keeps its digits far out
     trusted = False  # whether its CDF is our own, and needs no guard
     discrete = False
     maximum_likelihood = False
@@ -148,6 +151,10 @@ class Family:
         """Parameters that are never estimated beside those `given`: their defaults, and why."""
         return {}
 
+    def caveats(self, known: Known) -> tuple[str, ...]:
+        """What a result should say of a fit with these parameters known."""
+        return ()
+
     def for_fitting(self, known: Known) -> "Family":
         """The family to fit with; or an error, if the other parameters cannot be estimated."""
         return self
@@ -170,6 +177,15 @@ class Family:
     def valid(self, shapes: Floats) -> Bools:
         """Mark the members that exist, among shapes by [member, shape]."""
         raise NotImplementedError
+
+    def computable(self, shapes: Floats) -> Bools:
+        """Mark the members whose functions have not overflowed, or lost their digits."""
+        return np.ones(len(shapes), dtype=bool)
+
+    def edges(self, members: Floats) -> Floats:
+        """The support of members by row, by [member, side]."""
+        ends = np.broadcast_arrays(*self.support(tuple(members.T)), members[:, 0])
+        return np.stack(ends[:2], axis=1).astype(float)
 
     def domain(self, known: Known) -> Domain:
         held = {name: known[name] for name in self.shape_names if name in known}

@@ -95,12 +95,14 @@ def as_hypothesis(
         known.setdefault(name, value)
     ordered = {name: known[name] for name in family.param_names if name in known}
     held = {**ordered, **supplied}
+    if family.key == "poisson_binom":
+        raise ValueError("poisson_binom cannot be fitted, as its `p` is a vector; freeze it.")
     if held and not family.admits(held):
         values = ", ".join(f"{name} = {value:g}" for name, value in held.items())
         raise ValueError(
             f"The parameters {values} are not valid for {family.name}; check their range."
         )
-    notes = tuple(why for _, why in implied.values() if why)
+    notes = tuple(why for _, why in implied.values() if why) + family.caveats(ordered)
     return Hypothesis(_ready(family, ordered), ordered, supplied, guessed, notes)
 
 

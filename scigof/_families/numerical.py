@@ -97,9 +97,9 @@ def invert(cdf: Function, q: Floats, members: Ints, low: Floats, high: Floats) -
     q, members = np.broadcast_arrays(q, members)
     shape, q, members = q.shape, q.ravel(), members.ravel()
 
-    def bisect(levels: Floats, among: Ints, left: Any, right: Any, steps: int) -> Floats:
+    def bisect(levels: Floats, among: Ints, bracket: Any, at_bracket: Any, steps: int) -> Floats:
         ends = (low[0], high[0]) if low.size == 1 else (low[among], high[among])
-        below = above = np.full(levels.size, np.nan)
+        (left, right), (below, above) = bracket, at_bracket
         for _ in range(steps):
             middle = (left + right) / 2 + 0 * levels
             u = cdf(from_line(middle, *ends), among)
@@ -111,13 +111,15 @@ def invert(cdf: Function, q: Floats, members: Ints, low: Floats, high: Floats) -
 
     t, rest = np.empty(q.size), np.ones(q.size, dtype=bool)
     if low.size == 1 and q.size > 2 * _LADDER.size:  # a table gives most values a narrow bracket
-        rungs = bisect(_LADDER, members[: _LADDER.size], -_REACH, _REACH, 48)
+        rungs = bisect(_LADDER, members[: _LADDER.size], (-_REACH, _REACH), (0, 1), 48)
         place = np.searchsorted(_LADDER, q)
         rest = (place == 0) | (place == _LADDER.size)
         place = place[~rest]
-        t[~rest] = bisect(q[~rest], members[~rest], rungs[place - 1], rungs[place], 10)
+        t[~rest] = bisect(
+            q[~rest], members[~rest], rungs[[place - 1, place]], _LADDER[[place - 1, place]], 10
+        )
     if rest.any():
-        t[rest] = bisect(q[rest], members[rest], -_REACH, _REACH, 48)
+        t[rest] = bisect(q[rest], members[rest], (-_REACH, _REACH), (0, 1), 48)
     t = np.select([q == 0, q == 1, (q > 0) & (q < 1)], [-np.inf, np.inf, t], np.nan)
     return from_line(t, low[members], high[members]).reshape(shape)
 
@@ -200,16 +202,23 @@ class Tabulated:
     def __init__(self, logpdf: Callable[[Floats], Floats], low: float, high: float) -> None:
         self._ends = low, high
         t = np.linspace(-24, 24, 49)
-        for count in (40, 300):  # narrow down to where the mass is
+        for count in (40, 200):  # narrow down to where the mass is
             logs = logpdf(from_line(t, low, high)) + log_slope(t, low, high)
             matters = np.flatnonzero(logs > np.nanmax(logs[logs < np.inf]) - 20)
             t = np.linspace(t[max(matters[0] - 1, 0)], t[min(matters[-1] + 1, t.size - 1)], count)
         logs = logpdf(from_line(t, low, high)) + log_slope(t, low, high)
-        # Beyond this, such densities are mostly the noise of their own quadrature.
-        kept = np.isfinite(logs) & (logs > np.nanmax(logs[logs < np.inf]) - 20)
-        self._spline = interpolate.Akima1DInterpolator(t[kept], logs[kept], method="makima")
-        self._range = t[kept][[0, -1]]
-        inner = t[kept][[4, -5]]
+        for _ in range(8):  # and add points at any kink or jump
+            # Farther down, such densities are mostly the noise of their own quadrature.
+            kept = np.isfinite(logs) & (logs > np.nanmax(logs[logs < np.inf]) - 20)
+            t, logs = t[kept], logs[kept]
+            self._spline = interpolate.Akima1DInterpolator(t, logs, method="makima")
+            bends = np.abs(np.diff(np.diff(np.exp(logs)) / np.diff(t), prepend=0, append=0))
+            middles = ((t[1:] + t[:-1]) / 2)[(bends[1:] + bends[:-1]) * np.diff(t) ** 2 > 2e-4]
+            more = logpdf(from_line(middles, low, high)) + log_slope(middles, low, high)
+            order = np.argsort(np.append(t, middles))
+            t, logs = np.append(t, middles)[order], np.append(logs, more)[order]
+        self._range = self._spline.x[[0, -1]]
+        inner = self._spline.x[[4, -5]]
         falls = (self._spline(inner) - self._spline(self._range)) / np.abs(inner - self._range)
         self._falls = np.maximum(falls, 0.1)
 

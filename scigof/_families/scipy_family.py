@@ -14,6 +14,7 @@ from scigof._families.quiet import quiet
 from scigof._families.scipy_traits import TRAITS, Traits
 from scigof._families.solved import Solved
 
+_PROBES = np.array([1e-5, 0.45, 1 - 1e-5])
 _INTEGRAL_ERROR = 1e-7  # a tail smaller than this must be integrated on its own
 
 
@@ -41,8 +42,9 @@ class ScipyFamily(Solved):
         self.location_scale = self.has_edges = not self.discrete
         self.shape_names = tuple((dist.shapes or "").replace(",", " ").split())
         self.param_names = (*self.shape_names, "loc", *(() if self.discrete else ("scale",)))
-        self._has_cdf = defines(dist, "_cdf") and not self.traits.slow_cdf
+        self._has_cdf = defines(dist, "_cdf") and not (self.traits.slow_cdf or self.traits.cdf)
         self._has_ppf = defines(dist, "_ppf") and not self.traits.slow_cdf
+        self.has_far_quantiles = self._has_ppf and defines(dist, "_isf")
         self.has_landmarks = self._has_ppf or self.traits.landmarks is not None
 
     def to_plain(self) -> Any:
@@ -67,14 +69,14 @@ class ScipyFamily(Solved):
         return params[:count], params[count], 1.0 if self.discrete else params[-1]
 
     def _members(self, shapes: Params) -> "_Members":
-        if any(np.size(shape) > 1 for shape in shapes):
+        if any(np.size(shape) != 1 for shape in shapes):
             return _Members(self, shapes)
         values = {name: float(np.ravel(shape)[0]) for name, shape in zip(self.shape_names, shapes)}
         return self.remembered("member", values, lambda _: _Members(self, (*values.values(),)))
 
     @property
     def integrates(self) -> bool:
-        return not self._has_cdf
+        return not (self._has_cdf or self.traits.cdf)
 
     def cdf(self, x: Floats, params: Params) -> Floats:
         if self._has_cdf:
@@ -82,6 +84,8 @@ class ScipyFamily(Solved):
             return self._mended(u, x, params) if self.key and np.isnan(u).any() else u
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
+            if self.traits.cdf is not None:
+                return self.traits.cdf((x - loc) / scale, *shapes)
             members = self._members(shapes)
             return members.cdf((x - loc) / scale, members.index)
 
@@ -117,7 +121,7 @@ class ScipyFamily(Solved):
         return _log_if_accurate(self.cdf(x, params))
 
     def logsf(self, x: Floats, params: Params) -> Floats:
-        if self._has_cdf or (defines(self._dist, "_sf") and not self.traits.slow_cdf):
+        if self._has_cdf or (defines(self._dist, "_sf") and not defines(self._dist, "_cdf")):
             return self._log_tail("sf", x, params)
         return _log_if_accurate(1 - self.cdf(x, params))
 
@@ -141,6 +145,15 @@ class ScipyFamily(Solved):
 
     def valid(self, shapes: Floats) -> Bools:
         return ~np.isnan(self.support(tuple(shapes.T))[0] + np.zeros(len(shapes)))
+
+    def computable(self, shapes: Floats) -> Bools:
+        if self.discrete or not (self._has_cdf and self._has_ppf) or self.traits.landmarks:
+            return super().computable(shapes)
+        members = (*shapes.T[:, :, None], 0.0, 1.0)
+        z = self.ppf(np.broadcast_to(_PROBES, (len(shapes), _PROBES.size)), members)
+        error = np.abs(self._call("cdf", z, *members) - _PROBES)
+        accurate = (error < np.minimum(np.minimum(_PROBES, 1 - _PROBES) / 2, 0.01)).all(axis=1)
+        return accurate & (np.abs(np.log10(z[:, -1] - z[:, 0])) < 100)
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         # The samplers of the families whose CDF we replace can stall at extreme shapes.
@@ -177,10 +190,12 @@ class ScipyFamily(Solved):
         why = f"{name} is redundant beside {' and '.join(others)}, so it was held at {value:g}"
         return {name: (value, why)}
 
+    def caveats(self, known: Known) -> tuple[str, ...]:
+        shapes_free = not known.keys() >= set(self.shape_names)
+        return (self.traits.caveat,) if self.traits.caveat and shapes_free else ()
+
     def for_fitting(self, known: Known) -> Family:
         free = [name for name in self.shape_names if name not in known]
-        if self.key == "poisson_binom":
-            raise ValueError("poisson_binom cannot be fitted, as its `p` is a vector; freeze it.")
         if whole := self.domain(known).whole:
             example = ", ".join(f"{name!r}: ..." for name in whole)
             raise ValueError(
@@ -252,7 +267,7 @@ class _Tabulated(ScipyFamily):
             self._table = numerical.Tabulated(
                 lambda z: self._call("logpdf", z, *standard), *self.support(standard)
             )
-        self._has_cdf = self._has_ppf = self.has_landmarks = False
+        self._has_cdf = self._has_ppf = self.has_landmarks = self.has_far_quantiles = False
         self.traits = Traits(slow_cdf=True)
 
     def logpdf(self, x: Floats, params: Params) -> Floats:

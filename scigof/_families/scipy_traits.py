@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy import special
 
 from scigof._checks import Floats
+from scigof._families import formulas
 
 
 @dataclass(frozen=True)
@@ -15,147 +14,55 @@ class Traits:
     slowness: float = 1.0  # of the density, beside a typical one
     log_density: Callable[..., Floats] | None = None  # of (z, *shapes), where SciPy's is unfit
     landmarks: Callable[..., Floats] | None = None  # rough quantiles, where SciPy's are slow
+    cdf: Callable[..., Floats] | None = None  # a quick one, whose far tails have few digits
     slow_cdf: bool = False  # SciPy's integrates for each value, or loses its digits
     rugged: bool = False  # its density has a zero or a pole at `loc`
     costly: bool = False  # its density takes milliseconds a value
     redundant: tuple[str, float, tuple[str, ...]] | None = None  # held, at, if these are free too
     cut: float | None = None  # of angles: where SciPy's CDF starts, in standard form
+    caveat: str = ""  # for results whose shapes were estimated
     stands_for: str | None = None  # the family that computes it
 
 
-def _log_bessel(order: Any, x: Any) -> Floats:
-    """Return log K(x) + x, also where K overflows, by Debye's expansion."""
-    logs = np.asarray(np.log(special.kve(order, x)))
-    if (logs < np.inf).all():
-        return logs
-    root = np.hypot(order, x)
-    share = (order / root) ** 2
-    first, second = (3 - 5 * share) / 24, (81 - 462 * share + 385 * share**2) / 1152
-    large = np.log(np.pi / (2 * root)) / 2 + x - root + order * np.arcsinh(order / x)
-    return np.where(logs < np.inf, logs, large + np.log1p((second / root - first) / root))
-
-
-def _hyperbolic(z: Floats, p: Any, a: Any, b: Any) -> Floats:
-    gamma, radius = np.sqrt((a - b) * (a + b)), np.hypot(1.0, z)
-    gamma = np.maximum(gamma, 1e-150)  # SciPy allows the limit |b| = a for negative p
-    constant = p * np.log(gamma) - np.log(2 * np.pi) / 2 - _log_bessel(p, gamma) + gamma
-    return (
-        constant
-        + (p - 0.5) * np.log(radius / a)
-        + _log_bessel(p - 0.5, a * radius)
-        + b * z
-        - a * radius
-    )
-
-
-def _normal_inverse_gaussian(z: Floats, a: Any, b: Any) -> Floats:
-    radius = np.hypot(1.0, z)
-    exponent = np.sqrt((a - b) * (a + b)) + b * z - a * radius
-    return np.log(a / np.pi * special.k1e(a * radius) / radius) + exponent
-
-
-def _generalized_inverse_gaussian(z: Floats, p: Any, b: Any) -> Floats:
-    logs = (p - 1) * np.log(z) - b * (z - 1) ** 2 / (2 * z) - np.log(2) - _log_bessel(p, b)
-    return np.where(z > 0, logs, -np.inf)
-
-
-def _double_pareto_lognormal(z: Floats, u: Any, s: Any, a: Any, b: Any) -> Floats:
-    w = (np.log(z) - u) / s
-
-    def tail(rate: Any, w: Floats) -> Floats:
-        y = rate * s - w
-        scaled = np.log(special.erfcx(np.maximum(y, 0) / np.sqrt(2)) / 2) - w * w / 2
-        return np.where(y > 0, scaled, rate * s * (y - w) / 2 + special.log_ndtr(-np.minimum(y, 0)))
-
-    logs = np.logaddexp(tail(a, w), tail(b, -w)) - np.log((1 / a + 1 / b) * z)
-    return np.where(z > 0, logs, -np.inf)
-
-
-_NODES = 2 * np.sinh(np.linspace(-2.9, 1.9, 25))
-_LOG_WEIGHTS = np.log(0.2 * np.hypot(2, _NODES))
-
-
-def _noncentral_t(z: Floats, df: Any, nc: Any) -> Floats:
-    """Integrate over the log of the chi variable, by the trapezoid rule about its peak."""
-    squares, power = df + z * z, df + 1
-    pull = nc * z / np.sqrt(squares)
-    root = np.sqrt(pull * pull + 4 * power)
-    peak = np.where(pull > 0, (pull + root) / 2, 2 * power / (root - pull))
-    width = 1 / np.sqrt(peak * root)
-    total = np.zeros(np.shape(peak))
-    for node, weight in zip(_NODES, _LOG_WEIGHTS):
-        s = width * node
-        rise = np.expm1(s)
-        total += np.exp(power * (s - rise) - (peak * rise) ** 2 / 2 + weight)
-    chi_squared = peak * peak * df / squares
-    constant = np.log(2 / (np.pi * df)) / 2 - special.gammaln(df / 2)
-    height = power / 2 * np.log(chi_squared / 2) - chi_squared / 2 + np.log(2) / 2
-    return constant + height - (peak * z / np.sqrt(squares) - nc) ** 2 / 2 + np.log(total * width)
-
-
-def _noncentral_t_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
-    z, spread = special.ndtri(q), 0.5 / df
-    return nc * np.exp(z * z * spread) + z * np.sqrt(1 + nc * nc * spread) * np.exp(z * z * spread)
-
-
-def _matching_df(df: Any, nc: Any) -> Floats:
-    """Patnaik's central chi-square with the same first two moments."""
-    return (df + nc) ** 2 / (df + 2 * nc)
-
-
-def _noncentral_chi2_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
-    half = _matching_df(df, nc) / 2
-    return (df + nc) * special.gammaincinv(half, q) / half
-
-
-def _noncentral_f_landmarks(q: Floats, dfn: Any, dfd: Any, nc: Any) -> Floats:
-    return (1 + nc / dfn) * special.fdtri(_matching_df(dfn, nc), dfd, q)
-
-
-def _hyperbolic_landmarks(q: Floats, *shapes: Any) -> Floats:
-    """The law is a normal mixture, whose mixing variable is about lognormal."""
-    p, a, b = shapes if len(shapes) == 3 else (-0.5, *shapes)
-    gamma = np.sqrt((a - b) * (a + b))
-    root = np.hypot(p + 0.5, gamma)
-    mixing = np.where(p > -0.5, (p + 0.5 + root) / gamma**2, 1 / (root - p - 0.5))
-    mixing = mixing / np.sqrt(1 + 1 / root)
-    return b * mixing + special.ndtri(q) * np.sqrt(mixing + (b * mixing) ** 2 / (1 + root))
-
-
-def _resonance_landmarks(q: Floats, rho: Any) -> Floats:
-    """The law is close to a Cauchy one that is cut off at zero."""
-    start = -np.arctan(2 * rho)
-    return rho + np.tan(start + q * (np.pi / 2 - start)) / 2
-
-
 _LOG_UNIFORM = Traits(redundant=("a", 1.0, ("b", "scale")))
+_MANY_MAXIMA = (
+    "this family's likelihood has many local maxima, so the fit may not be the highest one, and "
+    "can change a little with the units"
+)
 TRAITS = {
+    "bernoulli": Traits(caveat="a fitted bernoulli matches any 0/1 data, so it is never rejected"),
+    "trapezoid": Traits(2, caveat=_MANY_MAXIMA),
     "dgamma": Traits(rugged=True),
     "dpareto_lognorm": Traits(
-        8, _double_pareto_lognormal, slow_cdf=True, redundant=("u", 0.0, ("scale",))
+        8, formulas.double_pareto_lognormal, slow_cdf=True, redundant=("u", 0.0, ("scale",))
     ),
     "dweibull": Traits(rugged=True),
     "erlang": Traits(stands_for="gamma"),  # SciPy allows any shape, and warns at every call
-    "exponnorm": Traits(landmarks=lambda q, K: K + special.ndtri(q) * np.hypot(1, K)),
-    "gausshyper": Traits(30),
+    "exponnorm": Traits(landmarks=formulas.exponential_normal_landmarks),
+    "gausshyper": Traits(15, formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
     "genexpon": Traits(redundant=("c", 1.0, ("a", "b", "scale"))),
-    "genhyperbolic": Traits(5, _hyperbolic, _hyperbolic_landmarks, slow_cdf=True),
-    "geninvgauss": Traits(2, _generalized_inverse_gaussian, slow_cdf=True),
+    "genhyperbolic": Traits(5, formulas.hyperbolic, formulas.hyperbolic_landmarks, slow_cdf=True),
+    "geninvgauss": Traits(2, formulas.generalized_inverse_gaussian, slow_cdf=True),
     "irwinhall": Traits(costly=True),
     "kappa4": Traits(4),
     "ksone": Traits(costly=True),
     "kstwo": Traits(costly=True),
     "levy_stable": Traits(costly=True),
     "loguniform": _LOG_UNIFORM,
-    "ncf": Traits(10, landmarks=_noncentral_f_landmarks),
-    "nct": Traits(6, _noncentral_t, slow_cdf=True, landmarks=_noncentral_t_landmarks),
-    "ncx2": Traits(10, landmarks=_noncentral_chi2_landmarks),
+    "ncf": Traits(10, landmarks=formulas.noncentral_f_landmarks),
+    "nct": Traits(
+        6, formulas.noncentral_t, slow_cdf=True, landmarks=formulas.noncentral_t_landmarks
+    ),
+    "ncx2": Traits(10, landmarks=formulas.noncentral_chi2_landmarks),
     "nchypergeom_fisher": Traits(100),
     "nchypergeom_wallenius": Traits(100),
-    "norminvgauss": Traits(2, _normal_inverse_gaussian, _hyperbolic_landmarks, slow_cdf=True),
+    "norminvgauss": Traits(
+        2, formulas.normal_inverse_gaussian, formulas.hyperbolic_landmarks, slow_cdf=True
+    ),
     "reciprocal": _LOG_UNIFORM,
-    "rel_breitwigner": Traits(landmarks=_resonance_landmarks),
+    "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
     "skellam": Traits(5),
+    "skewnorm": Traits(cdf=formulas.skew_normal_cdf),
     "studentized_range": Traits(costly=True),
     "truncnorm": Traits(3),
     "tukeylambda": Traits(12),

@@ -69,5 +69,4 @@ class Solved(Family):
         others = product([[known[name]] if name in known else [1.0, 2.0] for name in rest], 4)
         members = np.c_[np.repeat(shapes, len(others), axis=0), np.tile(others, (len(shapes), 1))]
         with np.errstate(all="ignore"):
-            edges = self.support(tuple(members.T))
-        return np.array(np.broadcast_arrays(*edges, members[:, 0])[:2], dtype=float)
+            return self.edges(members).T

@@ -2,15 +2,22 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells
+from scigof._data.rows import Rows
 from scigof._families.family import Family, Params
 from scigof._lazy import lazy
 from scigof._models.uniforms import Uniforms
+
+
+class Table(NamedTuple):
+    edges: Floats
+    counts: Floats  # by [sample, cell]
+    probabilities: Floats
 
 
 @dataclass
@@ -28,6 +35,7 @@ class Draw:
     params: Params
     get_spread: Callable[[], Uniforms] | None = None
     unsorted: Floats | None = None  # the user's own order, for an observed sample
+    get_table: Callable[[], "Table"] | None = None  # if the samples are counts in shared cells
 
     @lazy
     def plain(self) -> Uniforms:
@@ -78,9 +86,9 @@ class Display:
     params: Params
     cells: Cells | None
     label: str
-    against_fitted: tuple[Floats, Floats] | None = (
-        None  # a regression's fitted values and residuals
-    )
+    against_fitted: tuple[Floats, Floats] | None = None  # of a regression, with its residuals
+    rows: Rows | None = None  # of recorded data, for which `values` are only typical
+    seen: tuple[bool, ...] = (True, True)  # whether each tail was observed, and not censored
 
 
 class Sampler:
@@ -88,6 +96,11 @@ class Sampler:
 
     n: int
     cost: float  # nanoseconds a replicate, roughly; it sets batches and budgets
+
+    @property
+    def width(self) -> int:
+        """How many values a replicate holds, which sets the size of a batch."""
+        return self.n
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         raise NotImplementedError
@@ -98,6 +111,8 @@ class Model(Sampler):
 
     summary: Summary
     cells: Cells | None = None  # the cells of `observed().data`, if they lie in any
+    recorded = False  # whether rows are censored, truncated or binned
+    n_covariates = 0
     has_exact_ties = False  # ties that the user asked us to take as exact
     refits = True  # whether anything is estimated
     exact_route = False  # whether the null is free of the estimates, by the model's design
@@ -119,6 +134,10 @@ class Model(Sampler):
     def pivot(self) -> tuple[Hashable, Sampler] | None:
         """A key and a sampler for the null, if it depends only on the family and n."""
         return None
+
+    def covariates(self, draw: Draw) -> Floats:
+        """Summaries of each sample's fit, on which its statistics are to be conditioned."""
+        return np.empty((draw.size, self.n_covariates))
 
     def fitted_sample(self) -> tuple[Family, Any] | tuple[None, None]:
         """The family and the data that a `FitResult` evaluates and draws, if there is one law."""

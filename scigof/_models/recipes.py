@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from scigof._data.cells import cells_from_plain
+from scigof._data.recording import Recording
+from scigof._data.rounding import Rounding
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.regression.adapter import Regression
 from scigof._models.regression.generalized import GeneralizedModel
 from scigof._models.regression.linear import LinearModel
-from scigof._models.sample.build import assemble
+from scigof._models.sample.plain import assemble
+from scigof._models.sample.recorded import RecordedModel
 
 Recipe = dict[str, Any]
 
@@ -20,6 +23,13 @@ def _sample(recipe: Recipe, summary: Summary) -> Model:
     values, cells = recipe["values"], cells_from_plain(recipe["cells"])
     hypothesis = Hypothesis.from_plain(recipe["hypothesis"], values)
     return assemble(hypothesis, values, cells, recipe["params"], Status[recipe["status"]], summary)
+
+
+def _recorded(recipe: Recipe, summary: Summary) -> Model:
+    data, cells = recipe["observations"], cells_from_plain(recipe["cells"])
+    hypothesis = Hypothesis.from_plain(recipe["hypothesis"], data.lower[np.isfinite(data.lower)])
+    recording = Recording(data, cells and Rounding(cells, recipe["rounding"]), recipe["edge"])
+    return RecordedModel(hypothesis, recording, recipe["params"], summary, recipe["tabulated"])
 
 
 def _regression(recipe: Recipe, summary: Summary) -> Model:
@@ -35,7 +45,7 @@ def _regression(recipe: Recipe, summary: Summary) -> Model:
     return model
 
 
-_BUILDERS = {"sample": _sample, "regression": _regression}
+_BUILDERS = {"sample": _sample, "recorded": _recorded, "regression": _regression}
 
 
 @np.errstate(all="ignore")

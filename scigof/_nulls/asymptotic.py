@@ -91,7 +91,11 @@ def _obstacle(problem: Problem) -> str | None:
     if weights is None and test.code not in EDF_STATISTICS and test.name != "ks":
         return f"for {test.name!r}"
     if not isinstance(model, SampleModel):
-        return "for regression residuals"
+        return (
+            "for censored, truncated or binned data"
+            if model.recorded
+            else "for regression residuals"
+        )
     if problem.n < _LEAST_N and test.name != "ks":
         return f"for fewer than {_LEAST_N} observations"
     if model.hypothesis.family.discrete:

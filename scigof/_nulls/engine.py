@@ -87,7 +87,7 @@ class Engine:
         job = _Job(sampler, evaluator, np.random.SeedSequence(self.entropy, spawn_key=stream))
         # Cheap statistics leave the batches alone, so that they all see the same replicates.
         cost = sampler.cost + (evaluator.cost if evaluator.cost > 2500 * sampler.n else 0)
-        largest = max(1, int(min(_BATCH_VALUES / sampler.n, _BATCH_NANOSECONDS / cost)))
+        largest = max(1, int(min(_BATCH_VALUES / sampler.width, _BATCH_NANOSECONDS / cost)))
         results: list[Floats] = []
         # Once glibc has freed a block this large it keeps smaller ones, instead of returning each
         # batch's arrays to the kernel and faulting them in again, which costs a third of the time.
@@ -109,7 +109,7 @@ class Engine:
         if self._workers == 1 or len(batches) == 1:
             return (job(batch) for batch in batches)
         return _map_on_threads(
-            min(self._workers, max(2, _VALUES_AT_ONCE // job.sampler.n)), job, batches
+            min(self._workers, max(2, _VALUES_AT_ONCE // job.sampler.width)), job, batches
         )
 
 

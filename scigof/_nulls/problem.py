@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import MAX_SIMULATIONS, Floats, check_count
-from scigof._models.model import Model, Sampler
+from scigof._models.model import Draw, Model, Sampler
 from scigof._nulls.cache import NULLS
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Calibration, Component, NullProblem
-from scigof._nulls.ranking import combine, pooled_pvalues, signs, tail_probability
+from scigof._nulls.ranking import combine, conditioned, pooled_pvalues, signs, tail_probability
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
 
@@ -27,6 +27,19 @@ class Simulation(Calibration):
     n_failed: int = 0
 
 
+@dataclass(frozen=True)
+class _WithCovariates:
+    battery: Battery
+    model: Model
+
+    @property
+    def cost(self) -> float:
+        return self.battery.cost
+
+    def evaluate(self, draw: Draw) -> Floats:
+        return np.hstack([self.battery.evaluate(draw), self.model.covariates(draw)])
+
+
 class Problem(NullProblem):
     """`test` is the public object, and `measure` the statistic behind it."""
 
@@ -34,7 +47,7 @@ class Problem(NullProblem):
         self, test: Any, model: Model, engine: Engine, battery: Battery | None = None
     ) -> None:
         self.test, self.measure, self.n = test, statistic_of(test), model.n
-        self.estimated, self.rounded = model.refits, model.cells is not None
+        self.estimated, self.rounded = model.refits, model.cells is not None or model.recorded
         self.model, self._engine = model, engine
         self.battery = battery or Battery(self.measure.parts(), model.n)
         with np.errstate(all="ignore"):
@@ -63,7 +76,10 @@ class Problem(NullProblem):
         pivot = self.model.pivot()
         if pivot is not None and self.battery.key is not None:
             key, sampler = (pivot[0], self.battery.key, self._engine.key), pivot[1]
-        stages = self._engine.run_in_stages(sampler, self.battery, totals)
+        evaluator = (
+            _WithCovariates(self.battery, self.model) if self.model.n_covariates else self.battery
+        )
+        stages = self._engine.run_in_stages(sampler, evaluator, totals)
         simulated = 0  # stages that `stages` has passed; the cache may have served later ones
         for stage, total in enumerate(totals, start=1):
             stage_key = None if key is None else (key, tuple(totals[:stage]))
@@ -87,6 +103,11 @@ class Problem(NullProblem):
                 "Fix some parameters with `known_params`, or check the statistic."
             )
         parts = self.battery.parts
+        if self.model.n_covariates:
+            own = self.model.covariates(self.model.observed())[0]
+            values = conditioned(
+                values[:, : len(parts)], values[:, len(parts) :], self.observed, own
+            )
         components: dict[str, Component] = {}
         if self.measure.combined:
             pool = np.vstack([self.observed, values]) * signs(parts)

@@ -75,7 +75,8 @@ class NullProblem:
     estimated : bool
         Whether any parameter was estimated from the data.
     rounded : bool
-        Whether the values stand for cells, being rounded or discrete.
+        Whether the values stand for cells, being rounded, discrete or binned; or were censored or
+        truncated.
 
     Examples
     --------

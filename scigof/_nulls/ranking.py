@@ -60,3 +60,18 @@ def combine(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
     scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (spread + 1e-100)
     top = np.maximum(scores.max(axis=0), 0.0)
     return -np.log10(np.ascontiguousarray(pvalues.T).min(axis=0)) + _TIE_BREAK * top / (5 + top)
+
+
+def conditioned(null: Floats, covariates: Floats, observed: Floats, own: Floats) -> Floats:
+    """Move simulated statistics to where they would be at the observed sample's `own` covariates.
+
+    This is the regression adjustment of Beaumont, Zhang and Balding (2002). The observed sample
+    takes part in the regression, so that it is treated as the replicates are.
+    """
+    design, pool = np.vstack([own, covariates]), np.vstack([observed, null])
+    if len(null) < 5 * own.size:
+        return null
+    # An extreme statistic, above all the observed one, must not set the slopes.
+    pool = np.clip(pool, *np.sort(np.clip(pool, -1e100, 1e100), axis=0)[[1, -2]])
+    slopes = np.linalg.lstsq(design - design.mean(axis=0), pool - pool.mean(axis=0), rcond=1e-6)[0]
+    return null - (covariates - own) @ slopes

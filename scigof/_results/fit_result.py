@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._data.observations import as_observations
+from scigof._data.recording import rows_as_given
+from scigof._data.rows import Rows
 from scigof._families.family import Family
+from scigof._families.fits.general.recorded import RecordedLikelihood
 from scigof._families.hypothesis import as_family
 from scigof._models.model import Model, Summary
 from scigof._pickling import FORMAT, can_pickle, check_format
@@ -58,7 +62,7 @@ class FitResult:
     success: bool
     message: str
     _family: Family | None = field(default=None, repr=False, compare=False)
-    _data: Floats | None = field(default=None, repr=False, compare=False)
+    _data: Floats | Rows | None = field(default=None, repr=False, compare=False)
 
     def nllf(self, params: Iterable[float] | None = None, data: Any = None) -> float:
         """Return the negative log-likelihood.
@@ -67,13 +71,14 @@ class FitResult:
         ----------
         params : tuple, optional
             Parameters to use in place of the fitted ones.
-        data : array_like, optional
+        data : array_like or Observations, optional
             Data to use in place of the tested ones.
 
         Returns
         -------
         float
-            NaN if the distribution was given without a density.
+            NaN if the distribution was given without a density. For censored, truncated or
+            binned data it is that of the data as recorded.
 
         Examples
         --------
@@ -84,10 +89,16 @@ class FitResult:
         """
         if self._family is None:
             raise ValueError("This fit holds no distribution of a single sample to evaluate.")
-        x = np.asarray(self._data if data is None else data, dtype=float)
+        member, recorded = tuple(self.params if params is None else params), as_observations(data)
+        if recorded is not None:
+            data = rows_as_given(
+                recorded, self._family.lattice(member) if self._family.discrete else None
+            )
+        data = self._data if data is None else data
         with np.errstate(all="ignore"):
-            densities = self._family.logpdf(x, tuple(self.params if params is None else params))
-        return float(-densities.sum())
+            if isinstance(data, Rows):
+                return -RecordedLikelihood.of_rows(self._family, data).total(member)
+            return float(-self._family.logpdf(np.asarray(data, dtype=float), member).sum())
 
     def plot(self, ax: Any = None, *, plot_type: str = "hist") -> Any:
         """Compare the data with the fit, as SciPy's ``FitResult.plot`` does.
@@ -112,7 +123,8 @@ class FitResult:
         """
         if self._family is None or self._data is None:
             raise ValueError("This fit holds no single sample to draw; use `result.plot()`.")
-        return plot_fit(self._family, tuple(self.params), np.sort(self._data), plot_type, ax)
+        data = self._data if isinstance(self._data, Rows) else np.sort(self._data)
+        return plot_fit(self._family, tuple(self.params), data, plot_type, ax)
 
     def __getstate__(self) -> dict[str, Any]:
         family = self._family and self._family.to_plain()
@@ -122,17 +134,19 @@ class FitResult:
             "success": self.success,
             "message": self.message,
             "family": family if can_pickle(family) else None,
-            "data": self._data,
+            "data": vars(self._data) if isinstance(self._data, Rows) else self._data,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(state["format"])
         params, family, data = state["params"], state["family"], state["data"]
+        data = Rows(**data) if isinstance(data, dict) else data
+        values = data.typical()[0] if isinstance(data, Rows) else data
         vars(self).update(
             params=named_params(params, params.values()),
             success=state["success"],
             message=state["message"],
-            _family=None if family is None else as_family(family, data)[0],
+            _family=None if family is None else as_family(family, values)[0],
             _data=data,
         )
 

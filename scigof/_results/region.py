@@ -6,8 +6,11 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
+from scigof._data.rows import Rows
 from scigof._families.tails import log_tails
+from scigof._families.windows import cdf_at
 from scigof._models.model import Display
+from scigof._models.placing import totals_at
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
 _STARTS_PER_LENGTH = 24
@@ -48,6 +51,8 @@ class Region(NamedTuple):
 
 @np.errstate(all="ignore")
 def worst_region(view: Display) -> Region:
+    if view.rows is not None:
+        return _recorded_region(view, view.rows)
     x, family, params = view.values, view.family, view.params
     bottom, top = (float(edge) for edge in family.support(params))
     if view.cells is None:
@@ -87,7 +92,40 @@ def worst_region(view: Display) -> Region:
     return Region(float(low), float(high), int(inside.sum()), float(x.size * probability))
 
 
-def _worst_arc(positions: Floats, counts: Floats, total: int) -> tuple[int, int, bool]:
+def _recorded_region(view: Display, rows: Rows) -> Region:
+    """Compare the counts that the rows imply with those that their windows lead us to expect."""
+    law, params, (lower, upper), counts = view.family, view.params, rows.inside(), rows.counts[0]
+    bottom, top = (float(np.ravel(edge)[0]) for edge in law.support(params))
+    marks = np.union1d(lower, upper)
+    marks = marks[(marks > bottom - law.discrete) & (marks < top)]
+    at = np.append(0.0, cdf_at(law, marks, params))
+    below, above = (cdf_at(law, end[0], params) for end in (lower, upper))
+    implied, total = totals_at(at, below, above, counts), counts.sum()
+    due = at * total
+    if rows.low is not None and rows.high is not None and rows.low.size > 1:
+        due = totals_at(at, *(cdf_at(law, end[0], params) for end in (rows.low, rows.high)), counts)
+    start, end, _ = _worst_arc(due / total, implied, total, view.seen)
+    low, high = (
+        (marks[start - 1] if start else min(bottom, lower.min())),
+        (marks[end - 1] if end else max(top, upper.max())),
+    )
+    after, before = (lower[0] >= low) & (upper[0] > low), upper[0] <= high
+    wraps = 0 < end < start
+    observed = counts[after | before if wraps else after & before].sum()
+    # What censored rows may hide in the region is taken from what it should show.
+    surplus = (implied - due)[end] - (implied - due)[start]
+    if not np.isfinite(rows.upper - rows.lower).any():  # no row was pinned down
+        observed = np.rint((implied[end] - implied[start]) % total)
+    if start and law.discrete:
+        low = np.floor(low) + 1
+    elif start and (lower == upper).any():
+        low = np.nextafter(low, np.inf)
+    return Region(float(low), float(high), int(observed), float(max(observed - surplus, 0.0)))
+
+
+def _worst_arc(
+    positions: Floats, counts: Floats, total: float, seen: tuple[bool, ...] = (True, True)
+) -> tuple[int, int, bool]:
     """Return the marks that bound the most surprising arc, and whether it holds too many.
 
     An arc scores the root of its binomial deviance, less an allowance for the many arcs of
@@ -112,7 +150,10 @@ def _worst_arc(positions: Floats, counts: Floats, total: int) -> tuple[int, int,
         # An arc and the rest of the circle tell the same story. Keep the shorter one, but let a
         # plain interval stand for a pair of tails that is nearly as long.
         leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
-        score[probability + share > 1 + leeway] = -np.inf
+        if all(seen):
+            score[probability + share > 1 + leeway] = -np.inf
+        else:  # nothing is known of a censored tail but its count
+            score[(starts + length > size - (not seen[1])) | (starts < (not seen[0]))] = -np.inf
         top = int(np.argmax(score))
         if score[top] > best:
             start = int(starts[top])

@@ -27,6 +27,7 @@ class Statistic:
     quadratic = True  # whether rotations need `rotate`
     needs_data = False  # whether uniforms alone are not enough
     takes_logs = False  # whether a zero arc makes it infinite
+    tabulates = False  # whether, of a table, it needs only the counts
     combined = False  # whether it is settled only by ranking its `parts`
 
     @property
@@ -44,6 +45,13 @@ class Statistic:
     def identity(self) -> Hashable | None:
         """What identifies the function for the cache, or None if nothing safely does."""
         return None if self.needs_data else self.code
+
+    def check_size(self, n: int) -> None:
+        """Refuse a sample size at which the statistic means nothing."""
+
+    def cost(self, n: int) -> float:
+        """Nanoseconds for the uncircularized statistic of one sample, roughly."""
+        return 5.0 * n
 
     def log_weights(self, n: int) -> LogWeights | None:
         """The coefficients of a log statistic, which then needs none of the methods below."""

@@ -23,7 +23,8 @@ class Battery:
         self.cost = 0.0  # nanoseconds a sample, roughly; it sets budgets, never a result
         for part, weights in zip(parts, self.weights):
             if part.circular is None:
-                self.cost += 5 * n
+                part.check_size(n)
+                self.cost += part.cost(n)
             elif weights is not None:
                 scanned[weights.digest] = weights
             elif part.quadratic:

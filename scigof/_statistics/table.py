@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from scigof._statistics import anderson_darling, edf, filliben, zhang
+from scigof._statistics import anderson_darling, edf, filliben, pearson, zhang
 from scigof._statistics.base import Statistic
 from scigof._statistics.custom import OfData
 
@@ -19,6 +19,7 @@ STATISTICS: list[Statistic] = [
     edf.KuiperV(),
     edf.WatsonU2(),
     filliben.Correlation(),
+    pearson.ChiSquare(),
 ]
 
 

@@ -123,3 +123,10 @@ def test_normal_ad_on_outliers_and_bad_columns():
     assert 0 < pvalue < 1e-3
     with pytest.raises(ValueError, match=r"sample 1.*constant"):
         scigof.normal_ad(pd.DataFrame({"a": X, "b": 1.0}))
+
+
+def test_a_negative_value_rejects_the_exponential_as_in_scipy():
+    x = np.r_[grid(stats.expon, 30), -0.5]
+    result = scigof.anderson(x, "expon")
+    assert (result.statistic, result.pvalue) == (np.inf, 0)
+    assert_allclose(result.critical_values, scigof.anderson(np.abs(x), "expon").critical_values)

@@ -62,7 +62,7 @@ def statistics(hypothesis, x, fits, names=("ad", "za")):
 
 
 def pvalues(hypothesis, x, rng, replicates=19):
-    """Bootstrap many samples at once. Return p-values, and the share of replicates that failed."""
+    """Bootstrap many samples at once. Return p-values, the share that failed, and the fits."""
     family = hypothesis.family
     fits = family.fit_observed(x, hypothesis.known, {})
     observed = statistics(hypothesis, x, fits)
@@ -73,4 +73,4 @@ def pvalues(hypothesis, x, rng, replicates=19):
     null = null.reshape(kept.sum(), replicates, -1)
     larger, valid = (null >= observed[kept, None] * (1 - 1e-10)).sum(1), (~np.isnan(null)).sum(1)
     # A random share of the last step keeps the level exact when some replicates are missing.
-    return (larger + rng.random(larger.shape)) / (valid + 1), np.isnan(null).mean()
+    return (larger + rng.random(larger.shape)) / (valid + 1), np.isnan(null).mean(), fits

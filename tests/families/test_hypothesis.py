@@ -99,7 +99,8 @@ def test_an_impossible_value_gives_zero_and_is_named(dist, data, value, statisti
     ("dist", "options", "message"),
     [
         (X, {}, "swapped"),
-        ("normal", {}, "Did you mean 'norm'"),
+        ("norml", {}, "Did you mean 'norm'"),
+        ("Gumbel", {}, "gumbel_r.*gumbel_l"),
         ("norm", {"known_params": {"mean": 0}}, "loc, scale"),
         ("norm", {"guessed_params": {"scael": 1}}, "scael"),
         ("norm", {"known_params": {"scale": -1}}, "not valid"),
@@ -112,10 +113,39 @@ def test_an_impossible_value_gives_zero_and_is_named(dist, data, value, statisti
         (stats.Normal, {}, "instance"),
         (stats.norm.pdf, {}, "must be a CDF"),
         ("binom", {}, "number of trials"),
-        ("zipf", {}, "can be fitted are"),
+        ("hypergeom", {"known_params": {"M": 30}}, "whole-number parameters n, N"),
+        ("irwinhall", {}, "whole-number parameter n"),
+        ("poisson_binom", {}, "vector"),
+        ("levy_stable", {}, "alpha and beta"),
         ("poisson", {}, "outside the support"),
     ],
 )
 def test_bad_hypotheses_are_refused(dist, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         scigof.goodness_of_fit(dist, X, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "family"),
+    [
+        ("Normal", "norm"),
+        ("gaussian", "norm"),
+        ("LogNormal", "lognorm"),
+        ("exponential", "expon"),
+        ("student", "t"),
+        ("Student's t", "t"),
+        ("WEIBULL_MIN", "weibull_min"),
+        ("log-logistic", "fisk"),
+    ],
+)
+def test_plain_names(name, family):
+    result = scigof.goodness_of_fit(name, X, n_mc_samples=1)
+    assert result.to_dict()["distribution"] == family
+
+
+def test_a_random_variable_with_an_infinite_density_is_continuous():
+    rng = np.random.default_rng(0)
+    for law in (stats.make_distribution(stats.dgamma)(a=0.5), stats.Normal() ** 3):
+        result = scigof.goodness_of_fit(law, law.sample(80, rng=rng), n_mc_samples=99, rng=0)
+        assert result.pvalue > 0.05
+        assert not result.notes

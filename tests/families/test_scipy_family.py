@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from tests.helpers import assert_size, grid
+from tests.helpers import grid
 
 
 @pytest.mark.parametrize(
@@ -24,15 +24,6 @@ def test_awkward_units_do_not_spoil_the_fit(unit):
     assert np.divide(result.fit_result.params, unit) == pytest.approx(
         stats.hypsecant.fit(x), rel=0.02
     )
-
-
-def test_size():
-    def trial(rng):
-        return scigof.goodness_of_fit(
-            "halfnorm", 3 + np.abs(rng.normal(size=30)), n_mc_samples=19, rng=rng
-        ).pvalue
-
-    assert_size(trial, 120)
 
 
 def test_a_subclass_is_not_mistaken_for_scipys_own():

@@ -42,7 +42,7 @@ class GofTest(Face):
         ----------
         dist : distribution
             As for `goodness_of_fit`.
-        data : array_like
+        data : array_like or Observations
             The sample.
         **options
             The keywords of `goodness_of_fit`, other than `statistic` and `circular`.

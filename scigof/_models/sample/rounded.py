@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -101,9 +101,10 @@ class RoundedSampler(Sampler):
         params: Params,
         n: int,
         support: Support,
-        anchored: bool = False,
+        coarse: bool = False,
     ) -> None:
         self.hypothesis, self.params, self.n, self.support = hypothesis, params, n, support
+        self.coarse, anchored = coarse, coarse and not hypothesis.family.angular
         self._exact = ExactSampler(hypothesis, params, n)
         self.cost = self._exact.cost * (1 + anchored) + 30.0 * n
         self._anchored = anchored
@@ -165,9 +166,7 @@ def rounded_sampler(
     coarse = np.sqrt(n) * np.average(probabilities**2, weights=counts) > _COARSE
     if coarse or (near_edge and max(counts[0], counts[-1]) > 2):
         params = fit_grouped(family, hypothesis.known, params, edges, counts)
-    return RoundedSampler(
-        hypothesis, params, n, support, anchored=bool(coarse) and not family.angular
-    )
+    return RoundedSampler(hypothesis, params, n, support, bool(coarse))
 
 
 @dataclass
@@ -177,10 +176,34 @@ class RoundedModel(SampleModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.cells = self.sampler.support.cells
+        self.n_covariates = len(self.hypothesis.free) * self.sampler.coarse
 
     def _draw(self, x: Floats) -> Draw:
         support = self.sampler.support
         return draw_in_cells(self.hypothesis.family, support, support.numbers(x), self.params, x)
+
+    def first_cell_stands_out(self) -> bool:
+        """Tell whether the count up to the lowest cell is far from what the fit expects."""
+        support = self.sampler.support
+        numbers = support.numbers(self.values)
+        end = support.cells.upper_edge(numbers.min(keepdims=True))
+        seen, due = (
+            (numbers == numbers.min()).sum(),
+            self.n * self.hypothesis.family.cdf(end, self.params)[0],
+        )
+        return bool(abs(seen - due) > 2 * np.sqrt(max(seen, due)))
+
+    def covariates(self, draw: Draw) -> Floats:
+        """Rounding moves the estimates again after anchoring, and the statistic with them."""
+        if not self.n_covariates or draw.size == 0:
+            return super().covariates(draw)
+        u = self.hypothesis.family.cdf(self._quantiles, draw.params)
+        return np.broadcast_to(u, (draw.size, self._quantiles.size))
+
+    @cached_property
+    def _quantiles(self) -> Floats:
+        count = len(self.hypothesis.free)
+        return self.hypothesis.family.ppf((np.arange(count) + 0.4) / count, self.params)
 
     def pivot(self) -> tuple[Hashable, Sampler] | None:
         return None

@@ -6,8 +6,12 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells, Grid
+from scigof._data.estimates import nonparametric_cdf
+from scigof._data.rows import Rows
 from scigof._families.family import Family, Params
+from scigof._models.sample.intervals import overall_law
 from scigof._results.plots.canvas import DATA, MODEL, axes_or_new, finish
+from scigof._results.plots.recorded import draw_estimate
 
 _MAX_BINS = 60
 
@@ -60,11 +64,13 @@ def _bulk(x: Floats) -> tuple[float, float]:
 
 
 @np.errstate(all="ignore")
-def plot_fit(family: Family, params: Params, x: Floats, plot_type: str, ax: Any) -> Any:
+def plot_fit(family: Family, params: Params, x: Floats | Rows, plot_type: str, ax: Any) -> Any:
     """Draw one of the plots of SciPy's `FitResult`."""
     if plot_type not in ("hist", "qq", "pp", "cdf"):
         raise ValueError(f"`plot_type` must be 'hist', 'qq', 'pp' or 'cdf', not {plot_type!r}.")
     ax = axes_or_new(ax)
+    if isinstance(x, Rows):
+        return _plot_rows(ax, overall_law(family, x), params, x, plot_type)
     if plot_type == "hist":
         draw_density(ax, family, params, x, family.lattice(params) if family.discrete else None)
         return finish(ax, "Data and model", "Value", "Density")
@@ -74,7 +80,23 @@ def plot_fit(family: Family, params: Params, x: Floats, plot_type: str, ax: Any)
         ax.step(values, (ranks + 1) / x.size, where="post", color=DATA, label="Data")
         ax.plot(values, family.cdf(values, params), color=MODEL, label="Model")
         return finish(ax, "Distribution functions", "Value", "Cumulative probability")
-    qq = plot_type == "qq"
+    return _plot_pairs(ax, family, params, values, levels, plot_type == "qq")
+
+
+def _plot_rows(ax: Any, law: Family, params: Params, rows: Rows, plot_type: str) -> Any:
+    if plot_type in ("hist", "cdf"):  # censored rows have no place in a histogram
+        draw_estimate(ax, law, params, rows)
+        return finish(ax, "Distribution functions", "Value", "Cumulative probability")
+    steps, heights, _ = nonparametric_cdf(rows)
+    exact = np.isin(steps, rows.lower[rows.lower == rows.upper])
+    levels = heights - np.diff(heights, prepend=0.0) / 2 * exact
+    inner = (levels > 0) & (levels < 1)
+    return _plot_pairs(ax, law, params, steps[inner], levels[inner], plot_type == "qq")
+
+
+def _plot_pairs(
+    ax: Any, family: Family, params: Params, values: Floats, levels: Floats, qq: bool
+) -> Any:
     model, data = (
         (family.ppf(levels, params), values) if qq else (family.cdf(values, params), levels)
     )

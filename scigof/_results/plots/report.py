@@ -1,5 +1,6 @@
 """The panels of a result's figure."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from scigof._results.plots.canvas import (
     pyplot,
 )
 from scigof._results.plots.fit import draw_density
+from scigof._results.plots.recorded import draw_estimate
 from scigof._results.printing import format_count, format_pvalue
 from scigof._results.region import Region
 from scigof._statistics.base import Statistic
@@ -31,6 +33,7 @@ from scigof._statistics.circular.weights import optimal_limit
 from scigof._statistics.table import statistic_of
 
 _MAX_POINTS = 2000
+_MAX_PLACED = 10**6
 _KINDS = ("density", "qq", "rotations", "null", "residuals")
 
 
@@ -49,6 +52,13 @@ def plot_result(
     view = model.display()
     if kind == "residuals" and view.against_fitted is None:
         raise ValueError("kind='residuals' is for the results of `check_residuals`.")
+    too_many = model.width < model.n > _MAX_PLACED
+    if too_many and kind in ("qq", "rotations"):
+        raise ValueError(
+            f"A table of more than {_MAX_PLACED:,} has the panels 'density' and 'null' only."
+        )
+    if view.rows is not None and not too_many:
+        view = replace(view, values=model.observed().data[0])
     panels = {
         "density": lambda ax: _density(ax, view, region),
         "qq": lambda ax: _quantiles(ax, view, model, level),
@@ -59,6 +69,8 @@ def plot_result(
     if kind is not None:
         return panels[kind](axes_or_new(ax))
     layout = [["density", "qq"], ["rotations", "null"]]
+    if too_many:
+        layout = [["density", "null"]]
     if view.against_fitted is not None:
         layout.insert(0, ["residuals", "residuals"])
     figure, axes = pyplot().subplot_mosaic(
@@ -77,7 +89,10 @@ def plot_result(
 
 
 def _density(ax: Any, view: Display, region: Region | None) -> Any:
-    left, right = draw_density(ax, view.family, view.params, view.values, view.cells)
+    if view.rows is None:
+        left, right = draw_density(ax, view.family, view.params, view.values, view.cells)
+    else:
+        left, right = draw_estimate(ax, view.family, view.params, view.rows)
     if region is not None:
         pad = 0.5 if view.family.discrete else 0.002 * (right - left)  # keeps a spike visible
         low, high = np.clip([region.low - pad, region.high + pad], left, right)
@@ -86,9 +101,16 @@ def _density(ax: Any, view: Display, region: Region | None) -> Any:
         label = f"Worst region: {region.observed:,} seen, {expected} expected"
         for k, span in enumerate(spans):
             ax.axvspan(
-                *span, ymax=0.74, color=ALERT, alpha=0.16, linewidth=0, label=None if k else label
+                *span,
+                ymax=0.74 if view.rows is None else 1,
+                color=ALERT,
+                alpha=0.16,
+                linewidth=0,
+                label=None if k else label,
             )
         ax.set_xlim(left, right)
+    if view.rows is not None:
+        return finish(ax, "Data and model", view.label, "Cumulative probability", "lower right")
     return finish(ax, "Data and model", view.label, "Density", "upper right")
 
 
@@ -109,7 +131,18 @@ def _quantiles(ax: Any, view: Display, model: Model, level: float) -> Any:
     uniforms = model.observed().spread.values[0, band.ranks]
     outside = (uniforms < band.lower) | (uniforms > band.upper)
     shown, ylabel = view.values[band.ranks], view.label
-    if view.cells is not None:  # as the band is for them; far values have no cell to speak of
+    if view.rows is not None:
+        shown, ylabel = (
+            _quantile_function(view, uniforms),
+            ylabel + "\n(rows spread over their intervals)",
+        )
+        bounds = view.rows.typical()[0, [0, -1]]
+        kept = (view.seen[0] | (shown >= bounds[0])) & (view.seen[1] | (shown <= bounds[1]))
+        kept |= ~kept.any()
+        lower, centres, upper, shown, outside = (
+            each[kept] for each in (lower, centres, upper, shown, outside)
+        )
+    elif view.cells is not None:  # as the band is for them; far values have no cell to speak of
         shown = np.where(
             np.abs(uniforms - 0.5) < 0.5 - FAR, _quantile_function(view, uniforms), shown
         )

@@ -36,6 +36,7 @@ class Summit:
 def climb(
     terms: Terms,
     weights: Floats | None,
+    ends: Ints,
     start: Floats,
     reach: Floats,
     tolerance: float,
@@ -44,9 +45,11 @@ def climb(
 ) -> Summit:
     """Climb within +-`reach` until a step would gain less than `tolerance`.
 
-    A problem is abandoned once a side has `max_crossings`, as it is then sliding onto an edge.
+    `ends` are the rows of data that an edge meets first. A problem is abandoned once a side has
+    `max_crossings`, as it is then sliding onto an edge.
     """
-    state = _State(terms, weights, start, reach)
+    state = _State(terms, weights, ends, start, reach)
+    state.centred = tolerance < _NUDGE  # forward differences would move a flat maximum
     active = np.flatnonzero(np.isfinite(state.value))
     moved = active
     for _ in range(iterations):
@@ -76,9 +79,13 @@ def weighted_sum(logs: Floats, weights: Floats | None, rows: Ints) -> Floats:
 
 
 class _State:
-    def __init__(self, terms: Terms, weights: Floats | None, start: Floats, reach: Floats) -> None:
+    centred = False
+
+    def __init__(
+        self, terms: Terms, weights: Floats | None, ends: Ints, start: Floats, reach: Floats
+    ) -> None:
         count, size = start.shape
-        self._terms, self._weights = terms, weights
+        self._terms, self._weights, self._ends = terms, weights, ends
         self.theta, self._reach = start.copy(), np.maximum(reach, np.abs(start))
         self._logs = terms(self.theta, np.arange(count))
         self.value = weighted_sum(self._logs, weights, np.arange(count))
@@ -116,7 +123,11 @@ class _State:
             return found
 
         scores = differences(slice(None), nudges)
-        for factor in (-1.0, 1e-4, -1e-4, 0.0):  # beside a wall, look the other way or nearer
+        if self.centred:
+            scores = (scores + differences(slice(None), -nudges)) / 2
+        for factor in (1.0, -1.0, 1e-4, -1e-4, 0.0)[
+            not self.centred :
+        ]:  # beside a wall, look the other way or nearer
             broken = np.flatnonzero(~np.isfinite(scores.sum(axis=1)))
             if broken.size == 0:
                 break
@@ -130,7 +141,8 @@ class _State:
         gradient = weighted.sum(axis=2)
         information = np.einsum("ijm,ikm->ijk", weighted, scores)
         diagonal = np.einsum("ijj->ij", information)
-        self._nudges[rows] = np.clip(1e-4 / np.sqrt(diagonal + 1e-30), 1e-14, _NUDGE)
+        steepest = np.abs(scores).max(axis=2)
+        self._nudges[rows] = np.clip(1e-4 / (steepest + 1e-30), 1e-14, _NUDGE)
 
         newest = np.stack([self._taken[rows], self._gradient[rows] - gradient], axis=1)
         pairs = np.concatenate([self._pairs[rows, 1:], newest[:, None]], axis=1)
@@ -158,7 +170,7 @@ class _State:
         trial = np.clip(trial, -self._reach[rows], self._reach[rows])
         logs = self._terms(trial, rows)
         value = weighted_sum(logs, self._weights, rows)
-        self.crossings[rows] += logs[:, [0, -1]] == -np.inf
+        self.crossings[rows] += np.take_along_axis(logs, self._ends[rows], axis=1) == -np.inf
         better = value > self.value[rows]
         self.length[rows[~better]] /= 4
         up, taken = rows[better], (trial - self.theta[rows])[better]

@@ -5,12 +5,15 @@ shape moves, the landmarks stay where the data hold them, so ridges run straight
 the landmark is the extreme quantile, so that the wall there is flat too.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._families.family import Family, Known, Params
+from scigof._families.fits.general.likelihood import Likelihood
+
+_SIDES, _OUTWARD = np.array([0, 1]), np.array([-1.0, 1.0])
+_NEAREST = 1e-9
+_ORDINARY = 3.0  # coordinates of shapes at which no family is expected to overflow
 
 
 def columns(params: Floats) -> Params:
@@ -22,20 +25,21 @@ def landmark_levels(bounded: Bools, n: Floats) -> Floats:
     return np.abs(np.array([0.0, 1.0]) - np.where(bounded, 1 / (n[:, None] + 1), 0.25))
 
 
+def pinned_side(levels: Floats) -> Ints:
+    """Return the side whose landmark is the nearer to its end of the law."""
+    return (1 - levels[:, 1] < levels[:, 0]).astype(np.intp)
+
+
 def matched(
     family: Family, known: Known, shapes: Floats, z: Floats, at: Floats, pin: Ints
 ) -> Floats:
     """Return members whose standard landmarks z lie `at` two values, or as near as they can.
 
-    With one of location and scale known, only the landmark on the side `pin` is matched.
+    With the scale known, only the landmark on the side `pin` is matched.
     """
     if not family.location_scale:
-        return np.c_[
-            shapes,
-            np.full(
-                (len(shapes), len(family.param_names) - shapes.shape[1]), known.get("loc", 0.0)
-            ),
-        ]
+        rest = [known[name] for name in family.param_names[shapes.shape[1] :]]
+        return np.c_[shapes, np.tile(rest, (len(shapes), 1))]
     rows = np.arange(len(shapes))
     if "scale" in known:
         scale = np.full(len(shapes), known["scale"])
@@ -48,23 +52,55 @@ def matched(
 
 
 class Coordinates:
-    """Maps between coordinates and the parameters of many problems, each about its own start."""
+    """Maps between coordinates and the parameters of many problems, each about its own start.
 
-    def __init__(self, family: Family, known: Known, start: Floats, levels: Floats) -> None:
-        self._family, self._known, self._levels = family, known, levels
-        self._domain = family.domain(known)
-        self._count = len(self._domain.free)
-        self._frees: Sequence[bool] = family.frees(known)
+    On the `walls`, by [problem, side], the landmark is the edge itself, and the coordinate is the
+    log of its gap from the data. A known location must be 0.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, known: Known, start: Floats, levels: Floats, walls: Bools
+    ) -> None:
+        self._family = family = likelihood.family
+        self._known, self._levels, self._domain = known, levels, family.domain(known)
+        self._count, self._frees = len(self._domain.free), family.frees(known)
+        self._moving = bool(self._count and family.has_landmarks)
         shapes = start[:, : len(family.shape_names)]
-        self.pin = (1 - levels[:, 1] < levels[:, 0]).astype(np.intp)
-        self._z = self._at = np.zeros(levels.shape)
-        self._moving = bool(self._count and any(self._frees) and family.has_landmarks)
-        if any(self._frees):
-            self._z = family.landmarks(levels, shapes)
-            self._at = start[:, -2:-1] + start[:, -1:] * self._z
-        self.start = np.c_[
-            self._domain.coordinates(shapes), np.zeros((len(start), sum(self._frees)))
-        ]
+        self.start = self.rematched = self._domain.coordinates(shapes)
+        if not any(self._frees):
+            return
+        self._walls, self._pin = walls, pinned_side(np.where(walls, _SIDES, levels))
+        self._inner = family.landmarks(levels, shapes)
+        if not all(self._frees) and walls.any():  # one coordinate can mind only one wall
+            if self._frees[1]:
+                far = np.abs(self._inner) * walls
+                self._pin = np.where(walls.any(axis=1), far.argmax(axis=1), self._pin)
+            self._walls = walls & (self._pin[:, None] == _SIDES)
+        z = self._with_edges(self._inner, shapes, self._walls)
+        self._at = start[:, -2:-1] + start[:, -1:] * z
+        self._ends, self._gaps = likelihood.extremes, _OUTWARD * likelihood.end_spacings() / 2
+        # Nearer than this to an edge away from zero, a standard value has lost its digits.
+        self._floor = _OUTWARD * np.abs(z) * start[:, -1:] * _NEAREST
+        own = np.log((self._at - self._ends - self._floor) / self._gaps)
+        own = self._chosen(np.where(self._walls & np.isfinite(own), own, 0.0))
+        target = likelihood.quantiles(levels)
+        if self._frees[0]:
+            moved = (target - self._at) / np.diff(self._at)
+        else:
+            moved = np.log(np.hypot(*target.T) / np.hypot(*self._at.T))[:, None]
+            moved = moved * ~self._walls.any(axis=1, keepdims=True)
+        self.rematched = np.c_[self.start, self._chosen(np.where(self._walls, 0.0, moved))]
+        self.start = np.c_[self.start, own]
+
+    def _chosen(self, by_side: Floats) -> Floats:
+        return by_side if all(self._frees) else np.take_along_axis(by_side, self._pin[:, None], 1)
+
+    def _with_edges(self, z: Floats, shapes: Floats, walls: Bools) -> Floats:
+        return (
+            np.where(walls, self._family.edges(np.c_[shapes, np.tile([0, 1], (len(z), 1))]), z)
+            if walls.any()
+            else z
+        )
 
     def reach(self, limit: float) -> Floats:
         """Return the bound on each coordinate, given one on the shapes."""
@@ -76,28 +112,32 @@ class Coordinates:
         excess = np.maximum((np.abs(theta) / reach).max(axis=1, keepdims=True), 1.0)
         return [np.clip(theta, -reach, reach), np.where(reach < np.inf, theta / excess, theta)]
 
-    def moved_to(self, at: Floats) -> Floats:
-        """Return the start, with its landmarks moved onto other values."""
-        theta, width = self.start.copy(), np.diff(self._at)
-        if all(self._frees):
-            theta[:, -2:] = (at - self._at) / width
-        elif self._frees[0]:
-            theta[:, -1] = ((at - self._at) / width)[np.arange(len(at)), self.pin]
-        elif self._frees[1]:
-            ratios = (at - self._known["loc"]) / (self._at - self._known["loc"])
-            theta[:, -1] = np.log(ratios[np.arange(len(at)), np.abs(self._z).argmax(axis=1)])
-        return theta
-
     def params(self, theta: Floats, rows: Ints) -> Floats:
-        shapes, rest = self._domain.shapes(theta[:, : self._count]), theta[:, self._count :]
-        z, at = self._z[rows], self._at[rows]
-        if self._moving:
-            # Neighbours that differ only in location or scale share their landmarks.
-            keys = np.c_[shapes, self._levels[rows]]
-            new = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
-            z = self._family.landmarks(self._levels[rows[new]], shapes[new])[np.cumsum(new) - 1]
-        if self._frees[0]:
-            at = at + np.diff(at) * rest
-        elif self._frees[1]:
-            at = self._known["loc"] + (at - self._known["loc"]) * np.exp(rest)
-        return matched(self._family, self._known, shapes, z, at, self.pin[rows])
+        """Return members by [point, parameter]; NaN where the family cannot be computed."""
+        own, rest = theta[:, : self._count], theta[:, self._count :]
+        shapes = self._domain.shapes(own)
+        # Neighbours that differ only in location or scale share the work on their shapes.
+        new = np.append(True, (own[1:] != own[:-1]).any(axis=1) | (rows[1:] != rows[:-1]))
+        places = np.cumsum(new) - 1
+        doubtful = (np.abs(own[new]) > _ORDINARY).any(axis=1)
+        if doubtful.any():
+            doubtful[doubtful] = ~self._family.computable(shapes[new][doubtful])
+        if not any(self._frees):
+            members = matched(
+                self._family, self._known, shapes, *np.zeros((2, len(rows), 2)), 0 * rows
+            )
+        else:
+            z, walls = self._inner[rows[new]], self._walls[rows]
+            if self._moving:
+                z = self._family.landmarks(self._levels[rows[new]], shapes[new])
+            z, at = self._with_edges(z, shapes[new], walls[new])[places], self._at[rows]
+            at = at + np.diff(at) * rest if self._frees[0] else at * np.exp(rest)
+            if walls.any():
+                edges = self._ends[rows] + self._floor[rows] + self._gaps[rows] * np.exp(rest)
+                at = np.where(walls, edges, at)
+                if not self._frees[0]:
+                    alone = walls.any(axis=1, keepdims=True) & ~walls
+                    z, at = np.where(alone, 0.0, z), np.where(alone, 0.0, at)
+            members = matched(self._family, self._known, shapes, z, at, self._pin[rows])
+        members[doubtful[places]] = np.nan
+        return members

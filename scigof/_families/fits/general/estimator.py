@@ -23,13 +23,15 @@ class Effort:
 
 
 # A replicate's last step, from within a tenth of a standard error, leaves far less than that.
-QUICK, THOROUGH = Effort(3e-3, 60, np.log(1e4)), Effort(1e-8, 200, np.log(1e6))
+QUICK, THOROUGH = Effort(3e-3, 60, np.log(1e4)), Effort(2e-11, 150, np.log(1e6))
 
 
 def maximize_from(likelihood: Likelihood, known: Known, start: Floats, effort: Effort) -> Fits:
     """Fit each sample from its own start, by [sample, parameter]."""
     family = likelihood.family
     params = np.array(start, dtype=float)
+    if len(params) == 0:
+        return Fits(params, np.zeros(0, dtype=int))
     origin = np.zeros(len(params))
     bounded = finite_edges(family, params)
     if family.location_scale:  # so that a narrow gap beside an edge keeps its digits
@@ -47,26 +49,21 @@ def maximize_from(likelihood: Likelihood, known: Known, start: Floats, effort: E
 
 
 def finite_edges(family: Family, params: Floats) -> Bools:
-    return np.isfinite(_edges(family, params)) & family.has_edges
-
-
-def _edges(family: Family, params: Floats) -> Floats:
-    low, high = family.support(tuple(params.T))
-    return np.stack(np.broadcast_arrays(low, high, params[:, 0])[:2], axis=1).astype(float)
+    return np.isfinite(family.edges(params)) & family.has_edges
 
 
 def _keep_inside(likelihood: Likelihood, known: Known, fits: Fits) -> None:
     """Widen by a few units in the last place any gap that the user's units rounded away."""
     family, rows = likelihood.family, np.flatnonzero(fits.succeeded)
-    rows = rows[np.isin(fits.status[rows], (Status.OFF_EDGE, Status.UNBOUNDED))]
+    rows = rows[fits.status[rows] == Status.UNBOUNDED]
     frees_loc, frees_scale = family.frees(known)
     for step in 4.0 ** np.arange(1, 5):
         if rows.size == 0:
             return
         logs = likelihood.terms(columns(fits.params[rows]), rows, np.ones((rows.size, 2), bool))
-        out = ~np.isfinite(logs[:, [0, -1]])
+        out = ~np.isfinite(np.take_along_axis(logs, likelihood.end_columns[rows], axis=1))
         rows, out = rows[out.any(axis=1)], out[out.any(axis=1)]
-        slack = step * np.spacing(np.abs(likelihood.x[rows][:, [0, -1]]).max(axis=1))
+        slack = step * np.spacing(np.abs(likelihood.extremes[rows]).max(axis=1))
         if frees_loc:
             fits.params[rows, -2] += np.where(out[:, 0], -slack, slack)
         if frees_scale:
@@ -87,7 +84,9 @@ class _Climbs:
             effort,
         )
         self._family = family = likelihood.family
-        self._movable = np.isinf(family.fixed_support(known)) & family.has_edges
+        self._movable = (
+            np.isinf(family.fixed_support(known)) & family.has_edges & likelihood.exposed
+        )
         self._status = np.full(len(params), Status.FAILED)
 
     def run(self) -> Fits:
@@ -123,10 +122,10 @@ class _Climbs:
     def _steepness(self, rows: Ints) -> Floats:
         """Return the factor by which the density grows very near each edge that can move."""
         params = self._params[rows]
-        movable = finite_edges(self._family, params) & self._movable
+        movable = finite_edges(self._family, params) & self._movable[rows]
         if not movable.any():
             return np.zeros(movable.shape)
-        edges, ends = _edges(self._family, params), self._likelihood.x[rows][:, [0, -1]]
+        edges, ends = self._family.edges(params), self._likelihood.extremes[rows]
         at_data, between, near, nearer = (
             self._family.logpdf(edges + share * (ends - edges), columns(params))
             for share in (1.0, 0.02, 1e-3, 1e-5)
@@ -139,9 +138,10 @@ class _Climbs:
         """Return the parameters, how each climb ended, and the sides on which it slid."""
         family, likelihood = self._family, self._likelihood.take(rows)
         start, every = self._params[rows], np.arange(rows.size)
-        bounded = finite_edges(family, start) | sides
+        reported = finite_edges(family, start)
+        bounded = reported | sides
         levels = landmark_levels(bounded, likelihood.counts.sum(axis=1))
-        coordinates = Coordinates(family, self._known, start, levels)
+        coordinates = Coordinates(likelihood, self._known, start, levels, reported & sides)
         ruled = sides.any()
         chunk = max(1, _VALUES_AT_ONCE // likelihood.x.shape[1])
 
@@ -160,13 +160,14 @@ class _Climbs:
 
         theta = np.nan_to_num(coordinates.start, posinf=20.0, neginf=-20.0)
         if restart:
-            theta = self._best_start(likelihood, coordinates, terms, theta, levels)
-        watched = self._movable & ~sides
+            theta = self._best_start(likelihood, coordinates, terms, theta)
+        watched = self._movable[rows] & ~sides
         limits = np.where(watched, _CROSSINGS, np.inf)
         effort = self._effort
         summit = climb(
             terms,
             likelihood.weights,
+            likelihood.end_columns,
             theta,
             coordinates.reach(effort.reach),
             effort.tolerance,
@@ -176,17 +177,13 @@ class _Climbs:
         params = coordinates.params(summit.theta, every)
         slid = summit.crossings >= limits
         if (watched & (bounded | (summit.crossings > 0))).any():
-            slid |= watched & (family.logpdf(likelihood.beyond(), columns(params)) == -np.inf)
+            beyond = likelihood.extremes + np.array([-1e-3, 1e-3]) * likelihood.end_spacings()
+            slid |= watched & (family.logpdf(beyond, columns(params)) == -np.inf)
         found = np.isfinite(summit.value)[:, None]
         return np.where(found, params, start), self._ending(summit, params), slid & found
 
     def _best_start(
-        self,
-        likelihood: Likelihood,
-        coordinates: Coordinates,
-        terms: Terms,
-        theta: Floats,
-        levels: Floats,
+        self, likelihood: Likelihood, coordinates: Coordinates, terms: Terms, theta: Floats
     ) -> Floats:
         every = np.arange(len(theta))
 
@@ -195,7 +192,7 @@ class _Climbs:
 
         rivals = []
         if any(self._family.frees(self._known)):
-            rivals.append((coordinates.moved_to(likelihood.quantiles(levels)), 0.0))
+            rivals.append((coordinates.rematched, 0.0))
         if self._effort is QUICK:
             # Near a limit of the family the likelihood is too flat to show the way back.
             nearer = coordinates.drawn_in(theta, _FAR_SHAPE)

@@ -87,10 +87,24 @@ class Likelihood:
                 logs[chosen] = np.where(x[chosen] == extreme, tail(extreme, own), logs[chosen])
         return logs
 
-    def beyond(self) -> Floats:
-        """Return points just outside each sample; an edge within them is on the data."""
-        x, rows = self.x, np.arange(len(self.x))
-        inward = [np.maximum((x == x[:, [end]]).sum(axis=1), 2) for end in (0, -1)]
-        first, last = (np.minimum(each, x.shape[1] - 1) for each in inward)
-        inner = np.stack([x[rows, first], x[rows, -1 - last]], axis=1)
-        return x[:, [0, -1]] + 1e-3 * (x[:, [0, -1]] - inner)
+    @property
+    def end_columns(self) -> Ints:
+        """Where the lowest and the highest exact value are, by [sample, side]."""
+        return np.broadcast_to([0, self.x.shape[1] - 1], (len(self), 2))
+
+    @property
+    def extremes(self) -> Floats:
+        return np.take_along_axis(self.x, self.end_columns, axis=1)
+
+    @property
+    def exposed(self) -> Bools:
+        """Whether an edge could come right up to those values."""
+        return np.ones((len(self), 2), dtype=bool)
+
+    def end_spacings(self) -> Floats:
+        """Return the distance from each extreme to its second neighbour, or past its ties."""
+        x, extremes = self.x, self.extremes
+        first = np.maximum((x <= extremes[:, :1]).sum(axis=1), self.end_columns[:, 0] + 2)
+        last = np.minimum((x < extremes[:, 1:]).sum(axis=1) - 1, self.end_columns[:, 1] - 2)
+        inner = np.take_along_axis(x, np.clip(np.c_[first, last], 0, x.shape[1] - 1), axis=1)
+        return np.abs(inner - extremes)

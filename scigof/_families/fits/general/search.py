@@ -6,7 +6,7 @@ from scigof._checks import Bools, Floats
 from scigof._families.domains import product
 from scigof._families.family import Family, Fits, Known, Status
 from scigof._families.fits.general.climb import weighted_sum
-from scigof._families.fits.general.coordinates import columns, landmark_levels, matched
+from scigof._families.fits.general.coordinates import columns, landmark_levels, matched, pinned_side
 from scigof._families.fits.general.estimator import QUICK, Effort, finite_edges, maximize_from
 from scigof._families.fits.general.likelihood import Likelihood
 
@@ -54,13 +54,8 @@ def _search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort
 
 def _merit(likelihood: Likelihood, fits: Fits) -> Floats:
     """Return the log-likelihood of the fits that can be trusted."""
-    rows, ruled = (
-        np.arange(len(likelihood)),
-        np.isin(fits.status, (Status.OFF_EDGE, Status.UNBOUNDED)),
-    )
+    rows = np.arange(len(likelihood))
     values = weighted_sum(likelihood.terms(columns(fits.params), rows), likelihood.weights, rows)
-    # An unbounded likelihood proves nothing by its height, so a true maximum gets the benefit.
-    values -= 0.5 * ruled
     return np.where(fits.succeeded & _sound(likelihood, fits.params), values, -np.inf)
 
 
@@ -68,7 +63,7 @@ def _sound(likelihood: Likelihood, params: Floats) -> Bools:
     """Tell whether a member's density and CDF agree, as they may not at extreme shapes."""
     family, x = likelihood.family, likelihood.x
     at = x[:, np.linspace(0, x.shape[1] - 1, 9).astype(int)]
-    if family.discrete or family.angular:
+    if family.discrete or family.angular or not family.has_density:
         return np.isfinite(family.cdf(family.turned(at, columns(params)), columns(params))).all(
             axis=1
         )
@@ -97,6 +92,7 @@ class _Trials:
             wide = np.linspace(-11.9, 12.1, {1: 25}.get(size, 9))
             theta = np.vstack([theta, product([wide] * size, _MAX_TRIALS // 2)])
         self._shapes = np.vstack([self._domain.members[:1], self._domain.shapes(theta)])
+        self._shapes = self._shapes[np.r_[True, family.computable(self._shapes[1:])]]
         self._marks = self._landmarks(self._shapes)
 
     def _landmarks(self, shapes: Floats) -> list[tuple[Floats, Floats]]:
@@ -117,8 +113,7 @@ class _Trials:
             distinct, places = np.unique(levels, axis=0, return_inverse=True)
             at = sample.take([0] * len(distinct)).quantiles(distinct)[places.ravel()]
             at = np.where(at[:, :1] < at[:, 1:], at, sample.x[0, [0, -1]])
-            pin = (1 - levels[:, 1] < levels[:, 0]).astype(np.intp)
-            members.append(matched(self._family, self._known, shapes, z, at, pin))
+            members.append(matched(self._family, self._known, shapes, z, at, pinned_side(levels)))
         if self._family.angular and self._family.frees(self._known)[0]:
             places = np.linspace(0, sample.x.shape[1] - 1, 8).astype(int)  # angles lie anywhere
             members = [

@@ -1,0 +1,57 @@
+"""Pearson's chi-square test."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scigof._api.classes.base import GofTest
+from scigof._checks import check_count
+from scigof._data.columns import as_numbers
+from scigof._statistics.base import Statistic
+from scigof._statistics.pearson import ChiSquare
+
+_MAX_BINS = 10_000
+
+
+@dataclass(frozen=True)
+class Pearson(GofTest):
+    """Pearson's chi-square test, ``"pearson"``, with a simulated p-value.
+
+    Neighbouring cells are pooled until each expects at least 5. On a table (bins, counts or
+    rounded values) the fit is to the unpooled cells, and the time does not depend on the total.
+
+    Parameters
+    ----------
+    bins : int or array_like, optional
+        A number of about equally likely bins, or their edges on the data's scale; at most
+        10,000. By default a table's own cells, or for other data 2 n^0.4 bins.
+
+    Examples
+    --------
+    Deaths by horse kick in 200 corps-years (von Bortkiewicz, 1898):
+
+    >>> import scigof
+    >>> kicks = scigof.Observations([0, 1, 2, 3, 4], counts=[109, 65, 22, 3, 1])
+    >>> result = scigof.Pearson().test("poisson", kicks, rng=0)
+    >>> round(result.fit_result.params.mu, 4), round(result.pvalue, 1)
+    (0.61, 0.8)
+    """
+
+    bins: Any = None
+
+    def __post_init__(self) -> None:
+        if self.bins is None:
+            return
+        if np.ndim(self.bins) == 0:
+            object.__setattr__(self, "bins", check_count(self.bins, "bins", _MAX_BINS, 2))
+            return
+        edges = as_numbers(self.bins)
+        if not (np.diff(edges) > 0).all() or not 0 < np.isfinite(edges).sum() <= _MAX_BINS + 1:
+            raise ValueError(
+                f"`bins` must be a number, or at most {_MAX_BINS + 1:,} increasing edges."
+            )
+        object.__setattr__(self, "bins", tuple(edges[np.isfinite(edges)].tolist()))
+
+    def _statistic(self) -> Statistic:
+        return ChiSquare(self.bins)

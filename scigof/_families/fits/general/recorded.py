@@ -1,0 +1,150 @@
+"""One likelihood for all recorded data: exact, rounded, censored, binned and truncated."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from scigof._checks import Bools, Floats, Ints
+from scigof._data.rows import Rows
+from scigof._families.family import Family, Fits, Known, Params, Status
+from scigof._families.fits.general.estimator import THOROUGH, finite_edges, maximize_from
+from scigof._families.fits.general.likelihood import Likelihood
+from scigof._families.fits.general.search import search
+from scigof._families.windows import at_entries, cdf_at, log_probability
+
+_LEAST_WINDOW = -600.0  # in logs; no sample can be drawn through a smaller one
+
+
+@dataclass(frozen=True)
+class RecordedLikelihood(Likelihood):
+    """A row counts by its density where `as_points`, and else by its interval's probability."""
+
+    lower: Any = None
+    upper: Any = None
+    as_points: Any = None
+    low: Floats | None = None
+    high: Floats | None = None
+
+    @classmethod
+    def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
+        """Take tidied rows."""
+        x, (lower, upper) = rows.typical(), rows.inside()
+        # A difference of two CDFs has few digits left in a narrow cell, where the density will do.
+        width, size = upper - lower, x.shape[1]
+        spread = x[:, [3 * (size - 1) // 4]] - x[:, [size // 4]]
+        room = np.minimum(x - x[:, :1], x[:, -1:] - x)
+        narrow = (width < 1e-7 * spread) | ((width < 1e-3 * spread) & (width < 0.01 * room))
+        has_density = not family.discrete and family.has_density
+        if rows.values is not None and has_density:
+            lower, upper = (np.where(np.isinf(rows.values), end, x) for end in (lower, upper))
+        as_points = (lower == upper) | (narrow & has_density)
+        return cls(family, x, rows.counts, lower, upper, as_points, rows.low, rows.high)
+
+    def shifted(self, origin: Floats) -> Self:
+        names = ("x", "lower", "upper", "low", "high")
+        moved: dict[str, Any] = {
+            k: v - origin[:, None] for k in names if (v := getattr(self, k)) is not None
+        }
+        return replace(self, **moved)
+
+    def rough(self) -> Self:
+        size = self.x.shape[1]
+        if size <= 600:
+            return self
+        # Neighbours may be of different kinds, so rows are picked by their counts, not merged.
+        totals = np.cumsum(self.counts[0])
+        picked = np.searchsorted(totals, (np.arange(500) + 0.5) / 500 * totals[-1])
+        picked, times = np.unique(np.append(picked, self.end_columns[0]), return_counts=True)
+        arrays: dict[str, Any] = {
+            k: v[:, picked] for k, v in vars(self).items() if np.shape(v)[1:] == (size,)
+        }
+        return replace(
+            self, **{**arrays, "weights": np.tile(times * totals[-1] / 502, (len(self), 1))}
+        )
+
+    @property
+    def end_columns(self) -> Ints:
+        first, last = (self.as_points[:, ::way].argmax(axis=1) for way in (1, -1))
+        return np.c_[first, self.x.shape[1] - 1 - last]
+
+    @property
+    def exposed(self) -> Bools:
+        """An interval beyond the exact values keeps the edge away by itself."""
+        present, (first, last) = (self.counts > 0) & ~self.as_points, self.extremes.T[:, :, None]
+        shielded = [
+            (present & (self.upper <= first)).any(1),
+            (present & (self.lower >= last)).any(1),
+        ]
+        return self.as_points.any(axis=1, keepdims=True) & ~np.stack(shielded, axis=1)
+
+    def terms(self, params: Params, rows: Ints, sides: Bools | None = None) -> Floats:
+        family, x, points = self.family, self.x[rows], self.as_points[rows]
+        if points.all():
+            logs = np.array(family.logpdf(x, params), dtype=float)
+        elif not points.any():
+            logs = log_probability(family, self.lower[rows], self.upper[rows], params)
+        else:
+            logs, rest = np.empty(x.shape), ~points
+            logs[points] = family.logpdf(x[points], at_entries(params, x.shape, points))
+            bounds = self.lower[rows][rest], self.upper[rows][rest]
+            logs[rest] = log_probability(family, *bounds, at_entries(params, x.shape, rest))
+        if sides is not None:
+            self._apply_rule(logs, params, rows, sides)
+        if self.low is not None and self.high is not None:
+            seen = log_probability(family, self.low[rows], self.high[rows], params)
+            logs -= np.where(
+                seen > (_LEAST_WINDOW if family.has_far_quantiles else -16), seen, np.nan
+            )
+        return np.where(self.counts[rows] > 0, logs, 0.0)
+
+    def _apply_rule(self, logs: Floats, params: Params, rows: Ints, sides: Bools) -> None:
+        """Count an extreme by its tail, unless truncation hides the edge on that side."""
+        columns = self.end_columns[rows]
+        for side, window in enumerate((self.low, self.high)):
+            extreme = np.take_along_axis(self.x[rows], columns[:, [side]], axis=1)
+            chosen = sides[:, [side]]
+            if window is not None:
+                end = np.take_along_axis(
+                    np.broadcast_to(window[rows], logs.shape), columns[:, [side]], 1
+                )
+                chosen = chosen & (cdf_at(self.family, end, params) == side)
+            if chosen.any():
+                tail = (self.family.logsf if side else self.family.logcdf)(extreme, params)
+                np.copyto(
+                    logs, tail, where=chosen & self.as_points[rows] & (self.x[rows] == extreme)
+                )
+
+    def total(self, params: Params) -> float:
+        """Return the first sample's log-likelihood."""
+        width = (self.upper - self.lower)[0]
+        logs = self.terms(params, np.zeros(1, dtype=np.intp))[0]
+        return float(
+            self.counts[0] @ (logs + np.log(np.where(self.as_points[0] & (width > 0), width, 1)))
+        )
+
+
+def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -> Fits:
+    """Fit one sample. A family's own estimator, given typical values, supplies a start."""
+    family = likelihood.family
+    if family.has_estimator:
+        low, high = family.fixed_support(known)
+        x = likelihood.quantiles(np.linspace(0.02, 0.98, 40)[None])
+        margin = 1e-3 * np.ptp(x)
+        x = (
+            np.clip(np.ceil(x), low, high)
+            if family.discrete
+            else np.clip(x, low + margin, high - margin)
+        )
+        start = family.fit(x, known)
+        if start.succeeded[0]:
+            guessed = {**dict(zip(family.param_names, start.params[0])), **guessed}
+            # With no edge to place, the likelihoods of these families have one maximum.
+            if (
+                not (finite_edges(family, start.params) & np.isinf([low, high])).any()
+                and start.status[0] == Status.MAXIMUM
+            ):
+                fits = maximize_from(likelihood, known, start.params, THOROUGH)
+                if fits.status[0] == Status.MAXIMUM:
+                    return fits
+    return search(likelihood, known, guessed, THOROUGH)

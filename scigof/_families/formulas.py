@@ -1,0 +1,130 @@
+"""Log densities, CDFs and rough quantiles, for families where SciPy's own do not suit batches.
+
+They take standard values or levels, and then SciPy's shapes.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from scigof._checks import Floats
+
+
+def _log_bessel(order: Any, x: Any) -> Floats:
+    """Return log K(x) + x, also where K overflows, by Debye's expansion."""
+    logs = np.asarray(np.log(special.kve(order, x)))
+    if (logs < np.inf).all():
+        return logs
+    root = np.hypot(order, x)
+    share = (order / root) ** 2
+    first, second = (3 - 5 * share) / 24, (81 - 462 * share + 385 * share**2) / 1152
+    large = np.log(np.pi / (2 * root)) / 2 + x - root + order * np.arcsinh(order / x)
+    return np.where(logs < np.inf, logs, large + np.log1p((second / root - first) / root))
+
+
+def hyperbolic(z: Floats, p: Any, a: Any, b: Any) -> Floats:
+    gamma, radius = np.sqrt((a - b) * (a + b)), np.hypot(1.0, z)
+    gamma = np.maximum(gamma, 1e-150)  # SciPy allows the limit |b| = a for negative p
+    constant = p * np.log(gamma) - np.log(2 * np.pi) / 2 - _log_bessel(p, gamma) + gamma
+    return (
+        constant
+        + (p - 0.5) * np.log(radius / a)
+        + _log_bessel(p - 0.5, a * radius)
+        + b * z
+        - a * radius
+    )
+
+
+def normal_inverse_gaussian(z: Floats, a: Any, b: Any) -> Floats:
+    radius = np.hypot(1.0, z)
+    exponent = np.sqrt((a - b) * (a + b)) + b * z - a * radius
+    return np.log(a / np.pi * special.k1e(a * radius) / radius) + exponent
+
+
+def generalized_inverse_gaussian(z: Floats, p: Any, b: Any) -> Floats:
+    logs = (p - 1) * np.log(z) - b * (z - 1) ** 2 / (2 * z) - np.log(2) - _log_bessel(p, b)
+    return np.where(z > 0, logs, -np.inf)
+
+
+def double_pareto_lognormal(z: Floats, u: Any, s: Any, a: Any, b: Any) -> Floats:
+    w = (np.log(z) - u) / s
+
+    def tail(rate: Any, w: Floats) -> Floats:
+        y = rate * s - w
+        scaled = np.log(special.erfcx(np.maximum(y, 0) / np.sqrt(2)) / 2) - w * w / 2
+        return np.where(y > 0, scaled, rate * s * (y - w) / 2 + special.log_ndtr(-np.minimum(y, 0)))
+
+    logs = np.logaddexp(tail(a, w), tail(b, -w)) - np.log((1 / a + 1 / b) * z)
+    return np.where(z > 0, logs, -np.inf)
+
+
+_NODES = 2 * np.sinh(np.linspace(-2.9, 1.9, 25))
+_LOG_WEIGHTS = np.log(0.2 * np.hypot(2, _NODES))
+
+
+def noncentral_t(z: Floats, df: Any, nc: Any) -> Floats:
+    """Integrate over the log of the chi variable, by the trapezoid rule about its peak."""
+    squares, power = df + z * z, df + 1
+    pull = nc * z / np.sqrt(squares)
+    root = np.sqrt(pull * pull + 4 * power)
+    peak = np.where(pull > 0, (pull + root) / 2, 2 * power / (root - pull))
+    width = 1 / np.sqrt(peak * root)
+    total = np.zeros(np.shape(peak))
+    for node, weight in zip(_NODES, _LOG_WEIGHTS):
+        s = width * node
+        rise = np.expm1(s)
+        total += np.exp(power * (s - rise) - (peak * rise) ** 2 / 2 + weight)
+    chi_squared = peak * peak * df / squares
+    constant = np.log(2 / (np.pi * df)) / 2 - special.gammaln(df / 2)
+    height = power / 2 * np.log(chi_squared / 2) - chi_squared / 2 + np.log(2) / 2
+    return constant + height - (peak * z / np.sqrt(squares) - nc) ** 2 / 2 + np.log(total * width)
+
+
+def noncentral_t_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
+    z, spread = special.ndtri(q), 0.5 / df
+    return nc * np.exp(z * z * spread) + z * np.sqrt(1 + nc * nc * spread) * np.exp(z * z * spread)
+
+
+def _matching_df(df: Any, nc: Any) -> Floats:
+    """Patnaik's central chi-square with the same first two moments."""
+    return (df + nc) ** 2 / (df + 2 * nc)
+
+
+def noncentral_chi2_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
+    half = _matching_df(df, nc) / 2
+    return (df + nc) * special.gammaincinv(half, q) / half
+
+
+def noncentral_f_landmarks(q: Floats, dfn: Any, dfd: Any, nc: Any) -> Floats:
+    return (1 + nc / dfn) * special.fdtri(_matching_df(dfn, nc), dfd, q)
+
+
+def hyperbolic_landmarks(q: Floats, *shapes: Any) -> Floats:
+    """The law is a normal mixture, whose mixing variable is about lognormal."""
+    p, a, b = shapes if len(shapes) == 3 else (-0.5, *shapes)
+    gamma = np.sqrt((a - b) * (a + b))
+    root = np.hypot(p + 0.5, gamma)
+    mixing = np.where(p > -0.5, (p + 0.5 + root) / gamma**2, 1 / (root - p - 0.5))
+    mixing = mixing / np.sqrt(1 + 1 / root)
+    return b * mixing + special.ndtri(q) * np.sqrt(mixing + (b * mixing) ** 2 / (1 + root))
+
+
+def resonance_landmarks(q: Floats, rho: Any) -> Floats:
+    """The law is close to a Cauchy one that is cut off at zero."""
+    start = -np.arctan(2 * rho)
+    return rho + np.tan(start + q * (np.pi / 2 - start)) / 2
+
+
+def gauss_hypergeometric(x: Floats, a: Any, b: Any, c: Any, z: Any) -> Floats:
+    constant = special.betaln(a, b) + np.log(special.hyp2f1(c, a, a + b, -z))
+    logs = (a - 1) * np.log(x) + (b - 1) * np.log1p(-x) - c * np.log1p(z * x) - constant
+    return np.where((x > 0) & (x < 1), np.where(np.isfinite(constant), logs, np.nan), -np.inf)
+
+
+def skew_normal_cdf(z: Floats, a: Any) -> Floats:
+    return np.clip(special.ndtr(z) - 2 * special.owens_t(z, a), 0, 1)
+
+
+def exponential_normal_landmarks(q: Floats, k: Any) -> Floats:
+    return k + special.ndtri(q) * np.hypot(1, k)

@@ -1,0 +1,144 @@
+"""A law seen through a window: probabilities of intervals, and samples, far out too."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._data.cells import Cells
+from scigof._families.family import Family, Params
+from scigof._families.tails import log_tails
+
+_ROUNDS = 8  # of drawing again the values that miss their window
+
+
+def at_entries(params: Params, shape: tuple[int, ...], chosen: Any) -> Params:
+    """Return the parameters of some entries of an array that they broadcast against."""
+    return tuple(np.broadcast_to(p, shape)[chosen] if np.ndim(p) else p for p in params)
+
+
+def cdf_at(family: Family, x: Floats, params: Params) -> Floats:
+    """Return the CDF, without asking the family for it at infinity."""
+    finite = np.isfinite(x)
+    if finite.all():
+        return family.cdf(x, params)
+    shape = np.broadcast_shapes(x.shape, *map(np.shape, params))
+    u, finite = np.array(np.broadcast_to(x > 0, shape), dtype=float), np.broadcast_to(finite, shape)
+    if finite.any():
+        u[finite] = family.cdf(np.broadcast_to(x, shape)[finite], at_entries(params, shape, finite))
+    return u
+
+
+def _log_tail(family: Family, x: Floats, params: Params, side: int) -> Floats:
+    logs, finite = np.where((x > 0) == side, -np.inf, 0.0), np.isfinite(x)
+    x, params = x[finite], at_entries(params, finite.shape, finite)
+    found = np.array((family.logsf if side else family.logcdf)(x, params), dtype=float)
+    lost = ~(found > -np.inf) & ~np.isnan(family.support(params)[0] + x)
+    if lost.any():
+        found[lost] = log_tails(family, x[lost], at_entries(params, x.shape, lost))[side]
+    logs[finite] = found
+    return logs
+
+
+def log_probability(family: Family, lower: Floats, upper: Floats, params: Params) -> Floats:
+    """Return log P(lower < X <= upper)."""
+    below, above = np.broadcast_arrays(cdf_at(family, lower, params), cdf_at(family, upper, params))
+    logs = np.log(np.maximum(above - below, 0.0))
+    for side, far in enumerate((above < 1e-100, below > 0.999)):
+        far = far & (lower < upper)
+        if far.any():
+            own = at_entries(params, far.shape, far)
+            outer, inner = (
+                _log_tail(family, np.broadcast_to(end, far.shape)[far], own, side)
+                for end in ((upper, lower) if side else (lower, upper))
+            )
+            logs[far] = np.where(
+                inner == -np.inf, inner, inner + np.log(-np.expm1(np.minimum(outer - inner, 0.0)))
+            )
+    return logs
+
+
+def quantiles_within(
+    family: Family, q: Floats, low: Floats, high: Floats, params: Params
+) -> Floats:
+    """Return the quantiles of the law given that it lies in (low, high]."""
+    mass, below = np.exp(log_probability(family, low, high, params)), cdf_at(family, low, params)
+    shape = np.broadcast_shapes(q.shape, mass.shape)
+    x, upper = np.empty(shape), np.broadcast_to(below > 0.999, shape)
+    if not upper.all():
+        levels = np.broadcast_to(np.minimum(below + q * mass, 1 - 1e-16), shape)[~upper]
+        x[~upper] = family.ppf(levels, at_entries(params, shape, ~upper))
+    if upper.any():
+        beyond = np.exp(log_probability(family, high, np.full(1, np.inf), params))
+        levels = np.broadcast_to(beyond + (1 - q) * mass, shape)[upper]
+        x[upper] = family.isf(levels, at_entries(params, shape, upper))
+    return np.clip(x, np.nextafter(low, np.inf), high)
+
+
+def sample_within(
+    family: Family,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    low: Floats,
+    high: Floats,
+    params: Params,
+) -> Floats:
+    """Draw from one member, each column within its window. Most samplers beat their `ppf`."""
+    x = np.full(shape, np.nan)
+    low, high = np.broadcast_to(low, shape).ravel(), np.broadcast_to(high, shape).ravel()
+    missing = np.arange(x.size)
+    for _ in range(_ROUNDS):
+        drawn = np.asarray(family.sample(rng, (1, missing.size), params), dtype=float)[0]
+        inside = (drawn > low[missing]) & (drawn <= high[missing])
+        x.ravel()[missing[inside]], missing = drawn[inside], missing[~inside]
+        if missing.size == 0 or inside.mean() < 0.1:
+            break
+    if missing.size:
+        x.ravel()[missing] = quantiles_within(
+            family, rng.random(missing.size), low[missing], high[missing], params
+        )
+    return x
+
+
+class Truncated(Family):
+    """A family given that its values lie in (low, high]."""
+
+    def __init__(self, family: Family, low: float, high: float) -> None:
+        self._family, self._low, self._high = family, np.full(1, low), np.full(1, high)
+        self.name, self.param_names, self.discrete = (
+            family.name,
+            family.param_names,
+            family.discrete,
+        )
+
+    def _share(self, lower: Floats, upper: Floats, params: Params) -> Floats:
+        lower, upper = (
+            np.clip(np.atleast_1d(end), self._low, self._high) for end in (lower, upper)
+        )
+        whole = log_probability(self._family, self._low, self._high, params)
+        return np.minimum(log_probability(self._family, lower, upper, params) - whole, 0.0)
+
+    def logcdf(self, x: Floats, params: Params) -> Floats:
+        return self._share(self._low, x, params)
+
+    def logsf(self, x: Floats, params: Params) -> Floats:
+        return self._share(x, self._high, params)
+
+    def cdf(self, x: Floats, params: Params) -> Floats:
+        return np.exp(self.logcdf(x, params))
+
+    def ppf(self, q: Floats, params: Params) -> Floats:
+        return quantiles_within(self._family, np.atleast_1d(q), self._low, self._high, params)
+
+    def logpdf(self, x: Floats, params: Params) -> Floats:
+        logs = self._family.logpdf(x, params) - log_probability(
+            self._family, self._low, self._high, params
+        )
+        return np.where((x > self._low) & (x <= self._high), logs, -np.inf)
+
+    def support(self, params: Params) -> tuple[Any, Any]:
+        low, high = self._family.support(params)
+        return np.maximum(low, self._low[0]), np.minimum(high, self._high[0])
+
+    def lattice(self, params: Params) -> Cells:
+        return self._family.lattice(params)

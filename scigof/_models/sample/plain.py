@@ -1,0 +1,151 @@
+"""The model of a plain sample: find the cells, check the support, and fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scigof._checks import Bools, Floats, plural
+from scigof._data.angles import unroll
+from scigof._data.cells import Cells, Grid
+from scigof._data.resolution import count_ties, describe_ties, find_cells
+from scigof._data.sample import Sample
+from scigof._data.support import Support
+from scigof._families.angles import TURN
+from scigof._families.family import Fits, Known, Params, Status
+from scigof._families.hypothesis import Hypothesis
+from scigof._families.tails import FAR
+from scigof._models.guards import check_cdf
+from scigof._models.model import Summary
+from scigof._models.sample.exact import ExactSampler, SampleModel
+from scigof._models.sample.rounded import RoundedModel, rounded_sampler
+from scigof._models.sample.summaries import fit_and_summarize, name_values, outside_support
+
+_SEVERAL_TURNS = (
+    "the angles span more than one turn, and were wrapped; for degrees, pass "
+    "known_params={'scale': 180 / np.pi}"
+)
+
+
+def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> SampleModel:
+    family, notes = hypothesis.family, []
+    if family.angular:
+        turn = TURN * hypothesis.known["scale"]
+        if np.ptp(sample.values) > 1.05 * turn:
+            notes.append(_SEVERAL_TURNS)
+        sample = replace(sample, values=unroll(sample.values, turn, step))
+    x = np.sort(sample.values)
+    _check_size(hypothesis, x)
+    low, high = family.fixed_support(hypothesis.known)
+    if family.discrete:
+        cells: Cells | None = lattice(hypothesis, step)
+    else:
+        cells = find_cells(x, step, on_edge=low in x or high in x)
+    impossible = _impossible(hypothesis, x, cells, low, high)
+    if impossible.any() and hypothesis.free:
+        raise outside_support(hypothesis, name_values(x[impossible]))
+    n_ties = count_ties(x, cells if step is None else None)
+    values, support = sample.values, None
+    if impossible.any():
+        notes.append(f"{name_values(x[impossible])} impossible under this distribution")
+    elif cells is not None:
+        support = _support(hypothesis, cells, x)
+        values = support.inside(values)
+        notes.append(describe_ties(cells, n_ties))
+        if moved := int((values != sample.values).sum()):
+            notes.append(
+                f"{plural(moved, 'value')} on the edge of the support moved inside the cell"
+            )
+        x = support.inside(x)
+    elif n_ties:
+        notes.append(f"{plural(n_ties, 'tie')} taken as exact")
+
+    def fit(held: Known, guessed: Known) -> Fits:
+        return family.fit_observed(x[None], held, guessed)
+
+    params, status, summary = fit_and_summarize(hypothesis, sample, fit, notes)
+    if not impossible.any():
+        check_cdf(family, x, params)
+    summary = replace(
+        summary,
+        n_ties=n_ties,
+        resolution=cells.step if isinstance(cells, Grid) else None,
+        impossible=bool(impossible.any()),
+    )
+    return assemble(hypothesis, values, None if support is None else cells, params, status, summary)
+
+
+@np.errstate(all="ignore")
+def assemble(
+    hypothesis: Hypothesis,
+    values: Floats,
+    cells: Cells | None,
+    params: Params,
+    status: Status,
+    summary: Summary,
+) -> SampleModel:
+    """Make the model of values whose cells and fit are settled."""
+    family, x, generating = hypothesis.family, np.sort(values), tuple(summary.params.values())
+    if cells is None:
+        sampler = ExactSampler(hypothesis, generating, x.size)
+        exact_ties = bool(summary.n_ties and (x[1:] == x[:-1]).any())
+        return SampleModel(hypothesis, params, values, sampler, summary, status, exact_ties)
+    near_edge = bool(np.isfinite(family.support(params)).any())
+    rounded = rounded_sampler(hypothesis, generating, x, _support(hypothesis, cells, x), near_edge)
+    return RoundedModel(hypothesis, params, values, rounded, summary, status)
+
+
+def _support(hypothesis: Hypothesis, cells: Cells, x: Floats) -> Support:
+    family = hypothesis.family
+    if family.angular:
+        turn = TURN * hypothesis.known["scale"]
+        return Support(cells, turn=((x[0] + x[-1] - turn) / 2, turn))
+    if family.discrete:
+        return Support(cells)
+    return Support.of(cells, *family.fixed_support(hypothesis.known))
+
+
+def _check_size(hypothesis: Hypothesis, x: Floats) -> None:
+    count, name = len(hypothesis.free), hypothesis.family.name
+    if x.size <= count:
+        raise ValueError(
+            f"The sample is too short: estimating {plural(count, 'parameter')} of {name} takes at "
+            f"least {count + 1} observations, not {x.size}. Add data, or pass `known_params`."
+        )
+    if count and x[0] == x[-1] and not hypothesis.family.discrete:
+        raise ValueError(
+            f"The data are constant (every value is {x[0]:.6g}), so {name} cannot be fitted. "
+            "Check that this is the right column, or record it to more digits."
+        )
+
+
+def lattice(hypothesis: Hypothesis, step: float | None) -> Cells:
+    if step not in (None, 0, 1):
+        raise ValueError("A discrete distribution has its own cells; leave `resolution` at 'auto'.")
+    return hypothesis.lattice()
+
+
+def _impossible(
+    hypothesis: Hypothesis, x: Floats, cells: Cells | None, low: float, high: float
+) -> Bools:
+    """Mark the values that no member of the family could have produced."""
+    family = hypothesis.family
+    if family.discrete:
+        assert cells is not None
+        outside = (x < low) | (x > high) | ~np.isclose(cells.value(cells.number(x)), x, 1e-12, 1e-9)
+    elif isinstance(cells, Grid):
+        support, numbers = Support.of(cells, low, high), cells.number(x)
+        outside = (numbers < support.first) | (numbers > support.last)
+    else:
+        outside = (x <= low) | (x >= high) if cells is None else (x < low) | (x > high)
+    if hypothesis.free:
+        return outside
+
+    # A known distribution may also have holes. Far out, a zero density is mere underflow.
+    params = hypothesis.known_params()
+    holes = np.flatnonzero((family.logpdf(x, params) == -np.inf) & ~outside)
+    if holes.size:
+        at, reach = x[holes], 1e-9 * (np.abs(x[holes]) + np.ptp(x))
+        edges = (at - reach, at + reach) if cells is None else cells.edges(cells.number(at))
+        below, above = (family.cdf(edge, params) for edge in edges)
+        outside[holes] = (above <= below) & (below > FAR) & (above < 1 - FAR)
+    return outside

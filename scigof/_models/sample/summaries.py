@@ -1,0 +1,108 @@
+"""Fit the observed sample, and say in words how that went."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from scigof._checks import Floats, plural
+from scigof._data.sample import Sample
+from scigof._families.family import Fits, Known, Params, Status
+from scigof._families.hypothesis import Hypothesis
+from scigof._models.model import Summary
+
+_MESSAGES = {
+    Status.MAXIMUM: "The fit converged.",
+    Status.OFF_EDGE: "The fit converged, with the estimated edge of the support set off the data.",
+    Status.AT_LIMIT: (
+        "The fit is at a limit of the family: the likelihood keeps rising towards it, so the "
+        "parameters mean little one by one. A simpler family may fit as well."
+    ),
+    Status.UNBOUNDED: (
+        "The likelihood is unbounded at an edge of the support, so that edge was set just off "
+        "the data. If you know it, fix it, as in known_params={'loc': 0}."
+    ),
+}
+
+
+class FailedFit(ValueError):
+    """The estimator found no solution for the user's own data."""
+
+
+def fit_and_summarize(
+    hypothesis: Hypothesis, sample: Sample, fit: Callable[[Known, Known], Fits], notes: list[str]
+) -> tuple[Params, Status, Summary]:
+    """Return the fit for the observed statistic. The summary has the one for the replicates.
+
+    `fit` takes the parameters to hold, and guesses of the others.
+    """
+    params, status = _fitted(hypothesis, fit, hypothesis.known)
+    generating, reported = params, status
+    if hypothesis.supplied:
+        generating, reported = _fitted(hypothesis, fit, {**hypothesis.known, **hypothesis.supplied})
+    omitted = [f"{plural(sample.n_omitted, 'missing value')} omitted"] if sample.n_omitted else []
+    remarks = [_MESSAGES[reported]] if reported in (Status.AT_LIMIT, Status.UNBOUNDED) else []
+    message = _MESSAGES[reported] if hypothesis.free else "Nothing was estimated."
+    summary = _summary(hypothesis, sample, generating, message)
+    return params, status, replace(summary, notes=(*omitted, *hypothesis.notes, *notes, *remarks))
+
+
+def _fitted(
+    hypothesis: Hypothesis, fit: Callable[[Known, Known], Fits], held: Known
+) -> tuple[Params, Status]:
+    family = hypothesis.family
+    if len(held) == len(family.param_names):
+        return tuple(held[name] for name in family.param_names), Status.MAXIMUM
+    fits = fit(held, {**hypothesis.supplied, **hypothesis.guessed})
+    if fits.succeeded[0]:
+        return tuple(fits.params[0].tolist()), Status(int(fits.status[0]))
+    if family.discrete:
+        cause = "Counts that all sit at one end of the support leave nothing to test; freeze it."
+    else:
+        cause = (
+            "Try fixing a parameter with `known_params` (often {'loc': 0}), a start in "
+            "`guessed_params`, or another family; look for outliers or a much repeated value."
+        )
+    raise FailedFit(f"The fit of {family.name} to the data failed. {cause}")
+
+
+def nan_summary(hypothesis: Hypothesis, sample: Sample) -> Summary:
+    """Describe a test whose data hold a NaN that is to be propagated."""
+    params = tuple(hypothesis.known.get(name, np.nan) for name in hypothesis.family.param_names)
+    message = "The data hold NaN, and nan_policy is 'propagate'."
+    return replace(_summary(hypothesis, sample, params, message), notes=(message,))
+
+
+def _summary(hypothesis: Hypothesis, sample: Sample, params: Params, message: str) -> Summary:
+    fitted = dict(zip(hypothesis.family.param_names, map(float, params)))
+    return Summary(
+        sample.name,
+        hypothesis.family.name,
+        fitted,
+        message,
+        known=dict(hypothesis.known),
+        estimated={
+            name: fitted[name] for name in hypothesis.free if name not in hypothesis.supplied
+        },
+        supplied=dict(hypothesis.supplied),
+        n_omitted=sample.n_omitted,
+    )
+
+
+def outside_support(hypothesis: Hypothesis, what: str) -> ValueError:
+    low, high = hypothesis.family.fixed_support(hypothesis.known)
+    kind = "whole steps " if hypothesis.family.discrete else ""
+    held = ", ".join(f"{name} = {value:g}" for name, value in hypothesis.known.items())
+    return ValueError(
+        f"{what} outside the support of {hypothesis.family.name} ({kind}from {low:g} to {high:g}"
+        f"{held and ' with '}{held}), so it cannot be fitted. Correct the data, free the parameter "
+        "that fixes the edge, or choose another family."
+    )
+
+
+def name_values(values: Floats) -> str:
+    distinct = np.unique(values)
+    shown = ", ".join(f"{value:.10g}" for value in distinct[:3]) + (
+        ", ..." if distinct.size > 3 else ""
+    )
+    return f"The value {shown} is" if values.size == 1 else f"{values.size} values ({shown}) are"

@@ -1,0 +1,84 @@
+"""Ways to record Weibull lifetimes. The tests and a benchmark share them."""
+
+import numpy as np
+from scipy import stats
+
+from scigof import Observations
+
+TRUTH = stats.weibull_min(1.5, scale=20)
+ZERO = {"loc": 0}
+
+
+def _limits(rng, n, share):
+    """Random limits that censor this share of the values."""
+    return TRUTH.rvs(n, random_state=rng) * (1 / share - 1) ** (1 / 1.5)
+
+
+def _stopped(x, limit, record, **options):
+    return Observations.right_censored(record(np.minimum(x, limit)), x > limit, **options)
+
+
+def type_1(rng, n, share, record):
+    return _stopped(TRUTH.rvs(n, random_state=rng), TRUTH.isf(share), record)
+
+
+def type_2(rng, n, share, record):
+    x = TRUTH.rvs(n, random_state=rng)
+    return _stopped(x, np.sort(x)[round(n * (1 - share)) - 1], record)
+
+
+def random(rng, n, share, record):
+    return _stopped(TRUTH.rvs(n, random_state=rng), _limits(rng, n, share), record)
+
+
+def detection_limits(rng, n, share, record):
+    x = TRUTH.rvs(n, random_state=rng)
+    limits = rng.choice(np.round(TRUTH.ppf(share + np.array([-0.1, 0, 0.1]))), n)
+    return Observations.left_censored(record(np.maximum(x, limits)), x <= limits)
+
+
+def schedule(rng, n, share, record):
+    edges = np.append(np.unique(record(np.linspace(0, TRUTH.isf(share), 7))), np.inf)
+    return Observations.binned(*np.histogram(TRUTH.rvs(n, random_state=rng), edges))
+
+
+def schedule_with_dropouts(rng, n, share, record):
+    x, last = TRUTH.rvs(n, random_state=rng), 4 * np.ceil(_limits(rng, n, share) / 4)
+    end = 4 * np.ceil(x / 4)
+    return Observations(np.where(x > last, last, end - 4), np.where(x > last, np.inf, end))
+
+
+def one_inspection(rng, n, share, record):
+    x, times = TRUTH.rvs(n, random_state=rng), np.maximum(record(_limits(rng, n, share)), 1)
+    return Observations(np.where(x > times, times, -np.inf), np.where(x > times, np.inf, times))
+
+
+def truncated(rng, n, share, record):
+    x, low = record(TRUTH.rvs(30 * n, random_state=rng)), np.round(TRUTH.ppf(share))
+    return Observations(x[x >= low][:n], truncation=(low, np.inf))
+
+
+def late_entry(rng, n, share, record):
+    x, entry = TRUTH.rvs(10 * n, random_state=rng), np.round(rng.uniform(0, 15, 10 * n))
+    x, entry = (each[record(x) >= entry][:n] for each in (x, entry))
+    return _stopped(x, entry + _limits(rng, n, share), record, truncation=(entry, np.inf))
+
+
+DESIGNS = {
+    design.__name__: design
+    for design in (
+        type_1,
+        type_2,
+        random,
+        detection_limits,
+        schedule,
+        schedule_with_dropouts,
+        one_inspection,
+        truncated,
+        late_entry,
+    )
+}
+
+
+def sample(name, rng, n, share, rounded):
+    return DESIGNS[name](rng, n, share, np.round if rounded else np.asarray)
