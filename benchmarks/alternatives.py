@@ -66,7 +66,7 @@ def bump(eta, sigma, tau):
     )
 
 
-# Any choice of components for Omnibus may look at this set.
+# The weights of Adaptive were set on these, at n = 30, 100 and 300.
 TUNING = {
     "shift 0.27": lambda rng, size, s: normal(rng, size) + 0.27 * s,
     "scale 0.8": lambda rng, size, s: normal(rng, size) * 0.8**s,
@@ -80,9 +80,6 @@ TUNING = {
     "gap: centre": gap(0.5, 0.09),
     "ripple: 3 waves": ripple(3, 0.6),
     "bump: centre": bump(0.5, 0.07, 1),
-}
-# This set only judges the choice.
-HELD_OUT = {
     "shift and scale": lambda rng, size, s: normal(rng, size) * 1.1**s - 0.2 * s,
     "scale: one side": lambda rng, size, s: (z := normal(rng, size)) * np.where(z > 0, 1.35**s, 1),
     "tails: peaked": standardised(lambda s: stats.gennorm(2 / (1 + 0.9 * s))),
@@ -100,6 +97,50 @@ HELD_OUT = {
     "ripple: 2 waves": ripple(2, 0.55, 1.0),
     "ripple: 8 waves": ripple(8, 0.9),
     "bump: shoulder": bump(0.75, 0.1, 0.8),
+}
+
+
+def bent(function):
+    return lambda rng, size, s: function(normal(rng, size), s)
+
+
+def three_modes(rng, size, s):
+    d = 3.3 * s**0.22
+    return (normal(rng, size) + d * rng.integers(-1, 2, size)) / np.sqrt(1 + 2 * d * d / 3)
+
+
+def thinned(keep):
+    """Normal values that were each kept with the probability `keep(z, s)`."""
+
+    def draw(rng, size, s):
+        z = np.linspace(-7, 7, 14001)
+        cdf = np.cumsum(stats.norm.pdf(z) * (keep(z, s) + 1e-9))
+        return np.interp(rng.random(size), (cdf - cdf[0]) / np.ptp(cdf), z)
+
+    return draw
+
+
+# These were written after the weights were fixed, and only judge them.
+HELD_OUT = {
+    "flat top": standardised(lambda s: stats.gennorm(2 + 6 * s**2)),
+    "logistic tails": bent(lambda z, s: z * np.exp(0.06 * s * (z * z - 3) / 2)),
+    "Gumbel skew": standardised(lambda s: stats.loggamma(2.5 / s**2)),
+    "skew and long tails": standardised(lambda s: stats.johnsonsu(-1, 2.6 / s**0.6)),
+    "one long tail": bent(lambda z, s: z + 0.9 * s * np.maximum(z - 1.2, 0)),
+    "floor": thinned(lambda z, s: z > special.ndtri(0.07 * s**1.7)),
+    "soft ceiling": bent(lambda z, s: np.where(z > 1, 1 + (z - 1) * 0.35**s, z)),
+    "three modes": three_modes,
+    "far cluster": mixed(0.05, lambda rng, size: -2.6 + 0.1 * normal(rng, size)),
+    "two spikes": mixed(
+        0.14, lambda rng, size: rng.choice([-0.7, 0.9], size) + 0.02 * normal(rng, size)
+    ),
+    "dip": thinned(lambda z, s: 1 - min(0.9 * s, 1) * (np.abs(z - 0.4) < 0.25)),
+    "pushed over a threshold": lambda rng, size, s: np.where(
+        ((z := normal(rng, size)) > 0.7) & (z < 1.1) & (rng.random(size) < 0.9 * s),
+        1.1 + (z - 0.7) / 4,
+        z,
+    ),
+    "even steps": thinned(lambda z, s: 1 + min(0.8 * s, 1) * np.cos(2 * np.pi * z / 0.7)),
 }
 # A fitted normal absorbs these.
 STILL_NORMAL = {"shift 0.27", "scale 0.8", "scale 1.2", "shift and scale"}

@@ -12,7 +12,7 @@ from scipy import stats
 
 import scigof
 
-KINDS = (0.01, 0.1, 0.5, 1.0, "logged", "Poisson")
+KINDS = (1e-12, 0.01, 0.1, 0.5, 1.0, "logged", "Poisson")
 SIMULATIONS = 99
 
 
@@ -38,7 +38,7 @@ def trial(kind, n, fitted, rng):
         peer = stats.goodness_of_fit(
             stats.norm, x, known_params=known, n_mc_samples=SIMULATIONS, rng=rng
         ).pvalue
-    return run().pvalue, *parts, omnibus.pvalue, peer
+    return run().pvalue, *parts, omnibus.pvalue, run(statistic="adaptive").pvalue, peer
 
 
 def cell(count, case):
@@ -53,5 +53,16 @@ CASES = [(fitted, kind, n) for fitted in (False, True) for kind in KINDS for n i
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1500
-    header = ["null", "data", "n", "ad", "r2", "r2 avg", "r2 max", "Omnibus", "SciPy ad"]
+    header = [
+        "null",
+        "data",
+        "n",
+        "ad",
+        "r2",
+        "r2 avg",
+        "r2 max",
+        "Omnibus",
+        "Adaptive",
+        "SciPy ad",
+    ]
     print_table(header, in_parallel(partial(cell, count), CASES))

@@ -1,7 +1,7 @@
 """Speed and memory targets, as ratios against the peer in the same run.
 
 Usage: python benchmarks/speed.py [core] [rounding] [fits] [solver] [every_family]
-[regression] [large] [other]
+[recorded] [adaptive] [regression] [large] [other]
 """
 
 import subprocess
@@ -171,6 +171,42 @@ def every_family():
     yield row(f"median over {len(ratios)} families: times faster", np.median(ratios), 50, True)
 
 
+def recorded():
+    for dist in (stats.weibull_min(1.5), stats.lognorm(0.8)):
+        x, limits = dist.rvs((2, 100), random_state=RNG) * np.c_[[1, 1.5]]
+        data = stats.CensoredData.right_censored(np.minimum(x, limits), x > limits)
+        peer = best_time(lambda _, d=dist.dist, data=data: d.fit(data, floc=0), 5) * B
+        own = ours(dist.dist, data, B, 2, known_params={"loc": 0})
+        yield faster(f"censored `{dist.dist.name}` against a loop over `fit`", peer, own, 100)
+    shares = np.diff(stats.norm.cdf(edges := np.r_[-np.inf, -2:2.1:0.5, np.inf]))
+    small, large = (
+        ours(
+            "norm",
+            scigof.Observations.binned(RNG.multinomial(n, shares), edges),
+            B,
+            2,
+            statistic="pearson",
+        )
+        for n in (10**3, 10**9)
+    )
+    yield relative("`Pearson` on a table of 10^9 over one of 10^3", large, small, 1.5)
+
+
+def adaptive():
+    for n, count, target in ((100, B, 1), (10_000, 99, 1 / 8)):
+        x = RNG.normal(size=n)
+        own, base = (ours("norm", x, count, 3, statistic=name) for name in ("adaptive", "omnibus"))
+        yield relative(f"`Adaptive` over `Omnibus`, n = {n:,}", own, base, target)
+    unit = scipy_time(stats.norm, RNG.normal(size=1000), repeats=1)
+    own = ours("norm", RNG.standard_t(30, 10**6), None, 1, statistic="adaptive")
+    yield relative("default `Adaptive`, n = 10^6, rejects: in SciPy's times", own, unit, 10)
+    _, total = peak_megabytes(
+        "x = np.random.default_rng(0).standard_t(30, 10**6)",
+        "str(scigof.Adaptive().test('norm', x, n_mc_samples=19))",
+    )
+    yield row("memory of the process, `Adaptive`, n = 10^6", total, 1000, False, unit=" MB")
+
+
 def regression():
     design = sm.add_constant(RNG.normal(size=(200, 5)))
     mean = np.exp(1 + design[:, 1:] @ np.full(5, 0.2))
@@ -267,7 +303,18 @@ def other():
 if __name__ == "__main__":
     groups = {
         group.__name__: group
-        for group in (core, rounding, fits, solver, every_family, regression, large, other)
+        for group in (
+            core,
+            rounding,
+            fits,
+            solver,
+            every_family,
+            recorded,
+            adaptive,
+            regression,
+            large,
+            other,
+        )
     }
     rows = (line for name in sys.argv[1:] or groups for line in groups[name]())
     print_table(["measure", "result", "target", "detail"], rows)

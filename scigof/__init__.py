@@ -6,6 +6,7 @@ The names below, and those in `scigof.theory`, are the public interface.
 from scigof import theory
 from scigof._api import format_1 as _format_1
 from scigof._api.anderson import AndersonResult, SignificanceResult, anderson
+from scigof._api.classes.adaptive import Adaptive
 from scigof._api.classes.anderson_darling import (
     AndersonDarling,
     ModifiedAndersonDarling,
@@ -16,6 +17,7 @@ from scigof._api.classes.custom import CustomStatistic
 from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
 from scigof._api.classes.filliben import Filliben
 from scigof._api.classes.omnibus import Omnibus
+from scigof._api.classes.parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._api.compare import compare
@@ -31,6 +33,7 @@ from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
 from scigof._nulls.simulated import MonteCarlo, ParametricBootstrap
 from scigof._pickling import publish as _publish
+from scigof._results.distance import Distance
 from scigof._results.fit_result import FitResult
 from scigof._results.plots.tables import plot_compare, plot_power
 from scigof._results.region import Region
@@ -39,6 +42,7 @@ from scigof._results.result import GofResult
 __version__ = "0.2.0"
 
 __all__ = [
+    "Adaptive",
     "AndersonDarling",
     "AndersonResult",
     "Asymptotic",
@@ -47,14 +51,17 @@ __all__ = [
     "Component",
     "CramerVonMises",
     "CustomStatistic",
+    "Distance",
     "DistributionFamily",
     "Filliben",
     "FitResult",
+    "Gap",
     "GofResult",
     "GofTest",
     "KolmogorovSmirnov",
     "Kuiper",
     "ModifiedAndersonDarling",
+    "Moments",
     "MonteCarlo",
     "NullDistribution",
     "NullProblem",
@@ -64,8 +71,10 @@ __all__ = [
     "Pearson",
     "Region",
     "ReweightedAndersonDarling",
+    "Scan",
     "SignificanceResult",
     "Watson",
+    "Waves",
     "Zhang",
     "anderson",
     "check_residuals",

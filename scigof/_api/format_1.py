@@ -16,6 +16,7 @@ from scigof._api.anderson import AndersonResult
 from scigof._api.classes.names import OtherTest
 from scigof._api.perturbation import LocalPerturbation
 from scigof._nulls.problem import Simulation
+from scigof._nulls.protocol import Component
 from scigof._pickling import check_format
 from scigof._results.fit_result import FitResult, named_params
 from scigof._results.result import GofResult
@@ -117,6 +118,14 @@ def _restore(version: int, state: State) -> GofResult:
     check_format(version)
     labels, evidence = state["_labels"], state["_evidence"]
     facts = {name: value for name, value in state.items() if not name.startswith("_")}
+    null = facts["null_distribution"]
+    for name, (statistic, pvalue) in facts["components"].items():
+        # The null of Omnibus is that of -log10 of the smallest p-value.
+        adjusted = (1 + np.sum(null >= -np.log10(pvalue) - 1e-9)) / (null.size + 1)
+        least = pvalue == min(part[1] for part in facts["components"].values())
+        facts["components"][name] = Component(
+            statistic, pvalue, facts["pvalue"] if least else float(adjusted)
+        )
     summary = {
         **facts,
         **labels,

@@ -43,8 +43,9 @@ def goodness_of_fit(
         One more start for the search of the likelihood.
     statistic : str, GofTest or callable
         ``"ad"``, ``"w2"``, ``"r2"``, ``"za"``, ``"zc"``, ``"zk"``, ``"cvm"``, ``"ks"``,
-        ``"kuiper"``, ``"watson"``, ``"filliben"``, ``"pearson"`` or ``"omnibus"``; such a name
-        with its pooling, as ``"r2 max"``; a test object; or a function ``(dist, data, axis)``.
+        ``"kuiper"``, ``"watson"``, ``"filliben"``, ``"pearson"``, ``"scan"``, ``"gap"``,
+        ``"waves"``, ``"moments"``, ``"omnibus"`` or ``"adaptive"``; such a name with its
+        pooling, as ``"r2 max"``; a test object; or a function ``(dist, data, axis)``.
     n_mc_samples : int, optional
         Exactly how many samples to simulate, at most 10^7. By default 9999 or, where that
         would be slow, an asymptotic law or a shorter simulation; the result says which.
@@ -64,7 +65,8 @@ def goodness_of_fit(
     workers : int, map-like callable, executor or Dask client, optional
         By default one thread for each core. It never changes the result.
     progress : "auto" or bool
-        Whether to show a progress bar; ``"auto"`` does once a run has taken two seconds.
+        Whether to show a progress bar; ``"auto"`` does in a terminal or a notebook, once a run
+        has taken two seconds.
     random_state : optional
         SciPy's older name for `rng`.
 

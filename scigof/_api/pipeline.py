@@ -101,11 +101,12 @@ def run_test(
 def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None) -> Problem:
     """Evaluate the observed statistic, refusing one that could not be evidence."""
     if model.has_exact_ties and any(
-        part.circular and part.takes_logs for part in statistic_of(test).parts()
+        part.fears_ties or (part.circular and part.takes_logs)
+        for part in statistic_of(test).parts()
     ):
         raise ValueError(
-            "The data have ties, which with resolution=0 make a circularized statistic infinite "
-            "under any distribution. Leave `resolution` at 'auto', or pass the recording step."
+            "The data have ties, which with resolution=0 make a scan or a circularized statistic "
+            "infinite under any distribution. Leave `resolution` at 'auto', or pass the step."
         )
     problem = Problem(test, model, engine, battery)
     if np.isnan(problem.observed).any():

@@ -18,8 +18,9 @@ from scigof._models.sample.exact import ExactSampler, pivotal_sampler
 from scigof._models.sample.rounded import RoundedSampler
 from scigof._models.uniforms import LOG_FLOOR
 from scigof._nulls.engine import Engine
-from scigof._nulls.ranking import combine, count_at_least, pooled_pvalues, signs
+from scigof._nulls.ranking import count_at_least, pooled_pvalues, signs
 from scigof._statistics.battery import Battery
+from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
@@ -188,9 +189,12 @@ def _pvalues(test: GofTest, null: Floats, values: Floats) -> Floats:
         return (1 + count_at_least(reference, column)) / (len(reference) + 1)
 
     pvalues = np.stack([against(*columns) for columns in zip(null.T, values.T)], axis=1)
-    if not statistic_of(test).combined:
+    measure = statistic_of(test)
+    if not isinstance(measure, Combined):
         return pvalues[:, 0]
-    return against(combine(pooled_pvalues(null), null, null), combine(pvalues, values, null))
+    return against(
+        measure.score(pooled_pvalues(null), null, null), measure.score(pvalues, values, null)
+    )
 
 
 def _rate(pvalues: Floats, level: float, null_count: int) -> tuple[float, float]:

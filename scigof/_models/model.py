@@ -13,6 +13,8 @@ from scigof._families.family import Family, Params
 from scigof._lazy import lazy
 from scigof._models.uniforms import Uniforms
 
+MAX_PLACED = 10**6
+
 
 class Table(NamedTuple):
     edges: Floats
@@ -89,6 +91,7 @@ class Display:
     against_fitted: tuple[Floats, Floats] | None = None  # of a regression, with its residuals
     rows: Rows | None = None  # of recorded data, for which `values` are only typical
     seen: tuple[bool, ...] = (True, True)  # whether each tail was observed, and not censored
+    measurable: bool = True  # whether the data are independent, and show the whole law
 
 
 class Sampler:
@@ -123,6 +126,11 @@ class Model(Sampler):
         if self.exact_route:
             return "exact Monte Carlo"
         return "parametric bootstrap" if self.refits else "Monte Carlo"
+
+    @property
+    def can_place(self) -> bool:
+        """Whether its observations can be written out one by one, unlike a huge table's."""
+        return self.n <= max(self.width, MAX_PLACED)
 
     def observed(self) -> Draw:
         raise NotImplementedError

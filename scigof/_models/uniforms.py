@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from scigof._checks import MAX_OBSERVATIONS, Floats, Ints
 from scigof._families.family import Family, Params, take
@@ -59,6 +60,11 @@ def transform(family: Family, x: Floats, params: Params) -> Uniforms:
         guarded(family, family.cdf(x, params)),
         lambda rows, columns: log_tails(family, x[rows, columns], take(params, rows, columns)),
     )
+
+
+def normal_scores(lower: Floats, upper: Floats) -> Floats:
+    """Return the normal quantiles of probabilities that are given by both log tails."""
+    return np.where(lower < upper, 1.0, -1.0) * special.ndtri_exp(np.minimum(lower, upper))
 
 
 def as_uniforms(u: Any) -> tuple[Uniforms, tuple[int, ...]]:

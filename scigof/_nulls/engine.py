@@ -3,6 +3,7 @@
 import itertools
 import numbers
 import os
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -58,7 +59,10 @@ class Engine:
     def __init__(self, rng: Any = None, workers: Any = None, progress: Any = "auto") -> None:
         if progress not in ("auto", True, False):
             raise ValueError(f"`progress` must be 'auto', True or False, not {progress!r}.")
-        self._delay = _PROGRESS_DELAY if progress == "auto" else 0.0 if progress else np.inf
+        if progress == "auto":
+            self._delay = _PROGRESS_DELAY if _is_watched() else np.inf
+        else:
+            self._delay = 0.0 if progress else np.inf
         self._bar_due: float | None = None  # one deadline for all the runs of a study
         self._workers = _checked_workers(workers)
         self.entropy = _entropy(rng)
@@ -160,6 +164,17 @@ def _entropy(rng: Any) -> int:
         raise TypeError(
             f"`rng` must be None, a non-negative integer or a NumPy generator, not {rng!r}."
         ) from None
+
+
+def _is_watched() -> bool:
+    """Tell whether standard error is a terminal or a notebook, and not a log."""
+    stream = sys.stderr
+    if type(stream).__module__.partition(".")[0] in ("ipykernel", "marimo"):
+        return True
+    try:
+        return bool(stream.isatty())
+    except (AttributeError, ValueError):  # there is none, or it is closed
+        return False
 
 
 class _Progress:

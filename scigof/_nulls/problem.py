@@ -11,8 +11,9 @@ from scigof._models.model import Draw, Model, Sampler
 from scigof._nulls.cache import NULLS
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Calibration, Component, NullProblem
-from scigof._nulls.ranking import combine, conditioned, pooled_pvalues, signs, tail_probability
+from scigof._nulls.ranking import adjusted, conditioned, pooled_pvalues, signs, tail_probability
 from scigof._statistics.battery import Battery
+from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 PLAINLY_LARGE = 0.2
@@ -108,22 +109,28 @@ class Problem(NullProblem):
             values = conditioned(
                 values[:, : len(parts)], values[:, len(parts) :], self.observed, own
             )
-        components: dict[str, Component] = {}
-        if self.measure.combined:
+        shares = None
+        if isinstance(self.measure, Combined):
             pool = np.vstack([self.observed, values]) * signs(parts)
             pvalues = pooled_pvalues(pool)
-            for part, value, pvalue in zip(parts, self.observed, pvalues[0]):
+            scores, shares = (
+                f(pvalues, pool, pool) for f in (self.measure.score, self.measure.shares)
+            )
+            statistic, null = float(scores[0]), scores[1:]
+        else:
+            statistic, null = self.statistic, values[:, 0].copy()
+        p = tail_probability(null, statistic, self.measure.alternative)
+        components: dict[str, Component] = {}
+        if shares is not None:
+            for part, *figures in zip(
+                parts, self.observed, pvalues[0], adjusted(shares, pvalues[0], p)
+            ):
                 name = (
                     part.name
                     if part.name not in components
                     else f"{part.name} #{len(components) + 1}"
                 )
-                components[name] = Component(float(value), float(pvalue))
-            scores = combine(pvalues, pool, pool)
-            statistic, null = float(scores[0]), scores[1:]
-        else:
-            statistic, null = self.statistic, values[:, 0].copy()
-        p = tail_probability(null, statistic, self.measure.alternative)
+                components[name] = Component(*map(float, figures))
         tails = 2 if self.measure.alternative == "two-sided" else 1
         error = float(np.sqrt(p * (tails - p) / null.size))
         method = self.model.route + (", stopped early" if stopped_early else "")

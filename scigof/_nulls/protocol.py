@@ -1,33 +1,48 @@
 """The public protocol for null distributions."""
 
+from collections import namedtuple
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from scigof._checks import Floats
 
 
-class Component(NamedTuple):
-    """One part of an `Omnibus` test.
+class Component(namedtuple("Component", ["statistic", "pvalue"])):
+    """One part of a combined test. It unpacks into its first two attributes.
 
     Attributes
     ----------
     statistic : float
         The component's own statistic.
     pvalue : float
-        Its p-value alone, not adjusted for the other components.
+        Its p-value alone.
+    adjusted_pvalue : float
+        Its p-value allowing for the other components. The smallest is usually the test's own.
 
     Examples
     --------
     >>> import scigof
-    >>> result = scigof.Omnibus().test("norm", [1.2, 3.1, 2.4, 5.3, 2.9], rng=0)
-    >>> result.components["r2 max"]
-    Component(statistic=..., pvalue=...)
+    >>> result = scigof.Adaptive().test("norm", [1.2, 3.1, 2.4, 5.3, 2.9], rng=0)
+    >>> part = result.components["gap"]
+    >>> part.adjusted_pvalue >= part.pvalue
+    True
     """
 
-    statistic: float
-    pvalue: float
+    def __new__(
+        cls, statistic: float, pvalue: float, adjusted_pvalue: float = np.nan
+    ) -> "Component":
+        component = super().__new__(cls, statistic, pvalue)
+        vars(component)["adjusted_pvalue"] = adjusted_pvalue
+        return component
+
+    @property
+    def adjusted_pvalue(self) -> float:
+        return vars(self).get("adjusted_pvalue", np.nan)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, adjusted_pvalue={self.adjusted_pvalue!r})"
 
 
 @dataclass(frozen=True)

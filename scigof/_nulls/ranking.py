@@ -9,7 +9,6 @@ from scigof._statistics.base import Statistic
 
 # Equal samples, as counts often give, can differ by this much in a long sum.
 _TOLERANCE = 1e-10
-_TIE_BREAK = 1e-5
 
 
 def signs(parts: Sequence[Statistic]) -> Floats:
@@ -49,19 +48,6 @@ def pooled_pvalues(pool: Floats) -> Floats:
     return pvalues.T
 
 
-def combine(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
-    """Return -log10 of each row's smallest p-value.
-
-    With k components, k rows share each smallest p-value. The largest standard score within
-    `pool` parts them, so that a glaring sample can reach 1 / (B + 1).
-    """
-    columns = np.clip(np.ascontiguousarray(pool.T), -1e100, 1e100)
-    centre, spread = columns.mean(axis=1)[:, None], columns.std(axis=1)[:, None]
-    scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (spread + 1e-100)
-    top = np.maximum(scores.max(axis=0), 0.0)
-    return -np.log10(np.ascontiguousarray(pvalues.T).min(axis=0)) + _TIE_BREAK * top / (5 + top)
-
-
 def conditioned(null: Floats, covariates: Floats, observed: Floats, own: Floats) -> Floats:
     """Move simulated statistics to where they would be at the observed sample's `own` covariates.
 
@@ -75,3 +61,14 @@ def conditioned(null: Floats, covariates: Floats, observed: Floats, own: Floats)
     pool = np.clip(pool, *np.sort(np.clip(pool, -1e100, 1e100), axis=0)[[1, -2]])
     slopes = np.linalg.lstsq(design - design.mean(axis=0), pool - pool.mean(axis=0), rcond=1e-6)[0]
     return null - (covariates - own) @ slopes
+
+
+def adjusted(shares: Floats, own: Floats, joint: float) -> Floats:
+    """Return how often any part of a sample is as strong as each part of the first sample.
+
+    That is Westfall and Young's single-step adjustment. The leading part takes the `joint`
+    p-value, and none falls below that or its `own`.
+    """
+    found = count_at_least(shares.max(axis=1), shares[0]) / len(shares)
+    found[shares[0] >= shares[0].max()] = joint
+    return np.maximum(found, np.maximum(own, joint))

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from scigof._checks import Floats
 from scigof._models.model import Model, Summary
 from scigof._models.recipes import Recipe, rebuild
 from scigof._nulls.protocol import Component
+from scigof._results.findings import Finding, findings
 from scigof._results.fit_result import FitResult
 
 
@@ -46,8 +49,17 @@ class Context:
     law: Any
     test: Any  # whatever `statistic_of` takes
     source: Model | Recipe | None  # None if there is nothing to draw
+    stored_words: tuple[str, ...] = ()  # of the findings, if the model could not be stored
 
     @cached_property
     def model(self) -> Model | None:
         """A stored result rebuilds its model only when that is needed."""
         return rebuild(self.source, self.summary) if isinstance(self.source, dict) else self.source
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        model = self.model
+        if model is None or not model.can_place:
+            return [Finding(words) for words in self.stored_words]
+        with np.errstate(all="ignore"):
+            return findings(model.observed().spread)

@@ -11,10 +11,13 @@ from scigof._families.tails import log_tails
 from scigof._families.windows import cdf_at
 from scigof._models.model import Display
 from scigof._models.placing import totals_at
+from scigof._results.findings import Finding
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
 _STARTS_PER_LENGTH = 24
 _LEEWAY = 0.3
+_TAILS = 0.25  # the most probability that counts as one tail, or two
+_UNSUITED = 1e9
 
 
 class Region(NamedTuple):
@@ -50,9 +53,10 @@ class Region(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def worst_region(view: Display) -> Region:
+def worst_region(view: Display, finding: Finding) -> Region:
+    """Return the most surprising region, among those that would show the finding."""
     if view.rows is not None:
-        return _recorded_region(view, view.rows)
+        return _recorded_region(view, view.rows, finding)
     x, family, params = view.values, view.family, view.params
     bottom, top = (float(edge) for edge in family.support(params))
     if view.cells is None:
@@ -65,7 +69,7 @@ def worst_region(view: Display) -> Region:
         marks, total = view.cells.upper_edge(bounds), x.size
         counts = np.searchsorted(numbers, bounds, side="right").astype(float)
     positions = np.concatenate([[0.0], family.cdf(marks, params)])
-    start, end, surplus = _worst_arc(positions, np.concatenate([[0.0], counts]), total)
+    start, end, surplus = _worst_arc(positions, np.concatenate([[0.0], counts]), total, finding)
 
     low = bottom if start == 0 else marks[start - 1]
     high = top if end == 0 else marks[end - 1]
@@ -92,7 +96,7 @@ def worst_region(view: Display) -> Region:
     return Region(float(low), float(high), int(inside.sum()), float(x.size * probability))
 
 
-def _recorded_region(view: Display, rows: Rows) -> Region:
+def _recorded_region(view: Display, rows: Rows, finding: Finding) -> Region:
     """Compare the counts that the rows imply with those that their windows lead us to expect."""
     law, params, (lower, upper), counts = view.family, view.params, rows.inside(), rows.counts[0]
     bottom, top = (float(np.ravel(edge)[0]) for edge in law.support(params))
@@ -104,7 +108,7 @@ def _recorded_region(view: Display, rows: Rows) -> Region:
     due = at * total
     if rows.low is not None and rows.high is not None and rows.low.size > 1:
         due = totals_at(at, *(cdf_at(law, end[0], params) for end in (rows.low, rows.high)), counts)
-    start, end, _ = _worst_arc(due / total, implied, total, view.seen)
+    start, end, _ = _worst_arc(due / total, implied, total, finding, view.seen)
     low, high = (
         (marks[start - 1] if start else min(bottom, lower.min())),
         (marks[end - 1] if end else max(top, upper.max())),
@@ -124,7 +128,11 @@ def _recorded_region(view: Display, rows: Rows) -> Region:
 
 
 def _worst_arc(
-    positions: Floats, counts: Floats, total: float, seen: tuple[bool, ...] = (True, True)
+    positions: Floats,
+    counts: Floats,
+    total: float,
+    finding: Finding,
+    seen: tuple[bool, ...] = (True, True),
 ) -> tuple[int, int, bool]:
     """Return the marks that bound the most surprising arc, and whether it holds too many.
 
@@ -150,6 +158,10 @@ def _worst_arc(
         # An arc and the rest of the circle tell the same story. Keep the shorter one, but let a
         # plain interval stand for a pair of tails that is nearly as long.
         leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
+        if finding.sign:  # a penalty, so that some arc is found even if none is of this kind
+            score[finding.sign * (share - probability) <= 0] -= _UNSUITED
+        if finding.in_tails and all(seen):
+            score[((starts > 0) & (starts + length < size)) | (width > _TAILS)] -= _UNSUITED
         if all(seen):
             score[probability + share > 1 + leeway] = -np.inf
         else:  # nothing is known of a censored tail but its count

@@ -9,7 +9,9 @@ import numpy as np
 
 from scigof._checks import check_level
 from scigof._results import printing, storage
+from scigof._results.distance import Distance, distance
 from scigof._results.facts import Context, Facts
+from scigof._results.findings import Finding
 from scigof._results.plots.report import plot_result
 from scigof._results.region import Region, worst_region
 
@@ -25,7 +27,8 @@ class GofResult(Facts):
     fit_result : FitResult
         The distribution that the data were tested against.
     statistic : float
-        For `Omnibus`, -log10 of the smallest p-value among its components.
+        For `Omnibus`, -log10 of the smallest p-value among its components; for `Adaptive`, of
+        their weighted harmonic mean.
     pvalue : float
     null_distribution : ndarray
         The simulated statistics; empty if there was no simulation.
@@ -36,7 +39,7 @@ class GofResult(Facts):
     pvalue_se : float
         The simulation error of the p-value; NaN for an analytic one.
     components : dict of str to Component
-        The parts of `Omnibus`; empty for other tests.
+        The parts of a combined test; empty for other tests.
     test_name : str
         The test's short name, such as ``"r2 avg"``.
     n_failed : int
@@ -72,13 +75,24 @@ class GofResult(Facts):
 
     @cached_property
     def worst_region(self) -> Region | None:
-        """The `Region` whose count departs most from the hypothesis.
+        """The `Region` that holds the evidence against the hypothesis.
 
         It is descriptive: even a perfect fit has one. For a regression it is on the scale of
         the quantile residuals. It is None only if the data held a NaN.
         """
         model = self._context.model
-        return None if model is None else worst_region(model.display())
+        leading = next(iter(self._context.findings), Finding(""))
+        return None if model is None else worst_region(model.display(), leading)
+
+    @cached_property
+    def distance(self) -> Distance | None:
+        """The `Distance` of the tested law from the truth, with a 95% interval.
+
+        It is None where it is not defined: for a regression, censored data, truncation that
+        differs by row, and data that held a NaN.
+        """
+        model = self._context.model
+        return None if model is None else distance(model.display())
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value beyond which the statistic is significant at a level.
@@ -124,8 +138,9 @@ class GofResult(Facts):
         Returns
         -------
         dict
-            Parameters are under ``param_<name>``, and components under ``<name>_statistic``
-            and ``<name>_pvalue``.
+            Parameters are under ``param_<name>``; components under ``<name>_statistic``,
+            ``<name>_pvalue`` and ``<name>_adjusted_pvalue``; and the distance under
+            ``distance``, ``distance_low`` and ``distance_high``.
 
         Examples
         --------
@@ -155,10 +170,10 @@ class GofResult(Facts):
             row[name] = getattr(self, name)
         for params in (summary.known, summary.supplied, summary.estimated):
             row.update({f"param_{name}": value for name, value in params.items()})
-        for name, component in self.components.items():
-            row.update(
-                {f"{name.replace(' ', '_')}_{key}": v for key, v in component._asdict().items()}
-            )
+        for name, part in self.components.items():
+            for key in ("statistic", "pvalue", "adjusted_pvalue"):
+                row[f"{name.replace(' ', '_')}_{key}"] = getattr(part, key)
+        row.update(zip(("distance", "distance_low", "distance_high"), self.distance or [None] * 3))
         return row
 
     def plot(self, kind: str | None = None, *, ax: Any = None, level: float = 0.95) -> Any:
@@ -203,10 +218,10 @@ class GofResult(Facts):
         return printing.as_html(self._context.title, self._rows())
 
     def _rows(self) -> printing.Rows:
-        return printing.rows(self, self._context, lambda: self.worst_region)
+        return printing.rows(self, self._context, lambda: self.worst_region, self.distance)
 
     def __getstate__(self) -> dict[str, Any]:
-        return storage.result_state(self, self._context, lambda: self.worst_region)
+        return storage.result_state(self, self._context, derived=("worst_region", "distance"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         attributes, context = storage.read_result(state)

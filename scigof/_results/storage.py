@@ -4,14 +4,12 @@ The keys written here, and those of the recipes, are the format. Add keys with d
 other change needs a new version and a migration.
 """
 
-from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
 from scigof._models.model import Summary
 from scigof._pickling import FORMAT, can_pickle, check_format
 from scigof._results.facts import Context, Facts
-from scigof._results.region import Region
 
 State = dict[str, Any]
 
@@ -34,15 +32,23 @@ def context_state(context: Context) -> State:
 
 def read_context(state: State) -> Context:
     check_format(state["format"])
-    rest = (state[key] for key in ("title", "alternative", "law", "test", "model"))
-    return Context(Summary(**state["summary"]), *rest)
+    rest = {key: state[key] for key in ("title", "alternative", "law", "test")}
+    return Context(
+        Summary(**state["summary"]),
+        **rest,
+        source=state["model"],
+        stored_words=state.get("words", ()),
+    )
 
 
-def result_state(facts: Facts, context: Context, find_region: Callable[[], Region | None]) -> State:
+def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> State:
+    """Attributes that are `derived` from the model are kept if they could not be found again."""
     state = context_state(context)
-    state["facts"] = {each.name: getattr(facts, each.name) for each in fields(Facts)}
-    if state["model"] is None or "worst_region" in vars(facts):
-        state["facts"]["worst_region"] = find_region()
+    names = [each.name for each in fields(Facts)]
+    names += [name for name in derived if state["model"] is None or name in vars(facts)]
+    state["facts"] = {name: getattr(facts, name) for name in names}
+    if state["model"] is None:
+        state["words"] = tuple(finding.words for finding in context.findings)
     return state
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from scigof._checks import Floats
 from scigof._models.model import Draw
 from scigof._models.uniforms import Uniforms
@@ -28,6 +30,7 @@ class Statistic:
     needs_data = False  # whether uniforms alone are not enough
     takes_logs = False  # whether a zero arc makes it infinite
     tabulates = False  # whether, of a table, it needs only the counts
+    fears_ties = False  # whether exact ties would count as evidence under any law
     combined = False  # whether it is settled only by ranking its `parts`
 
     @property
@@ -67,3 +70,18 @@ class Statistic:
 
     def of_draw(self, draw: Draw) -> Floats:
         return self.parent(draw.plain)
+
+
+class SpreadStatistic(Statistic):
+    """A statistic with no textbook value to keep, so it sees ties spread over their cells."""
+
+    rotates, least = False, -np.inf
+
+    def of_draw(self, draw: Draw) -> Floats:
+        return self.parent(draw.spread)
+
+
+def log_mixture(logs: Floats, weights: Floats) -> Floats:
+    """Return the log of the weighted mean of exp(logs) along the last axis."""
+    top = logs.max(axis=-1)
+    return top + np.log(np.exp(logs - top[..., None]) @ (weights / weights.sum()))

@@ -1,16 +1,86 @@
-"""Several statistics in one, calibrated jointly."""
+"""Several statistics in one. Each is ranked in a pool of samples, and the ranks are combined."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from scigof._checks import Floats
 from scigof._statistics.base import Statistic
+
+_TIE_BREAK = 1e-5
 
 
 @dataclass(frozen=True)
-class SmallestP(Statistic):
+class Combined(Statistic):
+    """Methods take `pvalues` and `values` by [sample, part], and the `pool` that ranked them."""
+
     components: tuple[Statistic, ...]
 
-    code, title = "omnibus", "Omnibus goodness-of-fit"
     combined, rotates = True, False
+    meaning = ""  # of the combined statistic, for the printout
 
     def parts(self) -> tuple[Statistic, ...]:
         return self.components
+
+    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        """Return each part's evidence, on a scale that all parts share."""
+        raise NotImplementedError
+
+    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        """Return the combined statistic of each sample."""
+        raise NotImplementedError
+
+
+class SmallestP(Combined):
+    code, title = "omnibus", "Omnibus goodness-of-fit"
+    meaning = "-log10 of the smallest p-value"
+
+    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        return 1 / pvalues
+
+    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        """With k components, k rows share each smallest p-value. The largest standard score
+        within `pool` parts them, so that a glaring sample can reach 1 / (B + 1)."""
+        columns = np.clip(np.ascontiguousarray(pool.T), -1e100, 1e100)
+        centre, spread = columns.mean(axis=1)[:, None], columns.std(axis=1)[:, None]
+        scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (
+            spread + 1e-100
+        )
+        top = np.maximum(scores.max(axis=0), 0.0)
+        return -np.log10(np.ascontiguousarray(pvalues.T).min(axis=0)) + _TIE_BREAK * top / (5 + top)
+
+
+@dataclass(frozen=True)
+class HarmonicP(Combined):
+    """The sum of weight / p, in which moderate evidence from several parts adds up."""
+
+    weights: tuple[float, ...]
+
+    code, title = "adaptive", "Adaptive goodness-of-fit"
+    meaning = "-log10 of a harmonic mean of p-values"
+
+    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        weights = np.array(self.weights) / sum(self.weights)
+        return weights / _beyond_the_pool(pvalues, values, pool)
+
+    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+        return np.log10(self.shares(pvalues, values, pool).sum(axis=1))
+
+
+def _beyond_the_pool(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    """Continue the p-values of the largest entries along an exponential tail.
+
+    Ranks alone would let a sample that is glaring in one part lose to samples that merely lead
+    in two. Every sample of the pool is treated alike, so the test stays exact.
+    """
+    size = len(pool)
+    if size < 8:
+        return pvalues
+    depth = max(6, size // 8)
+    ordered = np.partition(np.clip(pool, -1e100, 1e100), [size - depth, size - 3, size - 2], axis=0)
+    second, third, deep = ordered[[-2, -3, -depth]]
+    decay = (third - deep) / np.log(depth / 3) + 1e-6 * np.abs(second) + 1e-100
+    excess = np.minimum((values - second) / decay, 200.0)
+    return np.where(
+        excess > 1e-3, np.minimum(pvalues, 2 / size * np.exp(-np.maximum(excess, 0))), pvalues
+    )

@@ -3,7 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from scigof._statistics import anderson_darling, edf, filliben, pearson, zhang
+from scigof._statistics import (
+    anderson_darling,
+    edf,
+    filliben,
+    gap,
+    moments,
+    pearson,
+    scan,
+    waves,
+    zhang,
+)
 from scigof._statistics.base import Statistic
 from scigof._statistics.custom import OfData
 
@@ -20,6 +30,10 @@ STATISTICS: list[Statistic] = [
     edf.WatsonU2(),
     filliben.Correlation(),
     pearson.ChiSquare(),
+    scan.MultiscaleScan(),
+    gap.LargestGap(),
+    waves.Periodogram(),
+    moments.NormalScoreMoments(),
 ]
 
 

@@ -55,3 +55,20 @@ def test_labels_shared_parameters_and_counts():
 def test_bad_candidates_are_refused(candidates, message):
     with pytest.raises((TypeError, ValueError), match=message):
         scigof.compare(X, candidates)
+
+
+def test_rounded_data_are_compared_by_their_cells():
+    x = np.round(np.random.default_rng(0).gamma(0.5, 8, 500))
+    names = ["lognorm", "gamma", "weibull_min", "nbinom"]
+    table = scigof.compare(x, names, known_params={"loc": 0}, statistic="ad", n_mc_samples=9)
+    assert table["aic"].tolist() == pytest.approx([2438.4, 2441.1, 2443.6, 2479.6], abs=0.06)
+    law = stats.gamma(**table["params"][0])
+    assert table["loglik"][0] == pytest.approx(np.log(law.cdf(x + 0.5) - law.cdf(x - 0.5)).sum())
+
+
+def test_censored_data():
+    data = scigof.Observations.right_censored(np.minimum(X, 8), X > 8)
+    table = scigof.compare(data, ["expon", "gamma"], known_params={"loc": 0}, **OPTIONS)
+    assert table["candidate"].tolist() == ["gamma(loc=0)", "expon(loc=0)"]
+    exposure, events = np.minimum(X, 8).sum(), (X <= 8).sum()
+    assert table["loglik"][1] == pytest.approx(events * (np.log(events / exposure) - 1))

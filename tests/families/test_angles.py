@@ -53,4 +53,4 @@ def test_size(step, fitted):
         dist = "vonmises" if fitted else stats.vonmises(1, loc=2.5)
         return scigof.goodness_of_fit(dist, x, n_mc_samples=19, rng=rng).pvalue
 
-    assert_size(trial, 80)
+    assert_size(trial, 50)

@@ -111,10 +111,17 @@ def test_ctrl_c_abandons_the_remaining_batches(interruptible):
 
 
 @pytest.mark.parametrize(
-    ("progress", "delay", "shown"),
-    [(True, 99, True), ("auto", 99, False), ("auto", 0, True), (False, 0, False)],
+    ("progress", "delay", "terminal", "shown"),
+    [
+        (True, 99, False, True),
+        ("auto", 99, True, False),
+        ("auto", 0, True, True),
+        ("auto", 0, False, False),
+        (False, 0, True, False),
+    ],
 )
-def test_progress_bar(progress, delay, shown, capsys, monkeypatch):
+def test_progress_bar(progress, delay, terminal, shown, capsys, monkeypatch):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     monkeypatch.setattr(engine, "_PROGRESS_DELAY", delay)
     scigof.goodness_of_fit("norm", X, n_mc_samples=999, progress=progress)
     assert ("Simulating" in capsys.readouterr().err) == shown

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -67,3 +69,62 @@ def test_it_is_printed_only_when_the_pvalue_is_small():
     assert "3 values from 6 up" in str(
         scigof.Omnibus().test(stats.norm(), np.r_[x, 6, 7, 8], n_mc_samples=99, rng=0)
     )
+
+
+def _replaced(x, values):
+    return np.r_[x[: x.size - len(values)], values]
+
+
+PLANTED = {
+    "outlier": (
+        lambda r, x: _replaced(x, [6.0]),
+        "outlier",
+        lambda low, high: 3 < low <= 6 <= high,
+    ),
+    "tails": (
+        lambda r, x: r.standard_t(6, 2000),
+        "long tails|outlier",
+        lambda low, high: low > high or np.isinf(high - low),
+    ),
+    "skew": (
+        lambda r, x: r.gamma(8, size=x.size),
+        "skewed to the right",
+        lambda low, high: low > high or np.isinf(high - low),
+    ),
+    "spike": (
+        lambda r, x: _replaced(x, r.uniform(0.5, 0.52, 25)),
+        "a pile",
+        lambda low, high: 0.4 < low < high < 0.6,
+    ),
+    "gap": (
+        lambda r, x: x[np.abs(x + 0.6) > 0.1],
+        "a gap",
+        lambda low, high: -0.8 < low < high < -0.4,
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    "test", [scigof.Adaptive(), scigof.Omnibus(["r2", "za", "r2 max"])], ids=["adaptive", "omnibus"]
+)
+@pytest.mark.parametrize("fault", PLANTED)
+def test_a_planted_fault_is_named_and_located(fault, test):
+    plant, words, is_right = PLANTED[fault]
+    rng, hits = np.random.default_rng(0), []
+    for _ in range(12):
+        result = test.test("norm", plant(rng, rng.normal(size=400)), n_mc_samples=99, rng=0)
+        if result.pvalue <= 0.05:
+            leading = str(result).splitlines()[2]
+            hits.append(
+                bool(re.match(f"finding: +(an )?({words})", leading))
+                and is_right(*result.worst_region[:2])
+            )
+    assert len(hits) >= 8
+    assert np.mean(hits) >= 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_slightly_long_tails_are_not_taken_for_a_cluster(seed):
+    low, high, observed, expected = region("norm", np.random.default_rng(seed).standard_t(20, 5000))
+    assert (low > 2 and (high < -2 or high == np.inf)) or (low == -np.inf and high < -2)
+    assert observed > expected

@@ -13,6 +13,7 @@ from scigof._api.classes.anderson_darling import (
 from scigof._api.classes.base import CircularTest, GofTest
 from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
 from scigof._api.classes.filliben import Filliben
+from scigof._api.classes.parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._statistics.base import Statistic
@@ -31,6 +32,10 @@ _CLASSES = {
         Watson(),
         Filliben(),
         Pearson(),
+        Scan(),
+        Gap(),
+        Waves(),
+        Moments(),
     )
 }
 

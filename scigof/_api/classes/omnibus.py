@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from scigof._api.classes.adaptive import Adaptive
 from scigof._api.classes.base import GofTest
 from scigof._api.classes.names import choose_test
 from scigof._statistics.base import Statistic
@@ -14,7 +15,7 @@ _DEFAULT_COMPONENTS = ("r2", "za", "r2 avg", "r2 max")
 
 @dataclass(frozen=True)
 class Omnibus(GofTest):
-    """The test to use when you do not know how a fit might fail, ``"omnibus"``.
+    """Several tests of your choice in one, ``"omnibus"``.
 
     It takes the smallest p-value among its components. The observed sample is ranked together
     with the simulated ones, so the combined test needs no correction for multiplicity.
@@ -52,7 +53,7 @@ class Omnibus(GofTest):
         return type(self), (self.components,)
 
 
-_COMBINED = {"omnibus": Omnibus()}
+_COMBINED = {"omnibus": Omnibus(), "adaptive": Adaptive()}
 
 
 def as_test(statistic: Any, circular: str | None = None) -> GofTest:

@@ -5,7 +5,6 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from scigof._checks import Floats, Ints, plural
 from scigof._data.cells import Cells, Grid, LocalCells, PiecewiseGrid, cells_to_plain
@@ -17,7 +16,7 @@ from scigof._families.tails import LogTails, log_tails
 from scigof._models.model import Display, Draw, Model, Summary
 from scigof._models.placing import Runs, log_tails_within
 from scigof._models.regression.adapter import SUPPORTED, Regression
-from scigof._models.uniforms import Uniforms, transform, with_far_tails
+from scigof._models.uniforms import Uniforms, normal_scores, transform, with_far_tails
 
 NOT_THE_MAXIMUM = (
     "These coefficients do not maximise the likelihood: the fit is penalised or constrained, or "
@@ -50,11 +49,6 @@ def column_basis(design: Floats) -> Floats:
         design / np.where(sizes > 0, sizes, 1.0), full_matrices=False
     )
     return np.ascontiguousarray(basis[:, singular > singular[0] * 1e-13])
-
-
-def normal_scores(lower: Floats, upper: Floats) -> Floats:
-    """Return the normal quantiles of probabilities that are given by both log tails."""
-    return np.where(lower < upper, 1.0, -1.0) * special.ndtri_exp(np.minimum(lower, upper))
 
 
 class RegressionModel(Model):
@@ -182,7 +176,15 @@ class RegressionModel(Model):
         values = np.sort(normal_scores(*draw.spread.logs)[0])
         assert draw.unsorted is not None
         against_fitted = self.fitted[self.tested], draw.unsorted[0]
-        return Display(values, draw.family, draw.params, None, "Quantile residual", against_fitted)
+        return Display(
+            values,
+            draw.family,
+            draw.params,
+            None,
+            "Quantile residual",
+            against_fitted,
+            measurable=False,
+        )
 
     def _edges(self, law: Conditional) -> tuple[Floats, Floats]:
         if self.support is None:

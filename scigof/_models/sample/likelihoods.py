@@ -20,7 +20,7 @@ from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.rounded import RoundedModel
 
 _MUCH_BETTER = 3.0  # in log-likelihood
-_PLAUSIBLE = 1.36  # Kolmogorov's 95% point
+_PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
 _MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
 
 

@@ -141,6 +141,7 @@ class RecordedModel(Model):
             overall_law(self.hypothesis.family, rows),
             self.recording.scheme.edges is not None and self.recording.is_table,
         )
+        whole = binned or not self.recording.scheme.name
         seen = tuple(binned or bool(np.isfinite(end).all()) for end in (rows.lower, rows.upper))
         return Display(
             rows.typical()[0],
@@ -150,6 +151,7 @@ class RecordedModel(Model):
             self.summary.data_name,
             rows=rows,
             seen=seen,
+            measurable=whole and (rows.low is None or rows.low.size == 1),
         )
 
     def fitted_sample(self) -> tuple[Family, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._families.tails import FAR
-from scigof._models.model import Display, Model
+from scigof._models.model import MAX_PLACED, Display, Model
 from scigof._nulls.engine import Engine
 from scigof._results.band import shown_ranks, simultaneous_band
 from scigof._results.facts import Context, Facts
@@ -23,17 +23,17 @@ from scigof._results.plots.canvas import (
 )
 from scigof._results.plots.fit import draw_density
 from scigof._results.plots.recorded import draw_estimate
-from scigof._results.printing import format_count, format_pvalue
+from scigof._results.printing import format_count, format_params, format_pvalue
 from scigof._results.region import Region
 from scigof._statistics.base import Statistic
 from scigof._statistics.battery import rotations_of
 from scigof._statistics.circular.circle import Circle
 from scigof._statistics.circular.scan import Scan
 from scigof._statistics.circular.weights import optimal_limit
+from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 _MAX_POINTS = 2000
-_MAX_PLACED = 10**6
 _KINDS = ("density", "qq", "rotations", "null", "residuals")
 
 
@@ -52,10 +52,10 @@ def plot_result(
     view = model.display()
     if kind == "residuals" and view.against_fitted is None:
         raise ValueError("kind='residuals' is for the results of `check_residuals`.")
-    too_many = model.width < model.n > _MAX_PLACED
+    too_many = not model.can_place
     if too_many and kind in ("qq", "rotations"):
         raise ValueError(
-            f"A table of more than {_MAX_PLACED:,} has the panels 'density' and 'null' only."
+            f"A table of more than {MAX_PLACED:,} has the panels 'density' and 'null' only."
         )
     if view.rows is not None and not too_many:
         view = replace(view, values=model.observed().data[0])
@@ -79,9 +79,10 @@ def plot_result(
     for name, panel in axes.items():
         panels[name](panel)
     summary = model.summary
+    params = f" ({format_params(summary.params, 4, 5)})" if summary.params else ""
     figure.suptitle(
         literal(
-            f"{summary.data_name} against {summary.hypothesis}\n{test.describe()}: "
+            f"{summary.data_name} against {summary.hypothesis}{params}\n{test.describe()}: "
             f"n = {model.n:,}, p = {format_pvalue(facts.pvalue)}"
         )
     )
@@ -242,7 +243,7 @@ def _null(ax: Any, facts: Facts, law: Any, test: Statistic) -> Any:
         label=label,
     )
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
-    xlabel = "-log10 of the smallest p-value" if test.combined else test.name
+    xlabel = test.meaning if isinstance(test, Combined) else test.name
     return finish(ax, "Null distribution", xlabel, "Density", "upper right")
 
 

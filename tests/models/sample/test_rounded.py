@@ -16,7 +16,10 @@ def pvalues(dist, x, rng, **options):
     run = {"n_mc_samples": 39, "rng": rng, **options}
     omnibus = scigof.Omnibus().test(dist, x, **run)
     parts = [part.pvalue for part in omnibus.components.values()]
-    return scigof.goodness_of_fit(dist, x, **run).pvalue, omnibus.pvalue, *parts
+    other = scigof.goodness_of_fit(
+        dist, x, statistic=scigof.Omnibus(["ad", "moments", "scan"]), **run
+    )
+    return omnibus.pvalue, *parts, *(part.pvalue for part in other.components.values())
 
 
 def test_a_plain_statistic_keeps_its_textbook_value():
@@ -77,7 +80,6 @@ def test_size_on_a_grid(dist, n, step):
     assert_size(
         lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
         250,
-        conservative=step == 1 and dist is stats.norm,
     )
 
 
@@ -89,7 +91,7 @@ def test_size_on_large_coarse_samples():
             "norm", np.round(rng.normal(size=5000)), n_mc_samples=39, rng=rng
         ).pvalue
 
-    assert_size(trial, 150, conservative=True)
+    assert_size(trial, 150)
 
 
 @pytest.mark.parametrize(

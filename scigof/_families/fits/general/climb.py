@@ -18,6 +18,7 @@ _MEMORY = 4
 _RADIUS = 2.0
 _PATIENCE = 5  # steps over which progress is judged
 _NUDGE = 1e-6
+_NOISE = 1e-7  # a gain that rounding may keep a step from showing
 _STEEP = 0.5
 _FARTHEST = 40.0
 
@@ -61,7 +62,7 @@ def climb(
         short = state.length[active] < 1e-3
         state.forget(active[short & state.remembers(active)])
         done = (
-            (state.promise[active] < tolerance)
+            (state.promise[active] < np.where(better, tolerance, max(tolerance, _NOISE)))
             | (state.length[active] < 1e-3)
             | (state.recent_gain(active) < 3 * tolerance)
             | (state.crossings[active] >= max_crossings[active]).any(axis=1)

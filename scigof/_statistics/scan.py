@@ -1,0 +1,59 @@
+"""A multiscale scan for arcs that hold too many values, or too few."""
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._models.uniforms import Uniforms
+from scigof._statistics.base import SpreadStatistic, log_mixture
+
+_STARTS_PER_LAG = 4
+_TEMPER = 0.8  # lets neighbouring lags add their evidence
+
+
+def lags(points: int) -> list[int]:
+    """Return 2, 3, 4, 6, 8, 11, ..., up to half the circle of this many points."""
+    count = max(int(2 * np.log2(points / 4)) + 1, 1)
+    steps = np.rint(2 * 2 ** (np.arange(count) / 2))
+    return np.unique(np.minimum(steps, points - 1)).astype(int).tolist()
+
+
+def by_lag(values: Floats, side: int = 0) -> Floats:
+    """Return, by [lag, row], the log of the mean likelihood ratio of arcs of that many steps.
+
+    A `side` of 1 looks only for piles, and -1 only for gaps, and neither crosses the origin.
+    """
+    rows, size = len(values), values.shape[1] + 1
+    steps = lags(size)
+    laps = np.zeros((rows, size + steps[-1]))
+    laps[:, 1:size] = values
+    np.add(laps[:, : steps[-1]], 1, out=laps[:, size:])
+    found = np.empty((len(steps), rows))
+    for place, k in enumerate(steps):
+        stride = max(1, k // _STARTS_PER_LAG)
+        # Single precision keeps the digits that matter, and NumPy's logs are far faster in it.
+        arcs = laps[:, k : k + size : stride] - laps[:, :size:stride]
+        ratio = np.multiply(arcs, size / k, dtype=np.float32, casting="same_kind")
+        if side:
+            inner = np.arange(0, size, stride)
+            ratio = np.where((side * (1 - ratio) > 0) & (inner > 0) & (inner + k < size), ratio, 1)
+        logs = np.log(np.maximum(ratio, np.float32(1e-30), out=ratio))
+        ratio -= 1
+        ratio -= logs
+        ratio *= np.float32(k / (1 - k / size))
+        top = ratio.max(axis=1)
+        ratio -= top[:, None]
+        np.exp(np.maximum(ratio, np.float32(-60), out=ratio), out=ratio)
+        found[place] = top + np.log(ratio.mean(axis=1))
+    return found
+
+
+class MultiscaleScan(SpreadStatistic):
+    code, title = "scan", "Multiscale scan"
+    fears_ties = True
+
+    def cost(self, n: int) -> float:
+        return 30.0 * n
+
+    def parent(self, uniforms: Uniforms) -> Floats:
+        weights = np.array(lags(uniforms.n + 1)) ** 0.6
+        return log_mixture(_TEMPER * by_lag(uniforms.values).T, weights)
