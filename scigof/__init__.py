@@ -6,6 +6,7 @@ The names below, and those in `scigof.theory`, are the public interface.
 from scigof import theory
 from scigof._api import format_1 as _format_1
 from scigof._api.anderson import AndersonResult, SignificanceResult, anderson
+from scigof._api.check_model import check_model
 from scigof._api.classes.adaptive import Adaptive
 from scigof._api.classes.anderson_darling import (
     AndersonDarling,
@@ -77,6 +78,7 @@ __all__ = [
     "Waves",
     "Zhang",
     "anderson",
+    "check_model",
     "check_residuals",
     "compare",
     "goodness_of_fit",

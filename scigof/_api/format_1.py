@@ -91,6 +91,7 @@ def install(public: State) -> None:
         "FitResult": _converting(FitResult, _fit_state),
         "ScipyStatistic": OtherTest,
         "Simulation": Simulation,
+        "check_model": type("check_model", (), {}),  # a private function, and not today's
         "Status": _STATUSES.__getitem__,
         "_LocalPerturbation": LocalPerturbation,
         "_restore": _restore,

@@ -1,5 +1,6 @@
 """From a model and a statistic, through a null distribution, to a result."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from scigof._models.sample.summaries import nan_summary
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem, Simulation
-from scigof._nulls.protocol import Calibration, NullDistribution
+from scigof._nulls.protocol import Calibration, Component, NullDistribution
 from scigof._results.facts import Context
 from scigof._results.fit_result import fit_result_of
 from scigof._results.result import GofResult
@@ -74,6 +75,7 @@ def run_test(
     null: NullDistribution,
     engine: Engine,
     battery: Battery | None = None,
+    explain: Callable[[dict[str, Component]], tuple[str, ...]] | None = None,
 ) -> GofResult:
     if model.summary.impossible:
         calibration = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
@@ -93,7 +95,7 @@ def run_test(
         )
     advice = better_recordings(model, calibration.pvalue <= _SUSPICIOUS)
     summary = replace(model.summary, notes=(*model.summary.notes, *advice))
-    result = _result(test, model.n, summary, statistic, calibration, model)
+    result = _result(test, model.n, summary, statistic, calibration, model, explain)
     _warn_of_failures(result)
     return result
 
@@ -130,8 +132,9 @@ def _result(
     statistic: float,
     calibration: Calibration,
     model: Model | None = None,
+    explain: Callable[[dict[str, Component]], tuple[str, ...]] | None = None,
 ) -> GofResult:
-    measure = statistic_of(test)
+    measure, components = statistic_of(test), dict(getattr(calibration, "components", {}))
     pvalue, null = float(calibration.pvalue), np.asarray(calibration.null_distribution, dtype=float)
     return GofResult(
         fit_result=fit_result_of(summary, model),
@@ -141,7 +144,7 @@ def _result(
         n=n,
         method=calibration.method,
         pvalue_se=float(calibration.pvalue_se),
-        components=dict(getattr(calibration, "components", {})),
+        components=components,
         test_name=measure.name,
         n_failed=getattr(calibration, "n_failed", 0),
         n_omitted=summary.n_omitted,
@@ -149,7 +152,13 @@ def _result(
         resolution=summary.resolution,
         notes=summary.notes,
         _context=Context(
-            summary, measure.describe(), measure.alternative, calibration.law, test, model
+            summary,
+            measure.describe(),
+            measure.alternative,
+            calibration.law,
+            test,
+            model,
+            verdicts=() if explain is None else explain(components),
         ),
     )
 

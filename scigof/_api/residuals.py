@@ -8,10 +8,9 @@ from scigof._api.classes.omnibus import as_test
 from scigof._api.pipeline import run_test
 from scigof._data.resolution import check_resolution
 from scigof._families.hypothesis import as_hypothesis
-from scigof._models.regression import adapter
-from scigof._models.regression.base import RegressionModel
-from scigof._models.regression.generalized import GeneralizedModel
-from scigof._models.regression.linear import LinearModel
+from scigof._models.adapters.table import read
+from scigof._models.kinds import AROUND_ZERO, regression_model
+from scigof._models.regression.base import Place, RegressionModel
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._results.result import GofResult
@@ -35,11 +34,13 @@ def check_residuals(
 ) -> GofResult:
     """Test the distribution that a statsmodels regression assumes, accounting for its fit.
 
+    It looks at the residuals' distribution alone. `check_model` also looks at the mean and the
+    spread.
+
     Parameters
     ----------
     results : statsmodels results object
-        A fit of OLS, WLS, GLS, GLM, Poisson, NegativeBinomial, Logit or Probit. It is not
-        changed.
+        A fit of any model that `check_model` takes. It is not changed.
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     dist : distribution, optional
@@ -63,7 +64,7 @@ def check_residuals(
     """
     test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
     engine = Engine(rng, workers, progress)
-    model = _model(adapter.read(results), dist, check_resolution(resolution), engine)
+    model = model_of(results, dist, resolution, engine.generator().random)
     return run_test(test, model, route, engine)
 
 
@@ -71,7 +72,8 @@ def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
     """Return residuals that are close to standard normal if the model is right.
 
     Each is the normal quantile of the response's fitted distribution function (Dunn and Smyth,
-    1996). For a linear model that is the internally studentized residual.
+    1996). For a linear model that is the internally studentized residual; for a mixed model,
+    the one within its group; and for a time series, the standardised one-step error.
 
     Parameters
     ----------
@@ -84,7 +86,8 @@ def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
     Returns
     -------
     pandas.Series
-        On the model's own index, with NaN for rows of zero weight or leverage one.
+        On the model's own index, with NaN for rows of zero weight or leverage one, and for
+        burn-in. A row with a frequency weight is repeated.
 
     Examples
     --------
@@ -96,22 +99,13 @@ def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
     """
     import pandas
 
-    regression = adapter.read(results)
-    model = _model(regression, None, None, Engine(rng))
+    regression = read(results)
+    model = regression_model(regression, None, None, Engine(rng).generator().random)
     values = np.full(model.weighted.size, np.nan)
     values[np.flatnonzero(model.weighted)[model.tested]] = model.residuals()
     return pandas.Series(values, index=regression.index.copy(), name="quantile_residual")
 
 
-@np.errstate(all="ignore")
-def _model(
-    regression: adapter.Regression, dist: Any, step: float | None, engine: Engine
-) -> RegressionModel:
-    if regression.kind == "linear":
-        errors = as_hypothesis("norm" if dist is None else dist, np.array([-1.0, 1.0]))
-        return LinearModel(regression, errors, step)
-    if dist is not None:
-        raise ValueError(
-            "`dist` is for linear models; a GLM's family already gives its distribution."
-        )
-    return GeneralizedModel(regression, step, engine.generator().random)
+def model_of(results: Any, dist: Any, resolution: Any, place: Place) -> RegressionModel:
+    errors = None if dist is None else as_hypothesis(dist, AROUND_ZERO)
+    return regression_model(read(results), errors, check_resolution(resolution), place)

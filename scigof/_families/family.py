@@ -91,6 +91,10 @@ class Family:
     def logsf(self, x: Floats, params: Params) -> Floats:
         return np.log1p(-self.cdf(x, params))
 
+    def between(self, lower: Floats, upper: Floats, params: Params) -> tuple[Floats, Floats]:
+        """The CDF at both ends of cells."""
+        return self.cdf(lower, params), self.cdf(upper, params)
+
     def logpdf(self, x: Floats, params: Params) -> Floats:
         """The log density or mass; NaN if the family has none."""
         return np.full(np.shape(x), np.nan)

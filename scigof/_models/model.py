@@ -37,6 +37,7 @@ class Draw:
     params: Params
     get_spread: Callable[[], Uniforms] | None = None
     unsorted: Floats | None = None  # the user's own order, for an observed sample
+    residuals: Any = None  # of a regression: its `Residuals`, row by row
     get_table: Callable[[], "Table"] | None = None  # if the samples are counts in shared cells
 
     @lazy

@@ -39,6 +39,7 @@ def log_tails_within(
     return lower, upper
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def place(below: Floats, above: Floats, counts: Floats, n: int) -> Floats:
     """Return n sorted uniforms for each sample whose rows occupy [below, above].
 
@@ -65,6 +66,7 @@ def place(below: Floats, above: Floats, counts: Floats, n: int) -> Floats:
     return np.where(sound, u, np.nan)
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def totals_at(u: Floats, below: Floats, above: Floats, counts: Floats) -> Floats:
     """Return how much of one sample's rows, spread as in `place`, lies up to each of u."""
     wide = above - below > 1e-9

@@ -9,10 +9,9 @@ from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
+from scigof._models.kinds import AROUND_ZERO, regression_model
 from scigof._models.model import Model, Summary
-from scigof._models.regression.adapter import Regression
-from scigof._models.regression.generalized import GeneralizedModel
-from scigof._models.regression.linear import LinearModel
+from scigof._models.regression.description import Regression
 from scigof._models.sample.plain import assemble
 from scigof._models.sample.recorded import RecordedModel
 
@@ -35,12 +34,12 @@ def _recorded(recipe: Recipe, summary: Summary) -> Model:
 def _regression(recipe: Recipe, summary: Summary) -> Model:
     regression = Regression.from_plain(recipe["regression"])
     cells = cells_from_plain(recipe["cells"]) or 0.0
-    model: Model
-    if recipe["errors"] is None:
-        model = GeneralizedModel(regression, cells, lambda shape: recipe["fractions"])
-    else:
-        errors = Hypothesis.from_plain(recipe["errors"], np.array([-1.0, 1.0]))
-        model = LinearModel(regression, errors, cells)
+    errors = recipe["errors"] and Hypothesis.from_plain(recipe["errors"], AROUND_ZERO)
+    fractions = recipe["fractions"]
+    model = regression_model(
+        regression, errors, cells, None if fractions is None else lambda _: fractions
+    )
+    model.order = recipe.get("order", model.order)
     model.summary = summary
     return model
 

@@ -11,7 +11,7 @@ from scigof._models.model import Draw, Model, Sampler
 from scigof._nulls.cache import NULLS
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Calibration, Component, NullProblem
-from scigof._nulls.ranking import adjusted, conditioned, pooled_pvalues, signs, tail_probability
+from scigof._nulls.ranking import adjusted, conditioned, pooled_pvalues, tail_probability
 from scigof._statistics.battery import Battery
 from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
@@ -111,7 +111,8 @@ class Problem(NullProblem):
             )
         shares = None
         if isinstance(self.measure, Combined):
-            pool = np.vstack([self.observed, values]) * signs(parts)
+            parts = self.measure.components
+            own, pool = self.measure.reduce(np.vstack([self.observed, values]), pooled_pvalues)
             pvalues = pooled_pvalues(pool)
             scores, shares = (
                 f(pvalues, pool, pool) for f in (self.measure.score, self.measure.shares)
@@ -122,9 +123,7 @@ class Problem(NullProblem):
         p = tail_probability(null, statistic, self.measure.alternative)
         components: dict[str, Component] = {}
         if shares is not None:
-            for part, *figures in zip(
-                parts, self.observed, pvalues[0], adjusted(shares, pvalues[0], p)
-            ):
+            for part, *figures in zip(parts, own[0], pvalues[0], adjusted(shares, pvalues[0], p)):
                 name = (
                     part.name
                     if part.name not in components

@@ -7,7 +7,7 @@ from scipy import special
 
 from scigof._checks import Floats, Ints
 from scigof._models.model import Draw, Model
-from scigof._nulls.engine import Engine
+from scigof._nulls.engine import Engine, Evaluator
 
 _MAX_RANKS = 200
 _WORK = 2e9  # nominal nanoseconds
@@ -39,22 +39,34 @@ def shown_ranks(n: int, most: int = _MAX_RANKS) -> Ints:
     return np.unique(np.clip(np.rint(levels * (n + 1)).astype(np.intp) - 1, 0, n - 1))
 
 
-def simultaneous_band(model: Model, level: float, engine: Engine) -> Band:
-    n, ranks = model.n, shown_ranks(model.n)
+def replicates(model: Model, evaluator: Evaluator, level: float, engine: Engine) -> Floats:
     count = int(np.clip(_WORK / model.cost, 2 / (1 - level), max(999, 10 / (1 - level))))
-    uniforms = engine.run(model, _AtRanks(ranks), count)
-    count = len(uniforms)
-    if count < 1 / (1 - level):
+    values = engine.run(model, evaluator, count)
+    if len(values) < 1 / (1 - level):
         raise ValueError("Too few replicates could be fitted to draw a band; fix some parameters.")
-    # Through the law of an order statistic each rank is close to normal, whatever was fitted.
-    shapes = ranks + 1.0, n - ranks
-    scores = special.ndtri(np.clip(special.betainc(*shapes, uniforms), 1e-15, 1 - 1e-15))
+    return values
+
+
+def simultaneous_reach(scores: Floats, level: float) -> tuple[Floats, Floats]:
+    """Return centres and half-widths that hold all the columns of a further row at once."""
+    count = len(scores)
     centre, spread = scores.mean(axis=0), scores.std(axis=0, ddof=1) + 1e-3
     # Each replicate is measured against the others alone, as the observed sample is.
     residuals = (scores - centre) * count / (count - 1)
     others = ((count - 1) * spread**2 - residuals**2 * (count - 1) / count) / (count - 2)
     worst = np.sort((np.abs(residuals) / np.sqrt(np.maximum(others, 1e-6))).max(axis=1))
-    reach = worst[min(int(np.ceil(level * (count + 1))), count) - 1] * spread
+    return centre, worst[min(int(np.ceil(level * (count + 1))), count) - 1] * spread
+
+
+def simultaneous_band(model: Model, level: float, engine: Engine) -> Band:
+    ranks = shown_ranks(model.n)
+    uniforms, shapes = (
+        replicates(model, _AtRanks(ranks), level, engine),
+        (ranks + 1.0, model.n - ranks),
+    )
+    # Through the law of an order statistic each rank is close to normal, whatever was fitted.
+    scores = special.ndtri(np.clip(special.betainc(*shapes, uniforms), 1e-15, 1 - 1e-15))
+    centre, reach = simultaneous_reach(scores, level)
     lower, upper = (
         special.betaincinv(*shapes, special.ndtr(centre + side)) for side in (-reach, reach)
     )

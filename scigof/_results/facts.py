@@ -50,6 +50,7 @@ class Context:
     test: Any  # whatever `statistic_of` takes
     source: Model | Recipe | None  # None if there is nothing to draw
     stored_words: tuple[str, ...] = ()  # of the findings, if the model could not be stored
+    verdicts: tuple[str, ...] = ()  # of `check_model`, which speak in place of the findings
 
     @cached_property
     def model(self) -> Model | None:

@@ -64,7 +64,8 @@ def rows(
     distance: Distance | None,
 ) -> Rows:
     summary, rejected = context.summary, 0 < facts.pvalue <= _SMALL_PVALUE
-    rows = []
+    rows = [("finding", verdict) for verdict in context.verdicts]
+    rejected = rejected and not rows
     if rejected and context.findings:
         rows.append(("finding", "; ".join(finding.words for finding in context.findings)))
     rows += [("data", f"{summary.data_name}, n = {facts.n}"), ("hypothesis", summary.hypothesis)]

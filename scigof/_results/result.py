@@ -181,10 +181,11 @@ class GofResult(Facts):
 
         Parameters
         ----------
-        kind : {None, "density", "qq", "rotations", "null", "residuals"}
+        kind : {None, "density", "qq", "rotations", "null", "residuals", "term"}
             The data with the fitted density and the worst region; the Q-Q plot with a
             simultaneous band; the statistic across rotations; the null distribution; or, for a
-            regression, residuals against fitted values. None draws them all.
+            regression, residuals against fitted values, or along the worst term of `check_model`.
+            None draws the whole figure.
         ax : matplotlib.axes.Axes, optional
             Where to draw a single panel.
         level : float

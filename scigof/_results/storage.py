@@ -27,6 +27,7 @@ def context_state(context: Context) -> State:
         "law": context.law if can_pickle(context.law) else None,
         "test": test,
         "model": recipe,
+        "verdicts": context.verdicts,
     }
 
 
@@ -38,6 +39,7 @@ def read_context(state: State) -> Context:
         **rest,
         source=state["model"],
         stored_words=state.get("words", ()),
+        verdicts=state.get("verdicts", ()),
     )
 
 

@@ -1,5 +1,6 @@
 """Several statistics in one. Each is ranked in a pool of samples, and the ranks are combined."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,25 @@ class Combined(Statistic):
     meaning = ""  # of the combined statistic, for the printout
 
     def parts(self) -> tuple[Statistic, ...]:
-        return self.components
+        return tuple(part for component in self.components for part in component.parts())
+
+    def reduce(self, pool: Floats, rank: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """Turn a pool of the parts' statistics into the components', and into their evidence.
+
+        `rank` gives p-values within each column. Large evidence counts against the hypothesis.
+        """
+        values, evidence = np.empty((2, len(pool), len(self.components)))
+        first = 0
+        for k, component in enumerate(self.components):
+            own = pool[:, first : first + len(component.parts())]
+            first += own.shape[1]
+            values[:, k] = (
+                component.score(rank(own), own, own)
+                if isinstance(component, Combined)
+                else own[:, 0]
+            )
+            evidence[:, k] = _folded(values[:, k], component.alternative)
+        return values, evidence
 
     def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
         """Return each part's evidence, on a scale that all parts share."""
@@ -29,6 +48,14 @@ class Combined(Statistic):
     def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
         """Return the combined statistic of each sample."""
         raise NotImplementedError
+
+
+def _folded(values: Floats, alternative: str) -> Floats:
+    if alternative != "two-sided":
+        return -values if alternative == "less" else values
+    low, middle, high = np.quantile(np.clip(values, -1e100, 1e100), [0.1, 0.5, 0.9])
+    spread = np.where(values > middle, high - middle, middle - low)
+    return ((values - middle) / np.maximum(spread, 0.1 * (high - low) + 1e-3)) ** 2
 
 
 class SmallestP(Combined):

@@ -6,19 +6,24 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells
+from scigof._data.support import Support
 from scigof._families.batched import batched_family
 from scigof._families.family import Params
-from scigof._models.regression.adapter import Regression
+from scigof._families.fits.rows import trigamma
 from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
     PERFECT_FIT,
-    Conditional,
+    Place,
     RegressionModel,
     column_basis,
 )
+from scigof._models.regression.description import Regression
+from scigof._models.regression.laws.tweedie import Tweedie
+from scigof._models.regression.residuals import Conditional
 from scigof._models.regression.scoring import Scoring
 
 _TINY = 1e-15  # keeps the means of separated data off 0 and 1
@@ -43,6 +48,9 @@ _KINDS = {
     "InverseGaussian": _Kind(
         "invgauss", lambda mu, _: mu * mu * mu, lambda mu, w, _: (mu / w, 0.0, w)
     ),
+    "Tweedie": _Kind(
+        "tweedie", lambda mu, power: mu * np.abs(mu) ** (power - 1), lambda mu, w, _: (mu, 1 / w)
+    ),
     "Poisson": _Kind(
         "poisson", lambda mu, _: mu + _TINY, lambda mu, w, _: (np.maximum(mu, _TINY), 0.0)
     ),
@@ -62,22 +70,23 @@ def _variance_of(kind: str, mu: Floats, alpha: Any) -> Floats:
 
 
 class GeneralizedModel(RegressionModel):
-    def __init__(
-        self,
-        regression: Regression,
-        step: Cells | float | None,
-        place: Callable[[tuple[int, int]], Floats],
-    ) -> None:
+    def __init__(self, regression: Regression, step: Cells | float | None, place: Place) -> None:
         """`place(shape)` says where in its cell each observed count lies."""
         super().__init__(regression)
-        used = self._used
+        used = self.used
         assert used.link is not None
         self._kind, self._weights = used.kind, used.weights
-        self.family = batched_family(_KINDS[used.kind].family)
+        name = _KINDS[used.kind].family
+        self.family = Tweedie(used.alpha) if name == "tweedie" else batched_family(name)
+        self.has_atoms = self.family.discrete or name == "tweedie"
+        if used.kind == "Binomial" and used.weights.max() == 1:
+            self.checks = frozenset({"mean", "fitted"})
+        elif self.has_atoms:
+            self.checks |= {"zeros", *["dispersion"] * self.family.discrete}
         if self.family.discrete and step not in (None, 0, 1):
             raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
         basis = column_basis(used.design)
-        self._choose_tested(basis, keep_all=self.family.discrete)
+        self._choose_tested(basis, keep_all=self.has_atoms)
         self._scoring = Scoring(basis, used.weights, used.link, partial(_variance_of, used.kind))
         self._estimates_alpha, self._alpha = used.estimates_alpha, max(used.alpha, 1e-8)
         self._fixed_dispersion = 1.0 if self.family.discrete else used.dispersion
@@ -88,9 +97,17 @@ class GeneralizedModel(RegressionModel):
         self._fit_observed(
             used.response if self.support is None else self.support.inside(used.response)
         )
-        self._fractions = place((1, self.n)) if self.family.discrete else None
+        self._fractions = place((1, self.n)) if place and self.has_atoms else None
+        self._root = np.sqrt(self._information(self._eta, self._dispersion, self._alpha)[1])
+        self._root = np.maximum(self._root, 1e-7 * self._root.max())
+        self.basis = column_basis(self.whiten(basis))
         # Sheppard's correction: rounding has already added its share to an estimated dispersion.
         dispersion = self._fixed_dispersion or self._dispersion * max(1 - added, 0.1)
+        if not (self._fixed_dispersion or added > 0.01) and used.kind in (
+            "Gamma",
+            "InverseGaussian",
+        ):
+            dispersion = self._likeliest_dispersion(self._conditional.estimates["response"][0])
         self._params = _KINDS[used.kind].params(self.fitted, used.weights / dispersion, self._alpha)
 
         known: dict[str, float] = {}
@@ -114,13 +131,62 @@ class GeneralizedModel(RegressionModel):
     def _check_continuous(self, y: Floats, step: Cells | float | None) -> float:
         """Check the support and find any cells; return the share of the variance that they add."""
         low = -np.inf if self._kind == "Gaussian" else 0.0
-        variance = self._dispersion * _variance_of(self._kind, self.fitted, 0.0) / self._weights
+        variance = (
+            self._dispersion * _variance_of(self._kind, self.fitted, self._alpha) / self._weights
+        )
+        if self.has_atoms:  # a Tweedie's zeros are no sign of rounding, and need no moving
+            added = self._find_rounding(y[y > 0], step, np.sqrt(variance[y > 0]))
+            self.support = self.support and Support(self.support.cells)
+            return float(added.mean())
         added = self._find_rounding(y, step, np.sqrt(variance), low)
         if (y < low).any() or (self.support is None and (y == low).any()):
             raise ValueError(
                 f"A {self._kind} response must be positive; correct it, or change the family."
             )
         return float(added.mean())
+
+    def _likeliest_dispersion(self, y: Floats) -> float:
+        """Pearson's estimate is so erratic on skewed data that its replicates would mislead."""
+        ratio, weights = y / self.fitted, self._weights
+        if self._kind == "InverseGaussian":
+            return float(weights @ ((ratio - 1) ** 2 / y) / self._df)
+        target = weights @ (ratio - 1 - np.log(ratio)) * y.size / self._df
+        shape = y.size / (2 * target)
+        for _ in range(8 * (shape < 1e5)):  # Newton's method in 1 / shape, where it is near linear
+            each = weights * shape
+            excess = weights @ (np.log(each) - special.digamma(each)) - target
+            shape = 1 / (1 / shape - excess / (shape * weights @ (each * trigamma(each) - 1)))
+        return float(1 / shape)
+
+    def _information(self, eta: Floats, dispersion: Any, alpha: Any) -> tuple[Floats, Floats]:
+        """Return what turns a residual into a score for eta, and that score's variance."""
+        mu, slope = self._scoring.mean_and_slope(eta)
+        gain = self._weights * slope / (dispersion * _variance_of(self._kind, mu, alpha))
+        return gain, gain * slope
+
+    def loglike(self) -> float:
+        used, precision = self.used, self._weights / self._dispersion
+        mu = self._scoring.link.inverse(used.linear_predictor)
+        params = _KINDS[self._kind].params(mu, precision, max(used.alpha, 1e-8))
+        return float(self.family.logpdf(used.response, params).sum())
+
+    @property
+    def predictor(self) -> Floats:
+        return self._eta
+
+    def whiten(self, columns: Floats) -> Floats:
+        return columns * self._root[:, None]
+
+    def scores(self, law: Conditional) -> tuple[Floats, Floats]:
+        y, eta, dispersion, alpha = (
+            law.estimates[k] for k in ("response", "eta", "dispersion", "alpha")
+        )
+        gain, variance = self._information(eta, dispersion, alpha)
+        scores = (self._mean_scale(y) - self._scoring.link.inverse(eta)) * gain / self._root
+        variance = variance / self._root**2
+        if "dispersion" in self.checks:  # or overdispersion would be blamed on every term
+            scores /= np.sqrt((scores * scores).sum(axis=1) / variance.sum(axis=1))[:, None]
+        return scores, variance
 
     def _fit_observed(self, y: Floats) -> None:
         """Put the observed response through the replicates' estimator."""
@@ -138,7 +204,7 @@ class GeneralizedModel(RegressionModel):
         """Return Pearson's estimate, statsmodels' default, as a column."""
         if self._fixed_dispersion is not None:
             return np.full((len(y), 1), self._fixed_dispersion)
-        return ((y - mu) ** 2 / _variance_of(self._kind, mu, 0.0) @ self._weights)[
+        return ((y - mu) ** 2 / _variance_of(self._kind, mu, self._alpha) @ self._weights)[
             :, None
         ] / self._df
 
@@ -159,7 +225,9 @@ class GeneralizedModel(RegressionModel):
         if (weights == weights[0]).all():  # a shape for each row is cheaper than one for each entry
             weights = weights[:1]
         return Conditional(
-            y[:, self.tested], _KINDS[self._kind].params(mu, weights / dispersion, alpha)
+            y[:, self.tested],
+            _KINDS[self._kind].params(mu, weights / dispersion, alpha),
+            estimates={"response": y, "eta": eta, "dispersion": dispersion, "alpha": alpha},
         )
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:

@@ -7,15 +7,21 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._data.cells import Cells
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.regression.adapter import Regression
 from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
     PERFECT_FIT,
-    Conditional,
     RegressionModel,
     column_basis,
 )
+from scigof._models.regression.description import Regression
 from scigof._models.regression.errors import ErrorLaw
+from scigof._models.regression.residuals import Conditional
+
+_BADLY_SCALED = (
+    "These coefficients are not the least-squares ones: the scaling of the regressors is so uneven "
+    "that statsmodels' default `pinv` lost a column. Centre and scale them (times, years and their "
+    'powers above all), or fit with method="qr".'
+)
 
 
 class LinearModel(RegressionModel):
@@ -25,7 +31,7 @@ class LinearModel(RegressionModel):
         self, regression: Regression, errors: Hypothesis, step: Cells | float | None
     ) -> None:
         super().__init__(regression)
-        used = self._used
+        used = self.used
         if used.whitened and step:
             raise ValueError(
                 "`resolution` is not supported for GLS with correlated errors; leave it at 'auto'."
@@ -33,9 +39,10 @@ class LinearModel(RegressionModel):
         self._hypothesis = errors
         self._offset, self._root = used.offset, np.sqrt(used.weights)
         self._plain = bool((used.weights == 1).all() and not used.offset.any())
-        self._basis = column_basis(used.design * self._root[:, None])
-        freedom = self._choose_tested(self._basis)
-        self._precision = self._root[self.tested] / np.sqrt(freedom)
+        self.basis = column_basis(used.design * self._root[:, None])
+        freedom = self._choose_tested(self.basis)
+        self._shrinkage = np.sqrt(freedom)
+        self._precision = self._root[self.tested] / self._shrinkage
         self.fitted, self._sigma = self._least_squares(used)
 
         added = self._find_rounding(
@@ -61,6 +68,28 @@ class LinearModel(RegressionModel):
     def recipe(self) -> dict[str, Any]:
         return {**super().recipe(), "errors": self._hypothesis.to_plain()}
 
+    def loglike(self) -> float:
+        residuals, n = (
+            (self.used.response - self.used.linear_predictor) * self._root,
+            self._root.size,
+        )
+        mixing = self.used.details.get("mixing")
+        scaling = np.log(self._root).sum() if mixing is None else np.linalg.slogdet(mixing)[1]
+        return float(scaling - n / 2 * (np.log(2 * np.pi * (residuals @ residuals) / n) + 1))
+
+    @property
+    def predictor(self) -> Floats:
+        return self.used.details.get("predictor", self.fitted)
+
+    def whiten(self, columns: Floats) -> Floats:
+        mixing = self.used.details.get("mixing")
+        return columns * self._root[:, None] if mixing is None else mixing @ columns
+
+    def scores(self, law: Conditional) -> tuple[Floats, None]:
+        scores = np.zeros((len(law.response), self._root.size))
+        scores[:, self.tested] = law.standard(law.response) * self._shrinkage
+        return scores / np.sqrt((scores * scores).mean(axis=1, keepdims=True)), None
+
     def _least_squares(self, used: Regression) -> tuple[Floats, float]:
         """Return the fitted values and sigma, having checked that they are the user's own."""
         residual = self._residuals(used.response[None])[0]
@@ -73,17 +102,20 @@ class LinearModel(RegressionModel):
         if sigma <= 2e-14 * _norm(terms * self._root) / residual.size**0.5:
             raise ValueError(PERFECT_FIT)
         if _norm((used.linear_predictor - fitted) * self._root) > 0.05 * sigma:
-            raise ValueError(NOT_THE_MAXIMUM)
+            singular = np.linalg.svd(used.design, compute_uv=False)[: self.basis.shape[1]]
+            raise ValueError(
+                _BADLY_SCALED if singular[-1] < 1e-11 * singular[0] else NOT_THE_MAXIMUM
+            )
         return fitted, sigma
 
     def _project(self, whitened: Floats) -> Floats:
-        return whitened - (whitened @ self._basis) @ self._basis.T
+        return whitened - (whitened @ self.basis) @ self.basis.T
 
     def _residuals(self, y: Floats) -> Floats:
         return self._project(y if self._plain else (y - self._offset) * self._root)
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:
-        noise = self._errors.sample(rng, (size, len(self._basis)))
+        noise = self._errors.sample(rng, (size, len(self.basis)))
         if self.support is None:  # the fitted values would cancel, so they are never added
             noise *= self._sigma
             return noise if self._plain else self._offset + noise / self._root

@@ -11,7 +11,7 @@ from scigof._checks import Bools, Floats
 from scigof._families.fits.counts import LOG_SIZE_BOUNDS, rising_factorial_means
 from scigof._families.fits.newton import maximize
 from scigof._families.fits.rows import row_means
-from scigof._models.regression.adapter import Link
+from scigof._models.regression.description import Link
 
 _TOLERANCE = 1e-6  # on the squared length of a step, in standard errors
 _MAX_ITERATIONS = 150
@@ -34,10 +34,18 @@ class Scoring:
             return None
         return (self.basis[:, :, None] * self.basis[:, None, :]).reshape(n, -1)
 
+    def mean_and_slope(self, eta: Floats) -> tuple[Floats, Floats]:
+        mu = self.link.inverse(eta)
+        if self.link.inverse_deriv is self.link.inverse:
+            return mu, mu
+        # Where a probability has reached 0 or 1, statsmodels' slope is inf / inf.
+        return mu, np.where(
+            (np.abs(eta) > 30) & ((mu == 0) | (mu == 1)), 0.0, self.link.inverse_deriv(eta)
+        )
+
     def step(self, y: Floats, eta: Floats, alpha: Any) -> tuple[Floats, Floats]:
         """Return the change in eta, and its squared length at unit dispersion (NaN if invalid)."""
-        mu = self.link.inverse(eta)
-        slope = mu if self.link.inverse_deriv is self.link.inverse else self.link.inverse_deriv(eta)
+        mu, slope = self.mean_and_slope(eta)
         variance = self.variance(mu, alpha)
         gain = self.weights * slope / variance
         score = ((y - mu) * gain) @ self.basis

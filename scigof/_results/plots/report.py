@@ -8,6 +8,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._families.tails import FAR
 from scigof._models.model import MAX_PLACED, Display, Model
+from scigof._models.regression.base import RegressionModel
 from scigof._nulls.engine import Engine
 from scigof._results.band import shown_ranks, simultaneous_band
 from scigof._results.facts import Context, Facts
@@ -23,6 +24,7 @@ from scigof._results.plots.canvas import (
 )
 from scigof._results.plots.fit import draw_density
 from scigof._results.plots.recorded import draw_estimate
+from scigof._results.plots.terms import term_panels
 from scigof._results.printing import format_count, format_params, format_pvalue
 from scigof._results.region import Region
 from scigof._statistics.base import Statistic
@@ -34,7 +36,7 @@ from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 _MAX_POINTS = 2000
-_KINDS = ("density", "qq", "rotations", "null", "residuals")
+_KINDS = ("density", "qq", "rotations", "null", "residuals", "term")
 
 
 @np.errstate(all="ignore")
@@ -47,7 +49,7 @@ def plot_result(
         raise ValueError("`ax` holds one panel; say which with `kind`, such as kind='qq'.")
     if level > 0.999:
         raise ValueError("`level` is limited to 0.999, as the band is simulated.")
-    model, test = context.model, statistic_of(context.test)
+    model, test = context.model, statistic_of("adaptive" if context.verdicts else context.test)
     assert model is not None
     view = model.display()
     if kind == "residuals" and view.against_fitted is None:
@@ -66,12 +68,25 @@ def plot_result(
         "null": lambda ax: _null(ax, facts, context.law, test),
         "residuals": lambda ax: _residuals(ax, view),
     }
+    if context.verdicts and isinstance(model, RegressionModel):
+        worst = term_panels(model, facts.components, level, 3)
+        panels |= dict(zip(("term", "second", "third"), worst))
+    if kind == "term" and kind not in panels:
+        raise ValueError("kind='term' is for the results of `check_model` on a model with terms.")
     if kind is not None:
         return panels[kind](axes_or_new(ax))
     layout = [["density", "qq"], ["rotations", "null"]]
     if too_many:
         layout = [["density", "null"]]
-    if view.against_fitted is not None:
+    if context.verdicts:
+        names = [
+            "qq",
+            *(name for name in ("term", "second", "third") if name in panels),
+            "residuals",
+            "null",
+        ]
+        layout = [names[:2], names[2:4]] if len(names) > 3 else [names[:2]]
+    elif view.against_fitted is not None:
         layout.insert(0, ["residuals", "residuals"])
     figure, axes = pyplot().subplot_mosaic(
         layout, figsize=(10, 3.5 * len(layout) + 0.4), layout="constrained"
@@ -82,7 +97,7 @@ def plot_result(
     params = f" ({format_params(summary.params, 4, 5)})" if summary.params else ""
     figure.suptitle(
         literal(
-            f"{summary.data_name} against {summary.hypothesis}{params}\n{test.describe()}: "
+            f"{summary.data_name} against {summary.hypothesis}{params}\n{context.title}: "
             f"n = {model.n:,}, p = {format_pvalue(facts.pvalue)}"
         )
     )

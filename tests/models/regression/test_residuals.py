@@ -11,9 +11,8 @@ from numpy.testing import assert_allclose
 from scipy import linalg, special, stats
 
 import scigof
-from scigof._api.residuals import _model
-from scigof._models.regression import adapter
-from scigof._nulls.engine import Engine
+from scigof._api.residuals import model_of
+from scigof._models.adapters.table import read
 from tests.helpers import assert_size
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ModelWarning")
@@ -126,10 +125,8 @@ def test_size_with_an_estimated_error_shape():
 @pytest.mark.parametrize("name", GENERALIZED)
 def test_batched_refits_match_statsmodels(name):
     fits = [GENERALIZED[name](np.random.default_rng(seed)) for seed in range(4)]
-    model = _model(adapter.read(fits[0]), None, None, Engine(0))
-    eta, dispersion, alpha, converged = model._refit(
-        np.array([adapter.read(fit).response for fit in fits])
-    )
+    model = model_of(fits[0], None, "auto", None)
+    eta, dispersion, alpha, converged = model._refit(np.array([read(fit).response for fit in fits]))
     assert converged.all()
     assert_allclose(model._scoring.link.inverse(eta), [fit.predict() for fit in fits], rtol=1e-3)
     assert_allclose(dispersion[:, 0], [fit.scale for fit in fits], rtol=1e-3)
@@ -266,18 +263,11 @@ def test_no_square_matrix():
         (lambda: sm.GLM(COUNTS, X, F.Poisson()).fit_constrained("x1 = 0"), {}, "constrained"),
         (lambda: sm.Poisson(COUNTS, X).fit(maxiter=1, disp=0), {}, "converge"),
         (lambda: sm.GLM(COUNTS, X, F.Poisson()).fit(maxiter=1), {}, "converge"),
-        (lambda: sm.GLM(COUNTS, X, F.Tweedie(var_power=1.5)).fit(), {}, "Tweedie"),
+        (lambda: sm.GLM(COUNTS, X, F.Tweedie(var_power=1)).fit(), {}, "Tweedie"),
         (lambda: sm.GLM(COUNTS, X, F.Poisson()).fit(scale="X2"), {}, "quasi"),
-        (lambda: sm.GLM(COUNTS, X, F.Poisson(), freq_weights=TRIALS).fit(), {}, "freq_weights"),
+        (lambda: sm.GLM(COUNTS, X, F.Poisson(), freq_weights=WEIGHTS).fit(), {}, "freq_weights"),
         (lambda: sm.GLM(COUNTS, X, F.Poisson(), var_weights=WEIGHTS).fit(), {}, "var_weights"),
         (lambda: sm.GLM(MEAN + 0.1 * np.abs(Y), X, F.Poisson()).fit(), {}, "whole counts"),
-        (
-            lambda: sm.NegativeBinomial(overdispersed(np.random.default_rng(0)), X, "nb1").fit(
-                disp=0
-            ),
-            {},
-            "nb1",
-        ),
         (lambda: sm.GLM(COUNTS, X, F.Poisson()).fit(), {"dist": "t"}, "linear models"),
         (lambda: sm.OLS(Y, X).fit(), {"dist": "uniform"}, "whole line"),
         (lambda: sm.OLS(Y, X).fit(), {"dist": stats.poisson(3)}, "whole line"),

@@ -43,6 +43,7 @@ def climb(
     tolerance: float,
     iterations: int,
     max_crossings: Floats,
+    scores: Callable[[Floats, Ints, Floats], Floats] | None = None,
 ) -> Summit:
     """Climb within +-`reach` until a step would gain less than `tolerance`.
 
@@ -50,6 +51,7 @@ def climb(
     `max_crossings`, as it is then sliding onto an edge.
     """
     state = _State(terms, weights, ends, start, reach)
+    state.own_scores = scores
     state.centred = tolerance < _NUDGE  # forward differences would move a flat maximum
     active = np.flatnonzero(np.isfinite(state.value))
     moved = active
@@ -81,6 +83,7 @@ def weighted_sum(logs: Floats, weights: Floats | None, rows: Ints) -> Floats:
 
 class _State:
     centred = False
+    own_scores: Callable[[Floats, Ints, Floats], Floats] | None = None  # of points and their terms
 
     def __init__(
         self, terms: Terms, weights: Floats | None, ends: Ints, start: Floats, reach: Floats
@@ -111,6 +114,8 @@ class _State:
 
     def _scores(self, rows: Ints) -> Floats:
         """Return derivatives by [problem, coordinate, row of data]."""
+        if self.own_scores is not None:
+            return self.own_scores(self.theta[rows], rows, self._logs[rows])
         size = self.theta.shape[1]
         among, axes = np.repeat(rows, size), np.tile(np.arange(size), rows.size)
         nudges = self._nudges[rows].ravel()
@@ -140,7 +145,7 @@ class _State:
         scores = self._scores(rows)
         weighted = scores if self._weights is None else scores * self._weights[rows, None]
         gradient = weighted.sum(axis=2)
-        information = np.einsum("ijm,ikm->ijk", weighted, scores)
+        information = weighted @ scores.swapaxes(1, 2)
         diagonal = np.einsum("ijj->ij", information)
         steepest = np.abs(scores).max(axis=2)
         self._nudges[rows] = np.clip(1e-4 / (steepest + 1e-30), 1e-14, _NUDGE)

@@ -1,0 +1,133 @@
+"""What every statsmodels regression holds: a response, a design, names and row labels."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import MAX_OBSERVATIONS, Floats
+from scigof._models.adapters.terms import read_terms
+from scigof._models.regression.description import SUPPORTED, Link, Regression
+
+NOT_CONVERGED = f"This fit did not converge; refit it with a larger `maxiter`. {SUPPORTED}"
+
+
+def converged(results: Any) -> bool:
+    report = getattr(results, "mle_retvals", None) or {}
+    return bool(np.all(report.get("converged", True)) and getattr(results, "converged", True))
+
+
+def check_converged(results: Any) -> None:
+    if not converged(results):
+        raise ValueError(NOT_CONVERGED)
+
+
+def checked_params(results: Any) -> Floats:
+    if results.model.endog is None:
+        raise ValueError("This fit holds no data; refit it, and do not call `remove_data`.")
+    if np.ndim(results.model.endog) > 2 or len(results.model.endog) > MAX_OBSERVATIONS:
+        raise ValueError(f"The response must be one column of at most {MAX_OBSERVATIONS:,} rows.")
+    params = np.array(results.params, dtype=float)
+    if not np.isfinite(params).all():
+        raise ValueError("This fit has NaN or infinite values; refit it with missing='drop'.")
+    return params
+
+
+def read_common(
+    results: Any, first: int = 0, kept: Any = slice(None), reserved: Iterable[str] = ()
+) -> Regression:
+    """The mean's coefficients begin at `first`. `kept` marks the data's rows that the model uses."""
+    model, params = results.model, checked_params(results)
+    response = np.array(model.endog, dtype=float)
+    design = (
+        np.empty((len(response), 0)) if model.exog is None else np.array(model.exog, dtype=float)
+    )
+    if response.ndim != 1 or not np.isfinite(response).all():
+        raise ValueError("The response must be one column with no NaN; refit with missing='drop'.")
+    n, coefficients = len(response), params[first : first + design.shape[1]]
+    names = distinct(column_names(model.data.orig_exog, design.shape[1]), reserved)
+    offset = np.zeros(n)
+    for term in ("offset", "exposure"):  # statsmodels keeps the exposure as its log
+        if getattr(model, term, None) is not None:
+            offset += np.asarray(getattr(model, term), dtype=float)
+    missing = list(getattr(model.data, "missing_row_idx", None) or [])
+    index = row_labels(model, missing)[kept]
+    return Regression(
+        kind="linear",
+        title=type(model).__name__,
+        response_name=column_names(model.data.orig_endog, 1, "y")[0],
+        response=response,
+        design=design,
+        coefficients=dict(zip(names, coefficients.tolist())),
+        index=index,
+        n_missing=len(missing),
+        weights=np.ones(n),
+        offset=offset,
+        terms=read_terms(
+            model, design, coefficients, names, lambda name: data_column(model, name, kept)
+        ),
+    )
+
+
+def row_labels(model: Any, missing: list[int]) -> Any:
+    import pandas
+
+    tables = [
+        each for each in (model.data.orig_exog, model.data.orig_endog) if hasattr(each, "iloc")
+    ]
+    if tables:
+        return tables[0].index
+    return pandas.RangeIndex(len(model.data.orig_endog) + len(missing)).delete(missing)
+
+
+def data_column(model: Any, name: Any, kept: Any = slice(None)) -> np.ndarray | None:
+    """Return a column of the user's data frame, for the rows that the model has."""
+    size, missing = len(model.data.orig_endog), getattr(model.data, "missing_row_idx", None) or []
+    for table in (getattr(model.data, "frame", None), model.data.orig_exog):
+        if hasattr(table, "columns") and list(table.columns).count(name) == 1:
+            column = np.asarray(table[name])
+            column = column if column.size == size else np.delete(column, missing)
+            if column.size == size:
+                return column[kept]
+    return None
+
+
+def column_names(table: Any, count: int, single: str | None = None) -> list[str]:
+    names = list(table.columns) if hasattr(table, "columns") else [getattr(table, "name", None)]
+    if None not in names and len(names) >= count:
+        return [str(name) for name in names]
+    return [single] if single else [f"x{k}" for k in range(count)]
+
+
+def distinct(names: list[str], reserved: Iterable[str] = ()) -> list[str]:
+    """Give a suffix to each name that is repeated, or that another estimate has."""
+    used, found = set(reserved), []
+    for place, name in enumerate(names):
+        new = name
+        while new in used or (new != name and new in names):
+            new += f"_{place}"
+        used.add(new)
+        found.append(new)
+    return found
+
+
+def read_link(link: Any) -> Link:
+    if type(link).__name__.lower() == "log":
+        return Link(np.exp, np.exp, "log")
+    return Link(link.inverse, link.inverse_deriv, type(link).__name__.lower())
+
+
+def whole(counts: Regression) -> Regression:
+    # A proportion in single precision, or to six decimals, is off by this share of its trials.
+    both = np.stack([counts.response, counts.weights])
+    slack = np.minimum(1e-6 * np.maximum(both.max(axis=0), 1), 0.1)
+    if (np.abs(both - np.rint(both)) > slack).any() or both.min() < 0:
+        binomial = counts.kind == "Binomial"
+        mend = (
+            "give proportions their numbers of trials"
+            if binomial
+            else "model a rate with `exposure`"
+        )
+        raise ValueError(f"A {counts.title} response must be whole counts to be tested; {mend}.")
+    return replace(counts, response=np.rint(both[0]), weights=np.rint(both[1]))

@@ -1,0 +1,97 @@
+"""GLM, Logit and Probit."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import MAX_OBSERVATIONS
+from scigof._models.adapters.common import check_converged, read_common, read_link, whole
+from scigof._models.regression.description import SUPPORTED, Regression
+
+_CONTINUOUS = ("Gaussian", "Gamma", "InverseGaussian", "Tweedie")
+_COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+
+
+def read(results: Any) -> Regression:
+    model, family = results.model, results.model.family
+    kind = type(family).__name__
+    if kind not in _CONTINUOUS + _COUNTS or not type(family).__module__.startswith("statsmodels."):
+        raise TypeError(f"The GLM family {kind} is not supported. {SUPPORTED}")
+    if kind == "Tweedie" and not 1 < family.var_power < 2:
+        raise TypeError(
+            f"A Tweedie GLM needs a `var_power` between 1 and 2, not {family.var_power}. "
+            "For 0, 1, 2 or 3 use the Gaussian, Poisson, Gamma or InverseGaussian family."
+        )
+    check_converged(results)
+    link, weights = read_link(family.link), np.array(model.var_weights, dtype=float)
+    reserved = (
+        ("sigma", "dispersion")
+        if kind in _CONTINUOUS
+        else ("alpha",) * (kind == "NegativeBinomial")
+    )
+    base = replace(
+        read_common(results, reserved=reserved),
+        kind=kind,
+        title=f"{kind} GLM with {link.name} link",
+        link=link,
+        weights=weights,
+        alpha=float(getattr(family, "var_power" if kind == "Tweedie" else "alpha", 0.0)),
+    )
+    base = _with_dispersion(results, base) if kind in _CONTINUOUS else _counts(results, base)
+    return _repeated(base, np.asarray(model.freq_weights, dtype=float))
+
+
+def _with_dispersion(results: Any, base: Regression) -> Regression:
+    """Tell from the scale itself whether it was fixed: the model remembers only its last fit."""
+    model, family = results.model, results.model.family
+    with np.errstate(all="ignore"):
+        y, mu = base.response, family.link.inverse(base.linear_predictor)
+        weights = base.weights * model.freq_weights
+        totals = weights @ ((y - mu) ** 2 / family.variance(mu)), family.deviance(y, mu, weights)
+    if not np.isclose(totals, results.scale * results.df_resid, rtol=1e-4, atol=0).any():
+        return replace(base, dispersion=float(results.scale))
+    assert base.link is not None
+    return (
+        replace(base, kind="linear")
+        if (base.kind, base.link.name) == ("Gaussian", "identity")
+        else base
+    )
+
+
+def _counts(results: Any, base: Regression) -> Regression:
+    if results.scale != 1:
+        raise ValueError(
+            f"A quasi-likelihood fit ({base.kind} with a free `scale`) has no distribution to "
+            "test. Refit without `scale`; for overdispersed counts, try NegativeBinomial."
+        )
+    if base.kind == "Binomial":
+        trials = np.asarray(results.model.n_trials, dtype=float)
+        if (trials != 1).any() and (base.weights != 1).any():
+            raise ValueError(
+                "`var_weights` are not supported beside a two-column binomial response."
+            )
+        trials = trials * base.weights
+        return whole(replace(base, response=base.response * trials, weights=trials))
+    if not np.isin(base.weights, (0, 1)).all():
+        raise ValueError(f"`var_weights` are not supported for {base.kind} counts; use `exposure`.")
+    return whole(base)
+
+
+def _repeated(base: Regression, frequencies: np.ndarray) -> Regression:
+    if (frequencies == 1).all():
+        return base
+    if (frequencies % 1).any() or frequencies.min() < 0 or frequencies.sum() > MAX_OBSERVATIONS:
+        raise ValueError(
+            "`freq_weights` must be whole numbers of identical rows, at most "
+            f"{MAX_OBSERVATIONS:,} in all. For weights of precision, use `var_weights`."
+        )
+    return base.rows(np.repeat(np.arange(frequencies.size), frequencies.astype(np.intp)))
+
+
+def read_binary(results: Any) -> Regression:
+    from statsmodels.genmod.families import links
+
+    check_converged(results)
+    base = read_common(results)
+    return whole(replace(base, kind="Binomial", link=read_link(getattr(links, base.title)())))

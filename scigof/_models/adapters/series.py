@@ -1,0 +1,151 @@
+"""AutoReg, ARIMA and SARIMAX. Lag polynomials start at lag 0, as in 1 - phi B."""
+
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from scigof._checks import Floats
+from scigof._models.adapters.common import (
+    checked_params,
+    column_names,
+    converged,
+    distinct,
+    row_labels,
+)
+from scigof._models.adapters.terms import read_terms
+from scigof._models.regression.description import SUPPORTED, Regression
+
+_DIFFUSE = 1e3  # a forecast whose variance is this many times the usual one is no forecast yet
+
+
+def _described(
+    results: Any, y: Floats, exog: Floats, fixed: Floats, kept: np.ndarray, details: dict[str, Any]
+) -> Regression:
+    model, params = results.model, checked_params(results)
+    labels = getattr(results, "param_names", None) or model.exog_names
+    names = distinct(
+        column_names(getattr(model, "orig_exog", model.data.orig_exog), 0)[-exog.shape[1] :]
+        if exog.shape[1]
+        else []
+    )
+    names = names if len(names) == exog.shape[1] else [f"x{k + 1}" for k in range(exog.shape[1])]
+    return Regression(
+        kind="series",
+        title=details.pop("title"),
+        response_name=column_names(model.data.orig_endog, 1, "y")[0],
+        response=y,
+        design=fixed,
+        coefficients=dict(zip(distinct([str(label) for label in labels]), params.tolist())),
+        index=row_labels(model, [])[-y.size :],
+        n_missing=0,
+        weights=1.0 * kept,
+        offset=np.zeros(y.size),
+        terms=read_terms(None, exog, np.ones(exog.shape[1]), names, lambda name: None),
+        details=details,
+    )
+
+
+def _regressors(model: Any, size: int) -> Floats:
+    return (
+        np.empty((size, 0))
+        if model.exog is None
+        else np.array(model.exog, dtype=float).reshape(size, -1)
+    )
+
+
+def read_autoregression(results: Any) -> Regression:
+    model = results.model
+    checked_params(results)
+    y, lags = np.array(model.endog, dtype=float).ravel(), list(model.ar_lags or [])
+    time, exog = np.arange(y.size), _regressors(model, y.size)
+    if model.deterministic is not None:
+        trend = np.asarray(model.deterministic.in_sample(), dtype=float)
+    else:
+        powers = {"n": [], "c": [0], "t": [1], "ct": [0, 1], "ctt": [0, 1, 2]}[model.trend or "n"]
+        trend = (time[:, None] + 1.0) ** np.array(powers)
+        if model.seasonal:
+            trend = np.c_[trend, time[:, None] % model.period == np.arange(model.period)]
+    fixed, kept = np.c_[trend, exog], time >= (model.hold_back or max(lags, default=0))
+    at = [name for name in model.exog_names if name.startswith(f"{model.endog_names}.L")]
+    ar = np.zeros(max(lags, default=0) + 1)
+    ar[0], ar[lags] = (
+        1.0,
+        -np.asarray(results.params)[[model.exog_names.index(name) for name in at[: len(lags)]]],
+    )
+    details = {
+        "title": "AutoReg",
+        "ar": ar,
+        "ma": np.ones(1),
+        "factors": [(ar, lags)],
+        "period": model.period or 0,
+    }
+    return _described(results, y, exog, fixed, kept, details)
+
+
+def _invertible(polynomial: Floats) -> Floats:
+    """Reflect any roots inside the unit circle, which leaves the correlations as they are."""
+    roots = np.roots(polynomial)
+    if not (np.abs(roots) > 1).any():
+        return np.array(polynomial, dtype=float)
+    return np.poly(np.where(np.abs(roots) > 1, 1 / roots.conj(), roots)).real
+
+
+def read_state_space(results: Any) -> Regression:
+    model = results.model
+    checked_params(results)
+    options = {
+        "measurement_error": model.measurement_error,
+        "time_varying_regression": model.time_varying_regression,
+        "mle_regression=False": model.state_regression,
+        "fixed parameters": results.fixed_params,
+        "low_memory": getattr(results.filter_results, "memory_no_forecast_cov", False),
+    }
+    for option in (name for name, used in options.items() if used):
+        raise ValueError(f"A state-space fit with {option} is not supported; refit without that.")
+    if not (hasattr(results, "mle_retvals") or hasattr(results, "fit_details")):
+        raise ValueError(
+            f"These parameters were not fitted to this series; call `fit`. {SUPPORTED}"
+        )
+    y = np.array(model.endog, dtype=float).ravel()
+    errors, variances = np.ravel(results.forecasts_error), np.ravel(results.forecasts_error_cov)
+    time = np.arange(y.size)
+    kept = (time >= max(results.loglikelihood_burn, results.nobs_diffuse)) & np.isfinite(y)
+    kept &= variances < _DIFFUSE * np.median(variances[kept])
+
+    ar, ma = np.array(results.polynomial_reduced_ar), _invertible(results.polynomial_reduced_ma)
+    period = model.seasonal_periods
+    if not model.simple_differencing:
+        for lag in [1] * model.k_diff + [period] * model.k_seasonal_diff:
+            ar = np.convolve(ar, np.r_[1.0, np.zeros(lag - 1), -1.0])
+    parts = ("polynomial_ar", "polynomial_seasonal_ar", "polynomial_ma", "polynomial_seasonal_ma")
+    factors = [
+        (_invertible(getattr(results, part)), np.flatnonzero(getattr(model, part))[1:].tolist())
+        for part in parts
+    ]
+    # ARIMA holds its trend among the regressors, and SARIMAX in the autoregression's intercept.
+    regressors, inner = _regressors(model, y.size), type(model).__name__ == "SARIMAX"
+    powers = np.flatnonzero(model.polynomial_trend) if inner else np.empty(0)
+    trend = (time[:, None] + float(model.trend_offset)) ** powers
+    known = time >= ar.size - 1  # before that, a difference of the regressors is not defined
+    fixed = (
+        np.c_[signal.lfilter(ar, [1.0], regressors, axis=0) * known[:, None], trend]
+        if regressors.size
+        else trend
+    )
+    fixed = signal.lfilter([1.0], ma, fixed, axis=0) if fixed.size else fixed
+    details = {
+        "title": f"{type(model).__name__}{tuple(model.order)}"
+        + (f"x{tuple(model.seasonal_order)}" if period else ""),
+        "ar": ar,
+        "ma": ma,
+        "factors": factors,
+        "period": period,
+        "errors": np.where(kept, errors, 0.0),
+        "deviations": np.sqrt(variances),
+        "converged": converged(results),
+    }
+    y = np.interp(time, time[np.isfinite(y)], y[np.isfinite(y)])
+    return _described(
+        results, y, regressors[:, 0 if inner else model.k_trend :], fixed, kept, details
+    )

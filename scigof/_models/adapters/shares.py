@@ -1,0 +1,45 @@
+"""BetaModel and OrderedModel."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scigof._families.hypothesis import as_family
+from scigof._models.adapters.common import checked_params, converged, read_common, read_link
+from scigof._models.regression.description import Regression
+
+
+def read_beta(results: Any) -> Regression:
+    model, base = results.model, read_common(results, reserved=("precision",))
+    design = np.array(model.exog_precision, dtype=float)
+    count = design.shape[1]
+    names = [f"precision_{k}" for k in range(count)] if count > 1 else ["precision"]
+    precision = {"names": names, "design": design, "coefficients": checked_params(results)[-count:]}
+    law = {
+        "name": "beta",
+        "links": [read_link(link).inverse for link in (model.link, model.link_precision)],
+    }
+    return replace(
+        base,
+        kind="likelihood",
+        details={"law": law, "others": [precision], "converged": converged(results)},
+    )
+
+
+def read_ordered(results: Any) -> Regression:
+    model, base = results.model, read_common(results)
+    cuts = checked_params(results)[1 - model.k_levels :]
+    names = [f"{below}/{above}" for below, above in zip(model.labels, model.labels[1:])]
+    others = [
+        {"names": [name], "design": None, "coefficients": [cut]} for name, cut in zip(names, cuts)
+    ]
+    family, frozen = as_family(model.distr, np.array([-1.0, 1.0]))
+    standard = frozen or {"loc": 0.0, "scale": 1.0}
+    latent = family.to_plain(), tuple(standard[name] for name in family.param_names)
+    law = {"name": "ordered", "latent": latent, "levels": model.k_levels}
+    return replace(
+        base,
+        kind="likelihood",
+        details={"law": law, "others": others, "converged": converged(results)},
+    )

@@ -1,0 +1,82 @@
+"""A fitted regression in plain arrays, with nothing left of statsmodels but its links."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats
+
+SUPPORTED = (
+    "Supported are unpenalised fits of OLS, WLS, GLS, GLM, the count models with their "
+    "zero-inflated, hurdle and truncated forms, Logit, Probit, BetaModel, OrderedModel, MixedLM, "
+    "AutoReg, ARIMA and SARIMAX."
+)
+
+
+@dataclass(frozen=True)
+class Link:
+    inverse: Any
+    inverse_deriv: Any
+    name: str
+
+
+@dataclass(frozen=True)
+class Term:
+    """A regressor, a spline or a factor. The `values` of a factor number its levels from 0."""
+
+    name: str
+    values: Floats
+    levels: tuple[str, ...] = ()
+    effect: float = 0.0  # the spread of its share of the linear predictor
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`kind` picks the model, and `details` holds whatever that kind alone needs.
+
+    A binomial `response` is the number of successes, and its `weights` the number of trials.
+    """
+
+    kind: str
+    title: str
+    response_name: str
+    response: Floats
+    design: Floats
+    coefficients: dict[str, float]
+    index: Any
+    n_missing: int
+    weights: Floats
+    offset: Floats
+    link: Link | None = None
+    whitened: bool = False  # whether correlated rows were mixed, so that rounding is lost
+    dispersion: float | None = None  # if the user fixed it
+    alpha: float = 0.0  # of a negative binomial; or a Tweedie's power
+    estimates_alpha: bool = False
+    terms: tuple[Term, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def linear_predictor(self) -> Floats:
+        return self.design @ np.array(list(self.coefficients.values())) + self.offset
+
+    def to_plain(self) -> dict[str, Any]:
+        link, terms = self.link and vars(self.link), [vars(term) for term in self.terms]
+        return {**vars(self), "index": None, "link": link, "terms": terms}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Regression":
+        terms = tuple(Term(**term) for term in plain.get("terms", ()))
+        return cls(**{**plain, "link": plain["link"] and Link(**plain["link"]), "terms": terms})
+
+    def rows(self, kept: np.ndarray) -> "Regression":
+        """Select rows by a mask, or repeat them by their numbers."""
+        if kept.dtype == bool and kept.all():
+            return self
+        arrays = {
+            name: getattr(self, name)[kept] for name in ("response", "design", "weights", "offset")
+        }
+        terms = tuple(replace(term, values=term.values[kept]) for term in self.terms)
+        return replace(
+            self, terms=terms, index=None if self.index is None else self.index[kept], **arrays
+        )
