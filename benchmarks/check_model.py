@@ -40,7 +40,7 @@ def size_row(count, name):
 
 def peers(fit):
     if not hasattr(fit, "rsquared"):
-        return [np.nan] * 3
+        return []
     return [
         diagnostic.linear_reset(fit).pvalue,
         diagnostic.het_breuschpagan(fit.resid, fit.model.exog)[1],
@@ -53,13 +53,14 @@ def power_row(count, name):
 
     def trial(rng):
         fit = make(rng)
-        result = scigof.check_model(fit, n_mc_samples=399, rng=rng, workers=1)
+        result = scigof.check_model(fit, n_mc_samples=999, rng=rng, workers=1)
         named = result.pvalue if faults.strongest(result) == key else 1.0
         alone = scigof.check_residuals(fit, n_mc_samples=99, rng=rng, workers=1).pvalue
         return result.pvalue, named, alone, *peers(fit)
 
     rates, _ = rejection_rates(trial, count)
-    return name, target, *map(float, [rates[0], rates[1] / rates[0], *rates[2:]])
+    figures = [*map(float, [rates[0], rates[1] / rates[0], *rates[2:]]), "", "", ""]
+    return name, target, *figures[:6]
 
 
 def speed_row(count, name):

@@ -1,9 +1,10 @@
 """Speed and memory targets, as ratios against the peer in the same run.
 
 Usage: python benchmarks/speed.py [core] [rounding] [fits] [solver] [every_family]
-[recorded] [adaptive] [regression] [large] [other]
+[recorded] [adaptive] [regression] [model] [many] [large] [other]
 """
 
+import importlib.util
 import subprocess
 import sys
 import warnings
@@ -251,6 +252,48 @@ def rotation_error(u, rotations, count=40):
     return float(max(errors))
 
 
+def many():
+    ten = "cauchy chi2 expon exponpow gamma lognorm norm powerlaw rayleigh uniform"
+    x = RNG.gamma(3, size=1000)
+    own = best_time(lambda seed: scigof.find_distribution(x, ten.split(), rng=seed))
+    if importlib.util.find_spec("fitter"):
+        peer = importlib.import_module("fitter").Fitter
+        peer = best_time(lambda _: peer(x, distributions=ten.split()).fit())
+        yield faster("`find_distribution`, ten families, against fitter", peer, own, 1)
+    exact = RNG.normal(size=(100, 10_000))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        peer = 10 * best_time(lambda _: [stats.anderson(each) for each in exact.T[:1000]])
+    unequal = np.where(np.arange(100)[:, None] < RNG.integers(50, 101, 10_000), exact, np.nan)
+    tables = {"exact": exact, "rounded to 0.1 sd": exact.round(1), "unequal": unequal}
+    for name, table in (tables | {"rounded to 1 sd": exact.round()[:, :1000]}).items():
+        run = partial(scigof.screen, table, "norm", statistic="ad", nan_policy="omit")
+        own = best_time(lambda seed, run=run: run(rng=seed), 2) * 10_000 / table.shape[1]
+        yield faster(f"`screen`, 10,000 columns, {name}", peer, own, 10 if name == "exact" else 0.2)
+    setup = "import pandas; x = np.random.default_rng(0).normal(size=(1000, 20_000))"
+    before, after = peak_megabytes(setup, "scigof.screen(x, 'norm', statistic='ad', rng=0)")
+    yield row("`screen`'s memory, in copies of the input", (after - before) / 152.6, 3, False)
+
+
+def model():
+    def fit(n):
+        design = sm.add_constant(RNG.normal(size=(n, 3)))
+        return sm.OLS(design.sum(axis=1) + RNG.normal(size=n), design).fit()
+
+    results = fit(200)
+    own, base = (
+        best_time(lambda seed, check=check: check(results, rng=seed))
+        for check in (scigof.check_model, scigof.check_residuals)
+    )
+    yield relative("`check_model` over `check_residuals`, n = 200", own, base, 3)
+    setup = (
+        "import statsmodels.api as sm; x = np.random.default_rng(0).normal(size=(100_000, 4)); "
+        "fit = sm.OLS(x[:, 0], sm.add_constant(x[:, 1:])).fit()"
+    )
+    _, peak = peak_megabytes(setup, "scigof.check_model(fit, rng=0)")
+    yield row("`check_model`, n = 100,000", peak, 1000, False, unit=" MB")
+
+
 def large():
     test, u = scigof.ReweightedAndersonDarling(), RNG.random(10**6)
     million, tenth = (best_time(lambda _, n=n: test.rotations(u[:n])) for n in (10**6, 10**5))
@@ -312,6 +355,8 @@ if __name__ == "__main__":
             recorded,
             adaptive,
             regression,
+            model,
+            many,
             large,
             other,
         )

@@ -22,11 +22,13 @@ from scigof._api.classes.parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._api.compare import compare
+from scigof._api.find_distribution import find_distribution
 from scigof._api.goodness_of_fit import goodness_of_fit
 from scigof._api.normal_ad import normal_ad
 from scigof._api.perturbation import local_perturbation
 from scigof._api.power import power
 from scigof._api.residuals import check_residuals, quantile_residuals
+from scigof._api.screening.screen import screen
 from scigof._data.observations import Observations
 from scigof._families.adapters import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
@@ -81,6 +83,7 @@ __all__ = [
     "check_model",
     "check_residuals",
     "compare",
+    "find_distribution",
     "goodness_of_fit",
     "local_perturbation",
     "normal_ad",
@@ -88,6 +91,7 @@ __all__ = [
     "plot_power",
     "power",
     "quantile_residuals",
+    "screen",
     "theory",
 ]
 

@@ -13,7 +13,7 @@ from scigof._models.regression.base import RegressionModel
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Component
-from scigof._results.findings import findings
+from scigof._results.findings import findings, strongest_first
 from scigof._results.printing import format_pvalue
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
@@ -145,8 +145,9 @@ def _verdicts(
     check: ModelCheck, model: RegressionModel, parts: dict[str, Component]
 ) -> tuple[str, ...]:
     draw, found = model.observed(), []
-    notable = [each for each in check.components if parts[each.name].adjusted_pvalue <= _NOTABLE]
-    for each in sorted(notable, key=lambda each: parts[each.name].adjusted_pvalue):
+    by_name = {each.name: each for each in check.components}
+    notable = [name for name in strongest_first(parts) if parts[name].adjusted_pvalue <= _NOTABLE]
+    for each in map(by_name.__getitem__, notable):
         if isinstance(each, Check):
             words = each.finding(draw.residuals)
         else:

@@ -3,39 +3,16 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from scigof._api.classes.omnibus import as_test
-from scigof._api.pipeline import run_test
-from scigof._data.cells import Atoms, Cells, Grid, Integers
-from scigof._data.resolution import check_resolution
-from scigof._data.rounding import check_rounding
-from scigof._data.sample import Sample, as_sample
-from scigof._families.hypothesis import Hypothesis, as_hypothesis
-from scigof._models.model import Model
-from scigof._models.sample.build import build_model
-from scigof._models.sample.likelihoods import best_likelihood, has_cells
+from scigof._api.contest import COLUMNS, Candidate, fit_all, is_pair, labelled, ranked, run_tests
+from scigof._checks import Floats
+from scigof._data.sample import as_sample
+from scigof._families.hypothesis import as_hypothesis
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
-from scigof._results.result import GofResult
-from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
     import pandas
-
-_COLUMNS = [
-    "candidate",
-    "params",
-    "n_params",
-    "loglik",
-    "aic",
-    "bic",
-    "statistic",
-    "pvalue",
-    "pvalue_se",
-    "method",
-    "message",
-]
 
 
 def compare(
@@ -70,7 +47,8 @@ def compare(
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     known_params : dict, optional
-        Known parameters for each candidate that is not a pair and has them free.
+        Known parameters for each candidate that is not a pair and has them free. Here
+        ``{"loc": 0}`` would pin a normal's mean too; pairs such as ``("gamma", {"loc": 0})`` don't.
     n_mc_samples, rng, null, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
@@ -90,111 +68,26 @@ def compare(
     >>> table["candidate"].tolist()
     ['lognorm(loc=0)', 'expon', 'norm']
     """
-    import pandas
-
     test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
-    check_resolution(resolution)
-    if not isinstance(candidates, list | tuple | Mapping) or not candidates:
-        raise TypeError("`candidates` must be a non-empty list or dict, such as ['norm', 'gamma'].")
-    labelled = (
-        candidates.items() if isinstance(candidates, Mapping) else [(None, c) for c in candidates]
+    entries = [_entry(*each, sample.values, known_params) for each in labelled(candidates)]
+    fit_all(entries, sample, test, resolution, rounding)
+    run_tests(entries, test, engine, lambda _: route)
+    return ranked(entries, COLUMNS)
+
+
+def _entry(label: Any, dist: Any, data: Floats, shared: Mapping[str, float] | None) -> Candidate:
+    if is_pair(dist):
+        return Candidate.of(label, as_hypothesis(dist[0], data, dist[1]))
+    hypothesis = as_hypothesis(dist, data)
+    if not (shared and hypothesis.free):
+        return Candidate.of(label, hypothesis)
+    hypothesis = as_hypothesis(dist, data, shared)
+    family, loc = hypothesis.family, shared.get("loc")
+    if loc is None or family.discrete or family.fixed_support(hypothesis.known)[0] >= loc:
+        return Candidate.of(label, hypothesis)
+    note = (
+        f"the shared `known_params` pins `loc` at {loc:g}, which for {family.name} is its centre "
+        f"and no edge; to estimate it, list the pair ({family.name!r}, {{}})"
     )
-    hypotheses = [
-        (label, _hypothesis(each, sample.values, known_params)) for label, each in labelled
-    ]
-    check_rounding(rounding)
-    models: list[Model | ValueError] = []
-    for _, hypothesis in hypotheses:
-        try:
-            if sample.propagates_nan:
-                raise ValueError("The data hold NaN, and nan_policy is 'propagate'.")
-            direction = "nearest" if hypothesis.family.discrete else rounding
-            models.append(
-                build_model(hypothesis, sample, resolution, direction, statistic_of(test).tabulates)
-            )
-        except ValueError as error:
-            models.append(error)
-    cells, rows = _shared_cells(models), []
-    for (label, hypothesis), model in zip(hypotheses, models):
-        row: dict[str, Any] = {"candidate": _label(hypothesis) if label is None else label}
-        row["n_params"] = len(hypothesis.free)
-        try:
-            if isinstance(model, ValueError):
-                raise model
-            result = run_test(test, model, route, engine)
-            row |= _figures(
-                result,
-                row["n_params"],
-                *_likelihood(hypothesis, result, model, sample, cells, rounding),
-            )
-        except ValueError as error:
-            row["message"] = str(error)
-        rows.append(row)
-    table = pandas.DataFrame(rows, columns=_COLUMNS)
-    return table.sort_values(["aic", "pvalue"], ascending=[True, False], ignore_index=True)
-
-
-def _hypothesis(candidate: Any, data: np.ndarray, shared: Mapping[str, float] | None) -> Hypothesis:
-    if isinstance(candidate, tuple | list) and len(candidate) == 2:
-        return as_hypothesis(candidate[0], data, candidate[1])
-    hypothesis = as_hypothesis(candidate, data)
-    return as_hypothesis(candidate, data, shared) if shared and hypothesis.free else hypothesis
-
-
-def _label(hypothesis: Hypothesis) -> str:
-    known = dict(hypothesis.known)
-    if hypothesis.family.discrete and known.get("loc") == 0:
-        del known["loc"]
-    held = ", ".join(f"{name}={value:g}" for name, value in known.items())
-    return hypothesis.family.name + (f"({held})" if held else "")
-
-
-def _shared_cells(models: list[Model | ValueError]) -> Cells | None:
-    """Likelihoods compare only if all candidates give probabilities of the same cells."""
-    found = [
-        model.cells
-        for model in models
-        if isinstance(model, Model) and has_cells(model) and not model.summary.impossible
-    ]
-    counts = [Grid(1.0, cells.origin) for cells in found if isinstance(cells, Integers)]
-    return next(iter(counts + [cells for cells in found if not isinstance(cells, Atoms)]), None)
-
-
-def _likelihood(
-    hypothesis: Hypothesis,
-    result: GofResult,
-    model: Model,
-    sample: Sample,
-    cells: Cells | None,
-    rounding: str,
-) -> tuple[dict[str, float], float]:
-    params, family = result.fit_result.params, hypothesis.family
-    as_fitted = (
-        cells is None
-        or family.discrete
-        or (model.recorded and isinstance(cells, Grid) and model.summary.resolution == cells.step)
-    )
-    if as_fitted or family.angular or model.summary.impossible:
-        loglik = -result.fit_result.nllf()
-        if family.angular and isinstance(cells, Grid):
-            loglik += result.n * np.log(cells.step)
-        return params._asdict(), loglik
-    best, loglik = best_likelihood(hypothesis, params, sample.as_observations(), cells, rounding)
-    return dict(zip(params._fields, best)), loglik
-
-
-def _figures(
-    result: GofResult, n_params: int, params: dict[str, float], loglik: float
-) -> dict[str, Any]:
-    return {
-        "params": params,
-        "loglik": loglik,
-        "aic": 2 * n_params - 2 * loglik,
-        "bic": np.log(result.n) * n_params - 2 * loglik,
-        "statistic": result.statistic,
-        "pvalue": result.pvalue,
-        "pvalue_se": result.pvalue_se,
-        "method": result.method,
-        "message": "; ".join(result.notes),
-    }
+    return Candidate.of(label, hypothesis, (note,))

@@ -50,6 +50,10 @@ class Recording:
     rounding: Rounding | None
     edge: float = -np.inf
 
+    @property
+    def cells(self) -> Cells | None:
+        return None if self.rounding is None else self.rounding.cells
+
     def __post_init__(self) -> None:
         data, present = self.data, self.data.counts > 0
         lower, upper = opened(data, self.edge)
@@ -194,4 +198,4 @@ def rows_as_given(data: Observations, cells: Cells | None) -> Rows:
         truncation=data.truncation,
         scheme=lambda rng, x: (x, x),
     )
-    return Recording(unread, cells and Rounding(cells)).observed
+    return Recording(unread, Rounding.of(cells)).observed

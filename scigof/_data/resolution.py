@@ -84,6 +84,32 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
         return _local_cells(values, counts)
 
 
+def plainly_exact(x: Floats, step: float | None, harmless: int) -> np.ndarray:
+    """Mark the sorted rows with no ties, but for a `harmless` number that noise may have split."""
+    gaps = np.diff(x)
+    exact = np.asarray((gaps > 1e-10 * np.abs(x[:, 1:])).all(axis=1))
+    if step is None and x.shape[1] > 4:
+        gaps.sort()
+        parted = np.diff(np.frexp(gaps[:, harmless:])[1]) > _EMPTY_OCTAVES
+        for row in np.flatnonzero(exact & parted.any(axis=1)):
+            exact[row] = _grid_through_noise(x[row]) is None
+    return exact
+
+
+def plainly_on_grid(x: Floats, grid: Grid) -> np.ndarray:
+    """Mark the sorted rows in which `find_cells` would find this grid."""
+    numbers = grid.number(x)
+    gaps = np.diff(numbers)
+    tied, adjacent = gaps == 0, (gaps == 1).sum(axis=1)
+    repeated = tied[:, 0] + (tied[:, 1:] & ~tied[:, :-1]).sum(axis=1)
+    plain = (np.abs(grid.position(x) - numbers) < 1e-4).all(axis=1) & (repeated > 0)
+    # If all of the longest numbers end in zero, the step may grow with the value.
+    size = np.abs(numbers)
+    longest = size >= 10 ** np.floor(np.log10(size.max(axis=1, keepdims=True) + 0.5))
+    digits = (longest & (numbers % 10 != 0)).any(axis=1) | (longest.sum(axis=1) < 4)
+    return plain & digits & (adjacent >= np.maximum(repeated - 2 * np.sqrt(repeated), 3))
+
+
 def _grid_through_noise(x: Floats) -> Cells | None:
     """Find a grid whose ties arithmetic has split, as when large rounded values are subtracted.
 

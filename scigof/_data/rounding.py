@@ -23,6 +23,10 @@ class Rounding:
     cells: Cells
     direction: str = "nearest"
 
+    @classmethod
+    def of(cls, cells: Cells | None, direction: str = "nearest") -> "Rounding | None":
+        return None if cells is None else cls(cells, direction)
+
     @property
     def discrete(self) -> bool:
         return isinstance(self.cells, Atoms | Integers)

@@ -26,7 +26,7 @@ class Rows:
         return len(self.lower)
 
     def take(self, samples: Any) -> "Rows":
-        return Rows(**{k: v if v is None else v[samples] for k, v in vars(self).items()})
+        return replace(self, **{k: v[samples] for k, v in vars(self).items() if v is not None})
 
     def typical(self) -> Floats:
         """Return a finite value for each row: its middle, or its one bound."""

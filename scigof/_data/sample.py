@@ -57,10 +57,15 @@ def check_total(total: int) -> None:
         )
 
 
-def as_sample(data: Any, nan_policy: str = "raise") -> Sample:
-    """Check `data` and convert it to a `Sample`."""
+def check_nan_policy(nan_policy: str) -> str:
     if nan_policy not in ("raise", "omit", "propagate"):
         raise ValueError(f"`nan_policy` must be 'raise', 'omit' or 'propagate': {nan_policy!r}.")
+    return nan_policy
+
+
+def as_sample(data: Any, nan_policy: str = "raise") -> Sample:
+    """Check `data` and convert it to a `Sample`."""
+    check_nan_policy(nan_policy)
     observations = as_observations(data)
     if observations is not None:
         bounds = np.union1d(observations.lower, observations.upper)

@@ -80,8 +80,8 @@ class Scheme:
 
     def replay(self, rng: np.random.Generator, x: Floats) -> Bounds:
         if self.function is not None:
-            lower, upper = zip(*(self._own(rng, values) for values in x))
-            return np.array(lower), np.array(upper)
+            starts, ends = zip(*(self._own(rng, values) for values in x))
+            return np.array(starts), np.array(ends)
         lower = upper = x
         if self.edges is not None:
             places = np.clip(np.searchsorted(self.edges, x), 1, self.edges.size - 1)

@@ -153,6 +153,12 @@ _FAMILIES = {
         lambda rng, size, a: rng.standard_gamma(a, size),
         (150, 600),
     ),
+    "chi2": _Description(
+        positive.chi_square,
+        lambda z, df: special.gammainc(df / 2, np.maximum(z, 0.0) / 2),
+        lambda rng, size, df: rng.chisquare(df, size),
+        (150, 600),
+    ),
     "invgauss": _Description(
         positive.inverse_gaussian,
         _inverse_gaussian_cdf,

@@ -81,7 +81,8 @@ class Domain:
         members[:, :, k] = values[:, None]
         chosen = values[:, None, None] * factors
         members[:, :, later] = np.where(np.isnan(chosen), members[:, :, later], chosen)
-        return self._valid(members.reshape(-1, len(self._names))).reshape(values.size, -1).any(1)
+        valid = self._valid(members.reshape(-1, len(self._names)))
+        return np.asarray(valid.reshape(values.size, -1).any(axis=1))
 
     def _find_bound(self, k: int, direction: int) -> _Bound:
         base = self.members[0]

@@ -21,7 +21,7 @@ _INTEGRAL_ERROR = 1e-7  # a tail smaller than this must be integrated on its own
 def is_builtin(dist: Any) -> bool:
     """Tell whether `dist` is one of SciPy's own families, or a frozen one's copy of it."""
     own = vars(stats).get(str(dist.name))
-    return type(own) is type(dist) and (own.a, own.b) == (dist.a, dist.b)  # type: ignore[union-attr]
+    return type(own) is type(dist) and (own.a, own.b) == (dist.a, dist.b)
 
 
 def defines(dist: Any, *methods: str) -> bool:

@@ -39,6 +39,7 @@ TRAITS = {
     "dweibull": Traits(rugged=True),
     "erlang": Traits(stands_for="gamma"),  # SciPy allows any shape, and warns at every call
     "exponnorm": Traits(landmarks=formulas.exponential_normal_landmarks),
+    "exponpow": Traits(1, formulas.exponential_power),
     "gausshyper": Traits(15, formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
     "genexpon": Traits(redundant=("c", 1.0, ("a", "b", "scale"))),
     "genhyperbolic": Traits(5, formulas.hyperbolic, formulas.hyperbolic_landmarks, slow_cdf=True),
@@ -59,6 +60,7 @@ TRAITS = {
     "norminvgauss": Traits(
         2, formulas.normal_inverse_gaussian, formulas.hyperbolic_landmarks, slow_cdf=True
     ),
+    "powerlaw": Traits(1, formulas.power_law),
     "reciprocal": _LOG_UNIFORM,
     "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
     "skellam": Traits(5),

@@ -27,7 +27,7 @@ def _sample(recipe: Recipe, summary: Summary) -> Model:
 def _recorded(recipe: Recipe, summary: Summary) -> Model:
     data, cells = recipe["observations"], cells_from_plain(recipe["cells"])
     hypothesis = Hypothesis.from_plain(recipe["hypothesis"], data.lower[np.isfinite(data.lower)])
-    recording = Recording(data, cells and Rounding(cells, recipe["rounding"]), recipe["edge"])
+    recording = Recording(data, Rounding.of(cells, recipe["rounding"]), recipe["edge"])
     return RecordedModel(hypothesis, recording, recipe["params"], summary, recipe["tabulated"])
 
 

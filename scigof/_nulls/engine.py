@@ -73,6 +73,29 @@ class Engine:
         """A generator that is independent of every batch."""
         return np.random.default_rng(self.entropy)
 
+    def child(self, number: int) -> "Engine":
+        """A silent engine with a stream of its own, for one task of `spread`."""
+        return Engine([self.entropy, number], 1 if self.is_remote else self._workers, False)
+
+    @property
+    def is_remote(self) -> bool:
+        return callable(self._workers)
+
+    def spread(self, function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
+        """Run tasks on the user's workers, or in turn: on threads they would fight for the GIL."""
+        self._bar_due = self._bar_due or time.monotonic() + self._delay
+        done = _map_on(self._workers, function, tasks) if self.is_remote else map(function, tasks)
+        results = []
+        with closing(_Progress(self._bar_due, len(tasks))) as progress:
+            for result in done:
+                results.append(result)
+                progress.advance(1)
+        return results
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A task that is sent to a worker takes the seed along, and not the pool.
+        return _alone, (self.entropy,)
+
     def run(
         self, sampler: Sampler, evaluator: Evaluator, count: int, stream: tuple[int, ...] = ()
     ) -> Floats:
@@ -117,6 +140,12 @@ class Engine:
         )
 
 
+def _alone(entropy: int) -> Engine:
+    engine = Engine(0, 1, False)
+    engine.entropy = engine.key = entropy
+    return engine
+
+
 def _map_on_threads(threads: int, job: _Job, batches: list[Batch]) -> Iterator[Floats]:
     pool = ThreadPoolExecutor(threads, thread_name_prefix="scigof")
     pending: deque[Future[Floats]] = deque()
@@ -132,8 +161,8 @@ def _map_on_threads(threads: int, job: _Job, batches: list[Batch]) -> Iterator[F
 
 
 def _map_on(
-    mapper: Callable[..., Iterable[Any]], job: _Job, batches: list[Batch]
-) -> Iterator[Floats]:
+    mapper: Callable[..., Iterable[Any]], job: Callable[[Any], Any], batches: list[Any]
+) -> Iterator[Any]:
     for first in range(0, len(batches), _BATCHES_PER_MAP):
         for outcome in mapper(job, batches[first : first + _BATCHES_PER_MAP]):
             # A Dask client's map returns futures.

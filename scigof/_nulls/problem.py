@@ -1,6 +1,6 @@
 """The library's side of a `NullProblem`: rank the observed statistic among replicates."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -70,8 +70,13 @@ class Problem(NullProblem):
     def simulate(self, n_samples: int) -> Calibration:
         return self.simulate_in_stages([check_count(n_samples, "n_samples", MAX_SIMULATIONS)])
 
-    def simulate_in_stages(self, totals: list[int]) -> Simulation:
-        """Simulate up to each total in turn, stopping at the first with a plainly large p."""
+    def simulate_in_stages(
+        self, totals: list[int], plainly_large: Callable[[int], float] = lambda _: PLAINLY_LARGE
+    ) -> Simulation:
+        """Simulate up to each total in turn, stopping at the first with a plainly large p.
+
+        The p-value stays valid at every level if `plainly_large(total)` never rises.
+        """
         sampler: Sampler = self.model
         key = None
         pivot = self.model.pivot()
@@ -92,7 +97,7 @@ class Problem(NullProblem):
                 if key is not None:
                     NULLS.put(stage_key, values)
             outcome = self._rank(values, total, stopped_early=stage < len(totals))
-            if outcome.pvalue > PLAINLY_LARGE:
+            if outcome.pvalue > plainly_large(total):
                 break
         stages.close()
         return outcome

@@ -36,6 +36,15 @@ def tail_probability(null: Floats, observed: float, alternative: str = "greater"
     return (1 + int(count)) / (null.size + 1)
 
 
+def pvalues_among(null: Floats, values: Floats, alternative: str = "greater") -> Floats:
+    """Return the `tail_probability` of each value."""
+    if alternative == "two-sided":
+        sides = [pvalues_among(null, values, side) for side in ("less", "greater")]
+        return np.minimum(1.0, 2 * np.minimum(*sides))
+    sign = -1.0 if alternative == "less" else 1.0
+    return (1 + count_at_least(sign * null, sign * values)) / (null.size + 1)
+
+
 def pooled_pvalues(pool: Floats) -> Floats:
     """Return each entry's p-value within its column, itself included."""
     pvalues = np.empty(pool.shape[::-1])

@@ -1,10 +1,12 @@
 """What kind of departure a sample shows, in a user's words. It describes, and does not test."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from scigof._models.uniforms import Uniforms
+from scigof._nulls.protocol import Component
 from scigof._statistics import gap, moments, scan, waves
 from scigof._statistics.base import log_mixture
 
@@ -41,8 +43,8 @@ def _log_odds(uniforms: Uniforms) -> dict[Finding, float]:
     outliers = far > 3
     if 0 < outliers.sum() <= max(3, n // 200):
         # They would pass for any shape, so the shape is read with them drawn in.
-        words = "an outlier" if outliers.sum() == 1 else "outliers"
-        odds[Finding(words, True, 1)] = float(far[outliers].sum())
+        named = "an outlier" if outliers.sum() == 1 else "outliers"
+        odds[Finding(named, True, 1)] = float(far[outliers].sum())
         uniforms = Uniforms(np.clip(u, 0.1 / n, 1 - 0.1 / n))
     for order, (score, words) in enumerate(zip(moments.shape_scores(uniforms)[0], _SHAPES)):
         sign = int(np.sign(score)) * (order % 2)
@@ -58,3 +60,17 @@ def _log_odds(uniforms: Uniforms) -> dict[Finding, float]:
     odds[Finding("a pile of values", sign=1)] = piles
     odds[Finding("a gap", sign=-1)] = max(inner, holes)
     return odds
+
+
+def strongest_first(checks: Mapping[str, Component]) -> list[str]:
+    """Order the checks of a model.
+
+    Glaring ones tie at the smallest p-value. Then those along a term lead, by their chi-squares,
+    since a wrong mean or spread spoils the rest.
+    """
+
+    def rank(name: str) -> tuple[float, float, bool]:
+        part = checks[name]
+        return part.adjusted_pvalue, -part.statistic * (":" in name), name == "distribution"
+
+    return sorted(checks, key=rank)

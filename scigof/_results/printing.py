@@ -10,6 +10,7 @@ import numpy as np
 from scigof._checks import plural
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
+from scigof._results.findings import strongest_first
 from scigof._results.region import Region
 
 Rows = list[tuple[str, str]]
@@ -99,9 +100,7 @@ def _statistic_rows(facts: Facts) -> Rows:
         return [("statistic", f"{facts.statistic:.5g}")]
     shown = list(parts)
     if len(shown) > _MOST_COMPONENTS:
-        shown = sorted(parts, key=lambda name: (parts[name].adjusted_pvalue, parts[name].pvalue))[
-            :3
-        ]
+        shown = strongest_first(parts)[:3]
     which = "" if len(shown) == len(parts) else "; the strongest are"
     rows, width = (
         [("statistic", f"{facts.statistic:.5g}, from {plural(len(parts), 'component')}{which}")],

@@ -107,7 +107,8 @@ def _recorded_region(view: Display, rows: Rows, finding: Finding) -> Region:
     implied, total = totals_at(at, below, above, counts), counts.sum()
     due = at * total
     if rows.low is not None and rows.high is not None and rows.low.size > 1:
-        due = totals_at(at, *(cdf_at(law, end[0], params) for end in (rows.low, rows.high)), counts)
+        opens, closes = (cdf_at(law, end[0], params) for end in (rows.low, rows.high))
+        due = totals_at(at, opens, closes, counts)
     start, end, _ = _worst_arc(due / total, implied, total, finding, view.seen)
     low, high = (
         (marks[start - 1] if start else min(bottom, lower.min())),

@@ -23,10 +23,13 @@ class Combined(Statistic):
     def parts(self) -> tuple[Statistic, ...]:
         return tuple(part for component in self.components for part in component.parts())
 
-    def reduce(self, pool: Floats, rank: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+    def reduce(
+        self, pool: Floats, rank: Callable[[Floats], Floats], n_null: int | None = None
+    ) -> tuple[Floats, Floats]:
         """Turn a pool of the parts' statistics into the components', and into their evidence.
 
         `rank` gives p-values within each column. Large evidence counts against the hypothesis.
+        If only the first `n_null` samples are from the null, they alone set the scales.
         """
         values, evidence = np.empty((2, len(pool), len(self.components)))
         first = 0
@@ -34,11 +37,11 @@ class Combined(Statistic):
             own = pool[:, first : first + len(component.parts())]
             first += own.shape[1]
             values[:, k] = (
-                component.score(rank(own), own, own)
+                component.score(rank(own), own, own[:n_null])
                 if isinstance(component, Combined)
                 else own[:, 0]
             )
-            evidence[:, k] = _folded(values[:, k], component.alternative)
+            evidence[:, k] = _folded(values[:, k], component.alternative, n_null)
         return values, evidence
 
     def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
@@ -50,10 +53,10 @@ class Combined(Statistic):
         raise NotImplementedError
 
 
-def _folded(values: Floats, alternative: str) -> Floats:
+def _folded(values: Floats, alternative: str, n_null: int | None) -> Floats:
     if alternative != "two-sided":
         return -values if alternative == "less" else values
-    low, middle, high = np.quantile(np.clip(values, -1e100, 1e100), [0.1, 0.5, 0.9])
+    low, middle, high = np.quantile(np.clip(values[:n_null], -1e100, 1e100), [0.1, 0.5, 0.9])
     spread = np.where(values > middle, high - middle, middle - low)
     return ((values - middle) / np.maximum(spread, 0.1 * (high - low) + 1e-3)) ** 2
 

@@ -9,12 +9,12 @@ from scipy import special
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
+from scigof._results.findings import strongest_first
 from tests.models.zoo import QUIET
 
 
 def strongest(result):
-    parts = result.components
-    return min(parts, key=lambda name: (parts[name].adjusted_pvalue, parts[name].pvalue))
+    return strongest_first(result.components)[0]
 
 
 def _fit(model, respond, rng, n=200):

@@ -101,7 +101,9 @@ FITS = {
     "GLS": _gls,
     "Gaussian, log link": lambda s: s.glm(5 * s.mean + s.errors, F.Gaussian(LOG)),
     "Gamma": lambda s: s.glm(s.rng.gamma(3, s.mean), F.Gamma(LOG)),
-    "Gamma of shape 0.2": lambda s: s.glm(s.rng.gamma(0.2, s.mean), F.Gamma(LOG)),
+    "Gamma of shape 0.2": lambda s: sm.GLM(s.rng.gamma(0.2, s.mean), s.X, F.Gamma(LOG)).fit(
+        np.zeros(5), method="newton", max_start_irls=0, **QUIET
+    ),
     "InverseGaussian": lambda s: s.glm(s.rng.wald(s.mean, 10), F.InverseGaussian(LOG)),
     "Tweedie": lambda s: s.glm(s.tweedie(), F.Tweedie(LOG, var_power=1.5)),
     "Poisson GLM": lambda s: s.glm(s.counts(), F.Poisson()),

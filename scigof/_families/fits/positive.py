@@ -147,3 +147,10 @@ rayleigh = Threshold(
     lambda y, shape, scale: _weibull_score(y, 2.0, np.sqrt(2) * scale),
     lambda q, shape: np.sqrt(-2 * np.log1p(-q)),
 )
+
+
+def chi_square(x: Floats, known: Known) -> Fits:
+    """A gamma with half the shape and twice the scale."""
+    same = {"df": ("a", 0.5), "loc": ("loc", 1.0), "scale": ("scale", 2.0)}
+    fits = gamma(x, {same[name][0]: same[name][1] * value for name, value in known.items()})
+    return Fits(fits.params * np.array([2.0, 1.0, 0.5]), fits.status)

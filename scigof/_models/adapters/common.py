@@ -37,7 +37,7 @@ def checked_params(results: Any) -> Floats:
 def read_common(
     results: Any, first: int = 0, kept: Any = slice(None), reserved: Iterable[str] = ()
 ) -> Regression:
-    """The mean's coefficients begin at `first`. `kept` marks the data's rows that the model uses."""
+    """The mean's coefficients begin at `first`. `kept` marks the rows that the model uses."""
     model, params = results.model, checked_params(results)
     response = np.array(model.endog, dtype=float)
     design = (
@@ -85,7 +85,7 @@ def data_column(model: Any, name: Any, kept: Any = slice(None)) -> np.ndarray | 
     """Return a column of the user's data frame, for the rows that the model has."""
     size, missing = len(model.data.orig_endog), getattr(model.data, "missing_row_idx", None) or []
     for table in (getattr(model.data, "frame", None), model.data.orig_exog):
-        if hasattr(table, "columns") and list(table.columns).count(name) == 1:
+        if table is not None and list(getattr(table, "columns", ())).count(name) == 1:
             column = np.asarray(table[name])
             column = column if column.size == size else np.delete(column, missing)
             if column.size == size:

@@ -27,7 +27,7 @@ def _groups(model: Any, names: list[str]) -> dict[str, slice]:
     data = getattr(model, "data", None)
     spec = getattr(data, "model_spec", None) or getattr(data, "design_info", None)
     slices = getattr(spec, "term_slices", None)
-    if not slices:
+    if spec is None or not slices:
         return {name: slice(k, k + 1) for k, name in enumerate(names)}
     # An ordered model drops the intercept's column from its design.
     dropped = len(spec.column_names) - len(names)

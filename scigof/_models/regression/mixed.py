@@ -65,9 +65,11 @@ class MixedModel(RegressionModel):
         order = np.argsort(groups, kind="stable")
         spans, inverse_roots, roots, places, self._log_determinant = [], [], [], [], 0.0
         for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
-            own, kept = effects[rows], []
+            own = effects[rows]
+            kept: list[int] = []
             for k in range(own.shape[1]):  # a group may be too small, or too flat, for a slope
-                scaled = own[:, [*kept, k]] / (np.abs(own[:, [*kept, k]]).max(axis=0) + 1e-300)
+                tried = own[:, np.array([*kept, k])]
+                scaled = tried / (np.abs(tried).max(axis=0) + 1e-300)
                 kept += [k] * bool(np.linalg.matrix_rank(scaled, 1e-9) > len(kept))
             span, triangle = np.linalg.qr(own[:, kept])
             span = span * np.sign(np.diag(triangle))

@@ -53,7 +53,7 @@ def build_model(
     except FailedFit:
         # A density can collapse onto tied values. The probabilities of their cells cannot.
         recording = recording_of(hypothesis, sample.as_observations(), step, rounding)
-        cells = recording.rounding and recording.rounding.cells
+        cells = recording.cells
         if cells is None or isinstance(cells, LocalCells) or family.discrete or family.angular:
             raise
         return recorded_model(hypothesis, sample, recording, False)
@@ -65,7 +65,7 @@ def recording_of(
     edges = hypothesis.family.fixed_support(hypothesis.known)
     discrete = hypothesis.family.discrete
     cells = lattice(hypothesis, step) if discrete else cells_of(data, step, direction, edges)
-    return Recording(data, cells and Rounding(cells, direction), -np.inf if discrete else edges[0])
+    return Recording(data, Rounding.of(cells, direction), -np.inf if discrete else edges[0])
 
 
 def starting_in_its_cell(hypothesis: Hypothesis, recording: Recording) -> Hypothesis:
@@ -112,7 +112,7 @@ def recorded_model(
     else:
         bounds = np.union1d(*rows.inside())
         check_cdf(family, bounds[np.isfinite(bounds)], params)
-    cells = recording.rounding and recording.rounding.cells
+    cells = recording.cells
     summary = replace(
         summary,
         n_ties=recording.n_ties,

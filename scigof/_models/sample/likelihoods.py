@@ -48,9 +48,7 @@ def best_likelihood(
     """Return the member that makes the data, in these cells, most likely; and how likely."""
     family = hypothesis.family
     edge = -np.inf if family.discrete else family.fixed_support(hypothesis.known)[0]
-    rounding = (
-        Rounding(hypothesis.lattice()) if family.discrete else cells and Rounding(cells, direction)
-    )
+    rounding = Rounding(hypothesis.lattice()) if family.discrete else Rounding.of(cells, direction)
     recording = Recording(data, rounding, edge)
     return _refitted(starting_in_its_cell(hypothesis, recording), recording, start, THOROUGH)
 

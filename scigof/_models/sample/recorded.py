@@ -48,7 +48,7 @@ class RecordedModel(Model):
     def __post_init__(self) -> None:
         recording, free = self.recording, len(self.hypothesis.free)
         self.n, self.refits = len(recording.data), bool(free)
-        self.cells = recording.rounding and recording.rounding.cells
+        self.cells = recording.cells
         self._generating = tuple(self.summary.params.values())
         self._edges = None
         if recording.is_table and (self.tabulated or recording.scheme.edges is not None):
@@ -101,7 +101,8 @@ class RecordedModel(Model):
                 np.isinf(lower), upper, np.where(np.isinf(upper), np.inf, (lower + upper) / 2)
             )
             cells = np.searchsorted(self._edges, inner[0]) - 1
-            rows = self._table(np.bincount(cells, rows.counts[0], self._edges.size - 1)[None])
+            counts = np.bincount(cells, rows.counts[0], self._edges.size - 1)
+            rows = self._table(counts[None].astype(float))
         return draw_of_rows(self.hypothesis.family, rows, self.params, self.n, self._edges)
 
     def observed(self) -> Draw:

@@ -21,7 +21,7 @@ def plot_compare(table: Any, *, ax: Any = None) -> Any:
     Parameters
     ----------
     table : pandas.DataFrame
-        From `compare`.
+        From `compare` or `find_distribution`. Rejected candidates, at 0.05, are grey.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
 
@@ -46,7 +46,9 @@ def plot_compare(table: Any, *, ax: Any = None) -> Any:
         if ranked.any()
         else np.zeros(aic.size)
     )
-    bars = ax.barh(np.arange(len(table)), excess, height=0.6, color=DATA)
+    rejected = table["pvalue"].to_numpy(dtype=float) <= 0.05
+    colours = [MUTED if each else DATA for each in rejected]
+    bars = ax.barh(np.arange(len(table)), excess, height=0.6, color=colours)
     labels = [
         "not fitted"
         if np.isnan(p)
@@ -56,7 +58,8 @@ def plot_compare(table: Any, *, ax: Any = None) -> Any:
     ax.bar_label(bars, labels, padding=4, fontsize="small")
     ax.set_yticks(np.arange(len(table)), [literal(name) for name in table["candidate"]])
     ax.set(xlim=(0, 1.4 * max(excess.max(), 1.0)), ylim=(len(table) - 0.4, -0.6))
-    return finish(ax, "Candidates", "AIC above the best", "", None)
+    title = "Candidates: even the best is rejected" if rejected[excess.argmin()] else "Candidates"
+    return finish(ax, title, "AIC above the best", "", None)
 
 
 def plot_power(table: Any, *, ax: Any = None) -> Any:

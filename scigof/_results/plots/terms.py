@@ -13,6 +13,7 @@ from scigof._models.regression.description import Term
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Component
 from scigof._results.band import replicates, simultaneous_reach
+from scigof._results.findings import strongest_first
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish, literal
 from scigof._results.printing import format_pvalue
 from scigof._statistics.structure.assembly import axes
@@ -51,9 +52,10 @@ def term_panels(
     model: RegressionModel, parts: Mapping[str, Component], level: float, most: int
 ) -> list[Callable[[Any], Any]]:
     """Return a function to draw each of the worst checks that have an axis."""
-    terms, panels = axes(model), []
+    terms = axes(model)
+    panels: list[Callable[..., Any]] = []
     along = {f"{kind}: {name}": term for kind in ("mean", "spread") for name, term in terms.items()}
-    for key in sorted(parts, key=lambda key: (parts[key].adjusted_pvalue, parts[key].pvalue)):
+    for key in strongest_first(parts):
         title = f"{key} (adjusted p = {format_pvalue(parts[key].adjusted_pvalue)})"
         term = along.get(key) or _product(key, terms)
         if key == "serial":

@@ -16,12 +16,12 @@ from scigof._statistics.structure.along import Mean, Spread, beyond, indicators,
 
 MOST_INTERACTING = 8  # terms; every pair of them is checked
 _MOST_DIRECTIONS = 30  # of a factor or an interaction
-# Each kind's weight is shared among its terms, of which the fitted values count as half of one.
+# Each kind's weight is shared among its terms, of which the fitted values count as a third of one.
 _WEIGHTS = {
-    "distribution": 0.22,
-    "mean": 0.3,
-    "spread": 0.2,
-    "interaction": 0.15,
+    "distribution": 0.2,
+    "mean": 0.42,
+    "spread": 0.21,
+    "interaction": 0.06,
     "dispersion": 0.1,
     "zeros": 0.05,
     "outlier": 0.05,
@@ -119,7 +119,7 @@ def model_check(model: RegressionModel) -> ModelCheck:
             "has a free mean for every group of rows. Pass `order` to look for serial dependence."
         )
     kinds = np.array([check.code.partition(":")[0] for check in checks])
-    shares = np.array([0.5 if check.code.endswith(": fitted") else 1.0 for check in checks])
+    shares = np.array([1 / 3 if check.code.endswith(": fitted") else 1.0 for check in checks])
     weights = (
         _WEIGHTS[kind] * share / shares[kinds == kind].sum() for kind, share in zip(kinds, shares)
     )

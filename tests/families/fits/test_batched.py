@@ -17,6 +17,7 @@ SHAPES = {
     "pareto": (2.5,),
     "invgauss": (0.5,),
     "gamma": (4.0,),
+    "chi2": (8.0,),
     "weibull_min": (2.5,),
     "beta": (3.0, 4.0),
     "t": (4.0,),

@@ -155,7 +155,7 @@ class _State:
         self._pairs[rows], self._gradient[rows] = pairs, gradient
         for step, fall in pairs.transpose(1, 2, 0, 3):
             if step.any():
-                information = _updated(information, step, fall)
+                information[:] = _updated(information, step, fall)
         theta = self.theta[rows]
         outward = np.where(np.abs(theta) >= self._reach[rows], gradient * np.sign(theta), 0.0)
         # A limit of the family flattens out. A slope this steep leads to a real maximum.

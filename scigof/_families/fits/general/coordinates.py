@@ -123,9 +123,8 @@ class Coordinates:
         if doubtful.any():
             doubtful[doubtful] = ~self._family.computable(shapes[new][doubtful])
         if not any(self._frees):
-            members = matched(
-                self._family, self._known, shapes, *np.zeros((2, len(rows), 2)), 0 * rows
-            )
+            unused = np.zeros((len(rows), 2))
+            members = matched(self._family, self._known, shapes, unused, unused, 0 * rows)
         else:
             z, walls = self._inner[rows[new]], self._walls[rows]
             if self._moving:

@@ -64,9 +64,8 @@ def _sound(likelihood: Likelihood, params: Floats) -> Bools:
     family, x = likelihood.family, likelihood.x
     at = x[:, np.linspace(0, x.shape[1] - 1, 9).astype(int)]
     if family.discrete or family.angular or not family.has_density:
-        return np.isfinite(family.cdf(family.turned(at, columns(params)), columns(params))).all(
-            axis=1
-        )
+        u = family.cdf(family.turned(at, columns(params)), columns(params))
+        return np.asarray(np.isfinite(u).all(axis=1))
     step = 1e-4 * np.diff(at)[:, 1:]
     at = at[:, 1:-1] + step
     slope = (family.cdf(at + step, columns(params)) - family.cdf(at - step, columns(params))) / 2
@@ -144,7 +143,7 @@ class _Trials:
             members = np.vstack([members, self._members(sample, shapes, self._landmarks(shapes))])
         values = _heights(sample, members)
         theta = self._domain.coordinates(members[:, : len(family.shape_names)])
-        chosen = []
+        chosen: list[int] = []
         for _ in range(_CLIMBS if theta.size else 2):
             best = int(values.argmax())
             chosen.append(best if values[best] > -np.inf or not chosen else chosen[0])

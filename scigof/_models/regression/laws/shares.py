@@ -77,4 +77,5 @@ class Ordered(Family):
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         u = rng.random(shape)
-        return 1.0 * np.sum([u > self.cdf(level, params) for level in np.arange(self._top)], axis=0)
+        levels = np.arange(self._top, dtype=float)[:, None]
+        return 1.0 * np.sum([u > self.cdf(level, params) for level in levels], axis=0)

@@ -1,0 +1,135 @@
+"""The front door that asks which distribution a sample has."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scigof._api.classes.omnibus import as_test
+from scigof._api.contest import COLUMNS, Candidate, fit_all, is_pair, labelled, ranked, run_tests
+from scigof._api.shortlist import Kind
+from scigof._data.sample import Sample, as_sample
+from scigof._families.hypothesis import as_family, as_hypothesis
+from scigof._nulls.auto import as_null, budget
+from scigof._nulls.engine import Engine
+from scigof._nulls.problem import inside
+from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
+from scigof._results.distance import distance
+
+if TYPE_CHECKING:
+    import pandas
+
+_FIRST = ["candidate", "weight", "pvalue", "distance"]
+_COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
+# In AIC. A true family is next to never this far behind, so a short run leaves its test valid.
+_HOPELESS = 25.0
+_LOOKS = (99, 299, 999)
+_LEVEL = 0.05
+
+
+def find_distribution(
+    data: Any,
+    candidates: Any = None,
+    *,
+    statistic: Any = "adaptive",
+    circular: str | None = None,
+    n_mc_samples: int | None = None,
+    rng: Any = None,
+    resolution: float | str = "auto",
+    rounding: str = "nearest",
+    nan_policy: str = "raise",
+    workers: Any = None,
+    progress: bool | str = "auto",
+) -> "pandas.DataFrame":
+    """Find the family that fits best, and test whether even that one fits.
+
+    Each p-value accounts for estimating that candidate's parameters, but not for choosing among
+    the candidates.
+
+    Parameters
+    ----------
+    data : array_like or Observations
+        The sample.
+    candidates : sequence, dict or "all", optional
+        As for `compare`, or every SciPy family. By default they suit the data: counts, shares,
+        positive values or the whole line. If no value is negative, a family of the positive
+        half-line has ``loc`` fixed at 0, and for shares one like `beta` spans 0 to 1. A pair such
+        as ``("gamma", {})`` is taken as it is.
+    statistic, circular : optional
+        The test, as for `goodness_of_fit`.
+    n_mc_samples : int, optional
+        The simulations for every candidate. By default one that is plainly adequate, or far
+        behind in AIC, stops at 99, and the others get up to 999.
+    rng, resolution, rounding, nan_policy, workers, progress : optional
+        As for `goodness_of_fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of `compare`, best first, and three more columns: ``weight``, the Akaike weight;
+        ``distance``, the estimate of `Distance`; and ``distribution``, frozen at ``params``. If the
+        best candidate is rejected at 0.05, its ``message`` begins by saying so.
+
+    Examples
+    --------
+    >>> import numpy as np, scigof
+    >>> x = np.random.default_rng(0).gamma(3, size=500)
+    >>> best = scigof.find_distribution(x, rng=1).iloc[0]
+    >>> best["candidate"], bool(best["pvalue"] > 0.05)
+    ('gamma(loc=0)', True)
+    >>> print(f"{best['distribution'].mean():.0f}")
+    3
+    """
+    test, fixed = as_test(statistic, circular), as_null("auto", n_mc_samples)
+    engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
+    kind = Kind.of(sample, resolution, rounding)
+    if candidates is None:
+        candidates = kind.shortlist()
+    elif isinstance(candidates, str) and candidates == "all":
+        candidates = kind.everything()
+    entries = [_entry(*each, sample, kind) for each in labelled(candidates)]
+    fit_all(entries, sample, test, resolution, rounding)
+    aics = [each.row["aic"] for each in entries if each.model is not None]
+    best = min(filter(np.isfinite, aics), default=np.inf)
+
+    def null_for(each: Candidate) -> NullDistribution:
+        if n_mc_samples is not None:
+            return fixed
+        return _Looks(_LOOKS[:1] if each.row["aic"] > best + _HOPELESS else _LOOKS)
+
+    run_tests(entries, test, engine, null_for)
+    for each in entries:
+        if each.model is not None and each.hypothesis is not None:
+            misfit, params = distance(each.model.display()), tuple(each.row["params"].values())
+            each.row["distance"] = np.nan if misfit is None else misfit.estimate
+            each.row["distribution"] = each.hypothesis.family.frozen(params)
+    table = ranked(entries, [*_COLUMNS, "message"])
+    odds = np.exp((table["aic"].min() - table["aic"]) / 2)
+    table["weight"] = odds / odds.sum()
+    if table.at[0, "pvalue"] <= _LEVEL:
+        words = ["even the best candidate is rejected", table.at[0, "message"]]
+        table.at[0, "message"] = "; ".join(filter(None, words))
+    return table
+
+
+def _entry(label: Any, dist: Any, sample: Sample, kind: Kind) -> Candidate:
+    dist, known = dist if is_pair(dist) else (dist, None)
+    family, frozen = as_family(dist, sample.values)  # a mistyped name is an error, and no row
+    if known is None and frozen is None:
+        known = kind.settled(family)
+    try:
+        return Candidate.of(label, as_hypothesis(dist, sample.values, known))
+    except ValueError as error:
+        refused = Candidate({"candidate": family.name if label is None else label})
+        refused.fail(error)
+        return refused
+
+
+@dataclass(frozen=True)
+class _Looks:
+    totals: tuple[int, ...]
+
+    def calibrate(self, problem: NullProblem) -> Calibration:
+        problem = inside(problem)
+        most = budget(problem.n, problem.model.cost + problem.battery.cost)
+        return problem.simulate_in_stages(sorted({min(total, most) for total in self.totals}))

@@ -1,0 +1,1 @@
+"""One family, tested on many samples."""

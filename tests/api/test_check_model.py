@@ -1,0 +1,141 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import signal, special
+
+import scigof
+from tests.helpers import assert_size
+from tests.models import faults
+
+QUICK = {"n_mc_samples": 199, "rng": 0}
+GAMMA = sm.families.Gamma(sm.families.links.Log())
+
+
+@pytest.fixture
+def frame():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(240, 3)), columns=["age", "z", "e"])
+    data.index = [f"case {k}" for k in range(240)]
+    return data.assign(site=["a", "b", "c"] * 80, day=rng.permutation(240))
+
+
+@pytest.mark.parametrize("fault", faults.POWER)
+def test_the_right_term_is_named(fault):
+    make, key, _ = faults.POWER[fault]
+    result = scigof.check_model(make(np.random.default_rng(0), n=900), **QUICK)
+    assert faults.strongest(result) == key
+
+
+def test_a_factor_or_a_spline_is_one_term(frame):
+    frame["y"] = frame.age + frame.e * np.where(frame.site == "b", 3, 1)
+    result = scigof.check_model(smf.ols("y ~ bs(age, 4) + C(site) + z", frame).fit(), **QUICK)
+    spreads = {name for name in result.components if name.startswith("spread")}
+    assert spreads == {"spread: bs(age, 4)", "spread: C(site)", "spread: z", "spread: fitted"}
+    assert faults.strongest(result) == "spread: C(site)"
+    assert len(result.plot().axes) >= 2
+
+
+def test_the_outlier_is_named_by_its_label(frame):
+    frame["y"] = frame.e + 7 * (frame.index == "case 31")
+    assert "case 31" in str(scigof.check_model(smf.ols("y ~ age", frame).fit(), **QUICK))
+
+
+def test_serial_dependence_needs_an_order(frame):
+    frame["y"] = signal.lfilter([1], [1, -0.6], frame.e)[frame.day]
+    fit = smf.ols("y ~ age", frame).fit()
+    assert "serial" not in scigof.check_model(fit, **QUICK).components
+    assert scigof.check_model(fit, order=True, **QUICK).components["serial"].pvalue > 0.05
+    for order in ("day", frame.day.to_numpy(), frame.day.sort_values()):
+        assert faults.strongest(scigof.check_model(fit, order=order, **QUICK)) == "serial"
+    with pytest.raises(ValueError, match="`order`"):
+        scigof.check_model(fit, order=[1, 2])
+
+
+def test_fifty_regressors_fit_on_a_screen():
+    x = np.random.default_rng(0).normal(size=(400, 51))
+    y = x[:, 0] + (x[:, 1:9] ** 2).sum(axis=1)
+    text = str(scigof.check_model(sm.OLS(y, sm.add_constant(x[:, 1:])).fit(), **QUICK))
+    assert len(text.splitlines()) <= 35
+    assert "among the 8 terms" in " ".join(text.split())
+
+
+def test_counts_are_placed_without_the_seed(frame):
+    frame["y"] = np.random.default_rng(1).poisson(np.exp(frame.age / 2))
+    fit = smf.glm("y ~ age", frame, family=sm.families.Poisson()).fit()
+    first, second = (scigof.check_model(fit, n_mc_samples=999, rng=seed) for seed in (0, 1))
+    assert first.components["spread: age"].statistic == second.components["spread: age"].statistic
+    assert abs(first.pvalue - second.pvalue) < 0.08
+
+
+def test_size_of_a_very_skewed_gamma():
+    design = sm.add_constant(np.linspace(-1, 1, 60))
+
+    def trial(rng):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # statsmodels' own
+            fit = sm.GLM(rng.gamma(0.15, np.exp(design[:, 1])), design, GAMMA).fit(maxiter=500)
+            return scigof.check_residuals(fit, statistic="ad", n_mc_samples=19, rng=rng).pvalue
+
+    assert_size(trial, 200)
+
+
+def test_a_later_fit_changes_nothing(frame):
+    model = sm.GLM(np.exp(frame.e), sm.add_constant(frame.age), GAMMA)
+    fit = model.fit(scale=1.0)
+    before = scigof.check_residuals(fit, **QUICK).statistic
+    model.fit()
+    assert scigof.check_residuals(fit, **QUICK).statistic == before
+
+
+def test_a_huge_linear_predictor(frame):
+    x = np.r_[2000.0, frame.age[1:]]
+    y = np.random.default_rng(0).binomial(1, special.expit(x))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fit = sm.Logit(y, sm.add_constant(x)).fit(disp=0)
+    assert scigof.check_residuals(fit, **QUICK).n_failed == 0
+
+
+@pytest.mark.parametrize("ignored", ["weights", "offset"])
+def test_what_ols_ignores_is_ignored(frame, ignored):
+    y, design = frame.e, sm.add_constant(frame.age)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels says so itself
+        fit = sm.OLS(y, design, **{ignored: np.exp(frame.z.to_numpy())}).fit()
+    plain = scigof.check_residuals(sm.OLS(y, design).fit(), **QUICK)
+    assert scigof.check_residuals(fit, **QUICK).statistic == pytest.approx(plain.statistic)
+
+
+@pytest.mark.parametrize("names", [["sigma", "b", "fitted"], ["a", "a", "a_1"]])
+def test_any_names_work(frame, names):
+    fit = sm.OLS(frame.e, frame[["age", "z", "day"]].set_axis(names, axis=1)).fit()
+    params = scigof.check_model(fit, **QUICK).fit_result.params
+    assert params[:3] == pytest.approx(fit.params.tolist())
+    assert len(params) == 4
+
+
+@pytest.mark.parametrize("store", [np.float32, lambda shares: shares.round(6)])
+def test_short_proportions(frame, store):
+    trials = np.full(240, 70)
+    shares = np.random.default_rng(0).binomial(trials, special.expit(frame.age)) / trials
+
+    def statistic(y):
+        fit = sm.GLM(
+            y, sm.add_constant(frame.age), sm.families.Binomial(), var_weights=trials
+        ).fit()
+        return scigof.check_residuals(fit, statistic="ad", **QUICK).statistic
+
+    assert statistic(store(shares)) == pytest.approx(statistic(shares), rel=1e-4)
+
+
+def test_a_badly_scaled_design_is_named(frame):
+    design = sm.add_constant(1.7e18 + 1e14 * np.arange(240))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fit = sm.OLS(frame.e.to_numpy() + np.arange(240) / 50, design).fit()
+    with pytest.raises(ValueError, match=r'scal.*method="qr"|scal.*method=.qr'):
+        scigof.check_residuals(fit)

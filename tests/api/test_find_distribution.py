@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import scigof
+from tests.helpers import assert_size, grid
+
+QUICK = {"statistic": "ad", "n_mc_samples": 19, "rng": 0}
+
+
+@pytest.mark.parametrize(
+    ("truth", "label"),
+    [
+        (stats.lognorm(0.8, scale=1e-9), "lognorm(loc=0)"),
+        (stats.laplace(-3), "laplace"),
+        (stats.beta(0.7, 0.9), "beta(loc=0, scale=1)"),
+        (stats.nbinom(3, 0.4), "nbinom"),
+        (stats.geom(0.3, loc=-1), "geom(loc=-1)"),
+    ],
+)
+def test_the_true_family_comes_first_ready_for_use(truth, label):
+    table = scigof.find_distribution(grid(truth, 300), **QUICK)
+    best = table.iloc[0]
+    assert best["candidate"] == label
+    assert best["distribution"].mean() == pytest.approx(truth.mean(), rel=0.03)
+    assert best["distance"] < 0.02
+    assert table["weight"].sum() == pytest.approx(1)
+    assert table["weight"][1] / best["weight"] == pytest.approx(
+        np.exp(-np.diff(table["aic"])[0] / 2)
+    )
+
+
+def test_loc_is_fixed_only_on_the_positive_half_line():
+    candidates = ["norm", "gamma", "uniform", ("expon", {})]
+    x = grid(stats.gamma(3), 60)
+    labels = set(scigof.find_distribution(x, candidates, **QUICK)["candidate"])
+    assert labels == {"norm", "gamma(loc=0)", "uniform", "expon"}
+    assert "gamma" in set(scigof.find_distribution(x - 2, candidates, **QUICK)["candidate"])
+
+
+def test_a_rejected_best_is_said_and_drawn():
+    x = np.r_[grid(stats.norm(), 80), grid(stats.norm(8), 80)]
+    table = scigof.find_distribution(x, ["norm", "logistic", "poisson", "binom"], rng=0)
+    assert table["message"][0].startswith("even the best candidate is rejected")
+    assert table["pvalue"].isna().tolist() == [False, False, True, True]
+    assert table["message"][2:].str.len().min() > 20
+    assert "rejected" in scigof.plot_compare(table).get_title("left")
+
+
+def test_simulations_go_to_the_doubtful():
+    table = scigof.find_distribution(grid(stats.gamma(2), 400), ["gamma", "lognorm", "norm"], rng=0)
+    assert "stopped early" in table["method"][0]
+    assert table["pvalue"].iloc[-1] == 0.01
+
+
+def test_size_with_early_stops():
+    def trial(rng):
+        options = {"statistic": "ad", "rng": rng, "workers": 1}
+        table = scigof.find_distribution(rng.normal(size=30), ["norm", "laplace"], **options)
+        return table.set_index("candidate").at["norm", "pvalue"]
+
+    assert_size(trial, 200)
+
+
+def test_censored_data():
+    x = grid(stats.weibull_min(0.7), 400)
+    data = scigof.Observations.right_censored(np.minimum(x, 2.5), x > 2.5)
+    table = scigof.find_distribution(data, ["lognorm", "weibull_min", "expon"], **QUICK)
+    assert table["candidate"][0] == "weibull_min(loc=0)"
+
+
+def test_a_mistyped_name_is_an_error():
+    with pytest.raises(ValueError, match="Did you mean 'gamma'"):
+        scigof.find_distribution([1.0, 2.5, 4.0], ["gama"])
+
+
+def test_a_shared_loc_says_where_it_pins_a_centre():
+    table = scigof.compare(
+        grid(stats.gamma(3), 50), ["norm", "gamma"], known_params={"loc": 0}, **QUICK
+    )
+    assert table["message"][0] == ""
+    assert "`loc`" in table["message"][1]
+
+
+@pytest.mark.slow
+def test_all():
+    table = scigof.find_distribution(grid(stats.gamma(3), 60), "all", **QUICK)
+    assert len(table) > 100
+    assert (table["pvalue"].notna() | (table["message"].str.len() > 0)).all()

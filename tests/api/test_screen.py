@@ -1,0 +1,135 @@
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import scigof
+
+
+def normal(*shape, seed=0):
+    return np.random.default_rng(seed).normal(size=shape)
+
+
+@pytest.mark.parametrize(
+    ("dist", "step", "columns", "statistic"),
+    [
+        ("norm", 0, 3000, "ad"),
+        ("norm", 0, 1500, "adaptive"),
+        ("norm", 0.3, 1500, "ad"),
+    ],
+)
+def test_size(dist, step, columns, statistic):
+    rng = np.random.default_rng(1)
+    x = getattr(stats, dist).rvs(rng.random(columns), size=(60, columns), random_state=rng)
+    table = scigof.screen(
+        np.round(x / step) * step if step else x, dist, statistic=statistic, rng=0
+    )
+    for level in (0.05, 0.25):
+        least, most = stats.binom.interval(0.9995, columns, level)
+        assert least <= (table["pvalue"] <= level).sum() <= most
+
+
+@pytest.mark.parametrize("statistic", ["ad", "r2 avg", "omnibus"])
+@pytest.mark.parametrize(
+    ("dist", "decimals"), [("norm", 12), ("norm", 1), ("expon", 12), (stats.norm(), 12)]
+)
+def test_a_batch_agrees_with_single_tests(dist, decimals, statistic):
+    x = normal(50, 12) if dist != "expon" else np.abs(normal(50, 12))
+    x = np.round(x / x.std(axis=0), decimals)
+    table = scigof.screen(x, dist, statistic=statistic, n_mc_samples=1999, rng=0)
+    for k in (0, 11):
+        alone = scigof.goodness_of_fit(dist, x[:, k], statistic=statistic, n_mc_samples=1999, rng=1)
+        row = table.iloc[k]
+        assert_allclose(list(row["params"].values()), alone.fit_result.params, atol=1e-12)
+        assert_allclose(row["distance"], alone.distance.estimate)
+        assert row["message"] == "; ".join(alone.notes)
+        assert abs(row["pvalue"] - alone.pvalue) < 0.06
+        assert statistic == "omnibus" or row["statistic"] == pytest.approx(alone.statistic)
+
+
+def test_rounded_samples_of_a_law_with_a_cusp_are_tested_alone():
+    x = np.repeat(np.random.default_rng(0).laplace(size=(80, 1)).round(1), 10, axis=1)
+    for dist, distinct in (("norm", 1), ("laplace", 5)):
+        table = scigof.screen(x, dist, statistic="ad", n_mc_samples=999, rng=0)
+        assert min(table["pvalue"].nunique(), 5) == distinct
+
+
+def test_one_bad_column_among_ten_thousand_is_a_discovery():
+    x = normal(20, 10_000)
+    x[:, 77] = np.exp(4 * x[:, 77])
+    table = scigof.screen(x, "norm", statistic="ad", rng=0)
+    assert table["qvalue"][77] < 0.05
+    assert (table["qvalue"] < 0.05).sum() <= 2
+    assert_allclose(table["qvalue"], stats.false_discovery_control(table["pvalue"]))
+
+
+def test_columns_that_cannot_be_tested_stop_nothing():
+    good = normal(30)
+    frame = pd.DataFrame({"z": good, "text": "a", "flat": 1.0, "gap": np.r_[np.nan, good[1:]]})
+    frame["short"], frame["when"] = np.r_[1.0, 2.0, [np.nan] * 28], pd.Timestamp(0)
+    before = frame.copy()
+    table = scigof.screen(frame, "norm", n_mc_samples=99, nan_policy="omit", rng=0)
+    pd.testing.assert_frame_equal(frame, before)
+    assert table.index.tolist() == list(frame)
+    assert table["pvalue"].notna().tolist() == [True, False, False, True, False, False]
+    for name, words in {
+        "text": "text",
+        "flat": "constant",
+        "gap": "1 missing",
+        "short": "short",
+    }.items():
+        assert words in table.at[name, "message"]
+    strict = scigof.screen(frame, "norm", n_mc_samples=99, rng=0)
+    assert "missing value" in strict.at["gap", "message"]
+    assert np.isnan(strict.at["gap", "qvalue"])
+
+
+def test_groups_keep_their_order_and_missing_keys():
+    frame = pd.DataFrame({"plant": ["b", "a", None] * 20, "x": normal(60), "y": normal(60, seed=1)})
+    table = scigof.screen(frame.assign(note="-"), "norm", by="plant", n_mc_samples=19, rng=0)
+    assert table.index.names == ["plant", "column"]
+    assert table.index[:4].tolist() == [("b", "x"), ("b", "y"), ("a", "x"), ("a", "y")]
+    assert table["n"].tolist() == [20] * 6
+    assert table.at[("a", "y"), "params"]["loc"] == pytest.approx(frame["y"][1::3].mean())
+
+
+def test_rows_dicts_and_observations():
+    x = normal(3, 40)
+    by_row = scigof.screen(x, "norm", axis=1, n_mc_samples=19, rng=0)
+    pd.testing.assert_frame_equal(by_row, scigof.screen(x.T, "norm", n_mc_samples=19, rng=0))
+    censored = scigof.Observations.right_censored(np.minimum(x[0], 1), x[0] > 1)
+    table = scigof.screen({"c": censored, "d": list(x[1, :9])}, "norm", n_mc_samples=19, rng=0)
+    assert table["n"].tolist() == [40, 9]
+    assert table["pvalue"].notna().all()
+
+
+def test_workers_do_not_change_the_result():
+    def elsewhere(function, tasks):
+        return map(pickle.loads(pickle.dumps(function)), tasks)
+
+    x = np.c_[normal(30, 9), normal(30, 3).round()]
+    expected = scigof.screen(x, "norm", statistic="ad", rng=0, workers=1)
+    with ThreadPoolExecutor(2) as pool:
+        for workers in (2, pool, elsewhere):
+            table = scigof.screen(x, "norm", statistic="ad", rng=0, workers=workers)
+            pd.testing.assert_frame_equal(table, expected)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (np.zeros((2, 2, 2)), {}, "2-D array"),
+        (np.zeros((5, 0)), {}, "no samples"),
+        ([[1, 2], [3]], {}, "ragged"),
+        (pd.DataFrame({"x": [1.0]}), {"by": "plant"}, "`by` must name"),
+        (np.zeros((5, 2)), {"axis": 2}, "`axis`"),
+        (np.zeros((5, 2)), {"nan_policy": "skip"}, "nan_policy"),
+    ],
+)
+def test_bad_input(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        scigof.screen(data, "norm", **options)
