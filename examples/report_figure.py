@@ -10,5 +10,5 @@ import statsmodels.api as sm
 import scigof
 
 income = sm.datasets.engel.load_pandas().data["income"]
-result = scigof.Omnibus().test("gamma", income, known_params={"loc": 0}, rng=1)
+result = scigof.Adaptive().test("gamma", income, known_params={"loc": 0}, rng=1)
 result.plot().savefig(sys.argv[1] if len(sys.argv) > 1 else "report.png", dpi=90)

@@ -2,6 +2,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
@@ -13,9 +15,11 @@ def run(script, *arguments, cwd):
 def test_quickstart(tmp_path):
     output = run("quickstart.py", cwd=tmp_path)
     assert output.count("p-value:") == 3
-    assert "AVGEXP, n = 72" in output
+    assert "lognorm(loc=0)" in output
+    assert "the spread grows with `income`" in output
 
 
+@pytest.mark.slow
 def test_figures(tmp_path):
     run("paper_figures.py", ".", "400", cwd=tmp_path)
     run("report_figure.py", cwd=tmp_path)

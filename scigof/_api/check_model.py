@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from scigof._api.classes.adaptive import Adaptive
 from scigof._api.pipeline import run_test
 from scigof._api.residuals import model_of
 from scigof._checks import Ints
@@ -52,7 +53,8 @@ def check_model(
         It is not changed.
     order : bool, str or array_like, optional
         Look for serial dependence: in the rows' own order if True, or else in the order of this
-        column, or of the column of this name. By default only a time series is checked for it.
+        column, or of the column of this name; for MixedLM, within each group. By default only a
+        time series is checked for it.
     dist, n_mc_samples, rng, null, resolution, workers, progress : optional
         As for `check_residuals`. Here `rng` moves the p-value by simulation error only.
 
@@ -98,11 +100,11 @@ class _Checks(Face):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A stored result needs a test only to draw its null distribution.
-        return str, ("adaptive",)
+        return Adaptive, ()
 
 
 def _order(order: Any, results: Any, model: RegressionModel) -> Ints:
-    """Return the tested rows in time."""
+    """Return the tested rows in time; those of a mixed model, one group after another."""
     if order is True or order is np.True_:
         return np.arange(model.n)
     import pandas
@@ -137,7 +139,9 @@ def _order(order: Any, results: Any, model: RegressionModel) -> Ints:
             f"`order` must be True, a column's name, or one value for each of the {labels.size:,} "
             "rows, with none missing."
         )
-    return np.argsort(keys[model.tested], kind="stable")
+    rows = np.argsort(keys[model.tested], kind="stable")
+    groups = model.used.details.get("groups")
+    return rows if groups is None else rows[np.argsort(groups[model.tested][rows], kind="stable")]
 
 
 @np.errstate(all="ignore")

@@ -111,7 +111,7 @@ def _statistic_rows(facts: Facts) -> Rows:
             format_pvalue(p) for p in (parts[name].pvalue, parts[name].adjusted_pvalue)
         )
         rows.append(
-            ("", f"{name:<{width}}  {parts[name].statistic:<8.5g} p = {own}, adjusted {adjusted}")
+            ("", f"{name:<{width}}  {parts[name].statistic:<9.5g} p = {own}, adjusted {adjusted}")
         )
     return rows
 

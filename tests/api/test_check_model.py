@@ -1,3 +1,4 @@
+import pickle
 import warnings
 
 import numpy as np
@@ -36,7 +37,10 @@ def test_a_factor_or_a_spline_is_one_term(frame):
     spreads = {name for name in result.components if name.startswith("spread")}
     assert spreads == {"spread: bs(age, 4)", "spread: C(site)", "spread: z", "spread: fitted"}
     assert faults.strongest(result) == "spread: C(site)"
-    assert len(result.plot().axes) >= 2
+    stored = pickle.loads(pickle.dumps(result))
+    assert stored.to_dict() == result.to_dict()
+    assert "spread: C(site)" in stored.plot().axes[1].get_title("left")
+    assert result.plot("null").has_data()
 
 
 def test_the_outlier_is_named_by_its_label(frame):

@@ -49,7 +49,7 @@ def plot_result(
         raise ValueError("`ax` holds one panel; say which with `kind`, such as kind='qq'.")
     if level > 0.999:
         raise ValueError("`level` is limited to 0.999, as the band is simulated.")
-    model, test = context.model, statistic_of("adaptive" if context.verdicts else context.test)
+    model, test = context.model, statistic_of(context.test)
     assert model is not None
     view = model.display()
     if kind == "residuals" and view.against_fitted is None:
@@ -95,6 +95,8 @@ def plot_result(
         panels[name](panel)
     summary = model.summary
     params = f" ({format_params(summary.params, 4, 5)})" if summary.params else ""
+    if len(summary.data_name + summary.hypothesis + params) > 90:  # it would not fit
+        params = ""
     figure.suptitle(
         literal(
             f"{summary.data_name} against {summary.hypothesis}{params}\n{context.title}: "

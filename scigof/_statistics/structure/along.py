@@ -110,14 +110,10 @@ class Spread(Check):
         trend, *curve = residuals.excess_squares[0] @ self.directions
         if self.is_factor:
             how = "differs between the levels of"
+        elif curve and abs(curve[0]) > 2 * abs(trend):
+            how = "changes along"
         else:
-            how = (
-                "changes along"
-                if curve and abs(curve[0]) > abs(trend)
-                else "grows with"
-                if trend > 0
-                else "shrinks with"
-            )
+            how = "grows with" if trend > 0 else "shrinks with"
         linear = residuals.model.used.kind == "linear"
         mend = (
             "try weights or a transform, or use robust standard errors"
