@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 import statsmodels.api as sm
 from hypothesis import strategies as st
 from scipy import stats
@@ -76,3 +77,14 @@ def assert_size(trial, count, seed=0, conservative=False):
         rejections = (pvalues <= level).sum(axis=0)
         assert np.all(rejections <= most), (level, rejections / count)
         assert conservative or np.all(rejections >= least), (level, rejections / count)
+
+
+def quick_only(cases, quick):
+    """Mark every case of a study slow, but for those that are `quick`."""
+    return [
+        pytest.param(
+            *(case if isinstance(case, tuple) else [case]),
+            marks=() if case in quick else pytest.mark.slow,
+        )
+        for case in cases
+    ]

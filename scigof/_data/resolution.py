@@ -2,6 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -125,6 +126,7 @@ def _grid_through_noise(x: Floats) -> Cells | None:
         counts = np.diff(firsts, append=x.size)
         if (
             firsts.size < 4
+            or x.size == firsts.size + 1 < 20  # one close pair among a few values
             or not (gaps[gaps < 2.0**top] > 1e-10 * np.abs(x[1:][gaps < 2.0**top])).any()
         ):
             continue  # too few values to prove a grid, or noise that counts as ties anyway
@@ -280,16 +282,29 @@ def _local_cells(values: Floats, counts: Ints) -> LocalCells:
     it sees no other gap, and beside a heap among exact values it sees small ones.
     """
     gaps = np.diff(values)
-    places = np.cumsum(counts)[:-1] - 1
-    by_observation = np.full(counts.sum() - 1 + 2 * _NEIGHBOURS, np.inf)
-    by_observation[places + _NEIGHBOURS] = gaps
-    steps = sliding_window_view(by_observation, 2 * _NEIGHBOURS + 1).min(axis=1)[places]
-    cells = np.clip(np.rint(gaps / steps), 1, 1e7)
+    steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]
+    cells = _cells_in(gaps, steps)
     return LocalCells(
         values,
         np.concatenate([[0.0], np.cumsum(cells)]),
         f"no regular grid, so local cells (median step {np.median(steps):.3g})",
     )
+
+
+def _local_steps(gaps: Floats) -> Floats:
+    margins = [(0, 0)] * (gaps.ndim - 1) + [(_NEIGHBOURS, _NEIGHBOURS)]
+    padded = np.pad(np.where(gaps > 0, gaps, np.inf), margins, constant_values=np.inf)
+    return reduce(np.minimum, np.moveaxis(sliding_window_view(padded, gaps.shape[-1], -1), -2, 0))
+
+
+def _cells_in(gaps: Floats, steps: Floats) -> Floats:
+    return np.clip(np.rint(gaps / steps), 1, 1e7)
+
+
+def local_widths(x: Floats) -> Floats:
+    """Return the width of the local cells in each gap of sorted rows; 0 at a tie."""
+    gaps = np.diff(x)
+    return gaps / _cells_in(gaps, _local_steps(gaps))
 
 
 def _stated_grid(x: Floats, step: float) -> Grid:

@@ -28,10 +28,12 @@ def test_same_statistic_and_fit_as_scipy(dist, options, statistic):
         module.goodness_of_fit(dist, X, statistic=statistic, n_mc_samples=3, rng=0, **options)
         for module in (scigof, stats)
     )
-    assert ours.statistic == pytest.approx(theirs.statistic, rel=1e-7)
+    tolerance = 1e-3 if dist.name in ("maxwell", "fisk") else 1e-7  # SciPy's simplex stops short
+    assert ours.statistic == pytest.approx(theirs.statistic, rel=tolerance)
     assert ours.fit_result.params._asdict() == pytest.approx(
-        theirs.fit_result.params._asdict(), rel=1e-7
+        theirs.fit_result.params._asdict(), rel=tolerance
     )
+    assert ours.fit_result.nllf() <= theirs.fit_result.nllf() + 1e-9
     assert ours.fit_result.nllf() == pytest.approx(theirs.fit_result.nllf())
     assert ours.null_distribution.shape == (3,)
 

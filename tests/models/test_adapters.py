@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 
 import scigof
 from scigof._api.residuals import model_of
-from tests.helpers import assert_size
+from tests.helpers import assert_size, quick_only
 from tests.models import faults, zoo
 
 QUICK_SIZES = ["OLS", "Poisson GLM", "Logit", "TruncatedLFPoisson", "AutoReg"]
@@ -28,10 +28,7 @@ def test_likelihood_residuals_and_storage(name):
     assert_array_equal(fit.params, params)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(n, marks=() if n in QUICK_SIZES else pytest.mark.slow) for n in zoo.FITS],
-)
+@pytest.mark.parametrize("name", quick_only(zoo.FITS, QUICK_SIZES))
 def test_size(name):
     def trial(rng):
         while True:

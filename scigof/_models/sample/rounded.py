@@ -7,6 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from scigof._checks import Floats, Ints
+from scigof._data.cells import LocalCells
 from scigof._data.support import Support
 from scigof._families.family import Family, Params, take
 from scigof._families.fits.grouped import fit_grouped
@@ -16,6 +17,7 @@ from scigof._models.guards import guarded
 from scigof._models.model import Draw, Sampler
 from scigof._models.placing import Runs, log_tails_within
 from scigof._models.sample.cell_table import CellTable
+from scigof._models.sample.duplicates import draw_with_duplicates, few_repeated
 from scigof._models.sample.exact import ExactSampler, SampleModel, refit, sorted_sample
 from scigof._models.uniforms import Uniforms, with_far_tails
 
@@ -150,14 +152,30 @@ class RoundedSampler(Sampler):
         )
 
 
+class DuplicateSampler(RoundedSampler):
+    def __init__(
+        self, hypothesis: Hypothesis, params: Params, n: int, support: Support, repeated: int
+    ) -> None:
+        super().__init__(hypothesis, params, n, support)
+        self._repeated = repeated
+
+    def simulate(self, rng: np.random.Generator, size: int) -> Draw:
+        shape = size, self.n
+        return draw_with_duplicates(self.hypothesis, self.params, self._repeated, rng, shape)
+
+
 def rounded_sampler(
     hypothesis: Hypothesis, params: Params, x: Floats, support: Support, near_edge: bool
 ) -> RoundedSampler:
     """Choose the member to simulate from, given the fit `params` to the rounded values x."""
     family, n = hypothesis.family, x.size
+    numbers, counts = np.unique(support.numbers(x), return_counts=True)
+    on_edge = numbers[0] <= support.first or numbers[-1] >= support.last
+    local = isinstance(support.cells, LocalCells) and not (family.angular or on_edge)
+    if local and (repeated := few_repeated(counts)):
+        return DuplicateSampler(hypothesis, params, n, support, repeated)
     if family.discrete or not hypothesis.free or hypothesis.supplied:
         return RoundedSampler(hypothesis, params, n, support)
-    numbers, counts = np.unique(support.numbers(x), return_counts=True)
     edges = support.cells.edges(numbers)
     if family.angular:
         turns = family.turned(support.values(numbers), params) - support.values(numbers)

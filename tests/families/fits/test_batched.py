@@ -10,7 +10,7 @@ import scigof
 from scigof._families.batched import BATCHED_NAMES, batched_family
 from scigof._families.family import Status
 from scigof._families.fits.rows import trigamma
-from tests.helpers import assert_size, grid
+from tests.helpers import assert_size, grid, quick_only
 
 SHAPES = {
     "lognorm": (0.6,),
@@ -153,7 +153,7 @@ def test_trigamma():
     assert_allclose(trigamma(x), special.polygamma(1, x), rtol=1e-9)
 
 
-@pytest.mark.parametrize("name", CONTINUOUS)
+@pytest.mark.parametrize("name", quick_only(CONTINUOUS, CONTINUOUS[1::3]))
 def test_size(name):
     known = {"loc": 3.0} if name in ("lognorm", "invgauss", "gamma", "weibull_min") else {}
     known = {"loc": 3.0, "scale": 2.0} if name == "beta" else known
@@ -179,6 +179,6 @@ def test_size_with_a_free_threshold():
 
 def test_a_failed_fit_says_what_to_try():
     with pytest.raises(ValueError, match=r"failed.*known_params"):
-        scigof.goodness_of_fit("cauchy", [0.0] * 30 + [1.0, -2.0, 5.0])
+        scigof.goodness_of_fit("cauchy", [0.0] * 30 + [1.0, -2.0, 5.0], resolution=0)
     with pytest.raises(ValueError, match="one end of the support"):
         scigof.goodness_of_fit("poisson", [0] * 20)

@@ -9,7 +9,7 @@ from scipy import special, stats
 import scigof
 from scigof._families.batched import BATCHED_NAMES
 from tests.families import sweep
-from tests.helpers import assert_size, grid
+from tests.helpers import assert_size, grid, quick_only
 
 # Those whose every call takes seconds are left to `benchmarks/sweep_families.py`.
 SLOW = ("gausshyper", "levy_stable", "studentized_range", "ncf", "ncx2", "dpareto_lognorm")
@@ -23,7 +23,7 @@ def loglik(family, x, params):
         return family.logpdf(x, params).sum(axis=-1)
 
 
-@pytest.mark.parametrize("group", range(GROUPS))
+@pytest.mark.parametrize("group", quick_only(range(GROUPS), [1, 4]))
 def test_every_family_fits_its_own_samples(group):
     """Families are pooled for the size, and alternate between the settings."""
     pvalues, failed = [], []

@@ -13,7 +13,7 @@ from scipy import linalg, special, stats
 import scigof
 from scigof._api.residuals import model_of
 from scigof._models.adapters.table import read
-from tests.helpers import assert_size
+from tests.helpers import assert_size, quick_only
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ModelWarning")
 
@@ -90,7 +90,7 @@ def check(fit, rng=0, **options):
 
 
 @pytest.mark.filterwarnings("ignore:.*could not be fitted")
-@pytest.mark.parametrize("name", LINEAR | GENERALIZED)
+@pytest.mark.parametrize("name", quick_only(LINEAR | GENERALIZED, list(LINEAR | GENERALIZED)[::4]))
 def test_size(name):
     def trial(rng):
         with np.errstate(all="ignore"):  # statsmodels' own

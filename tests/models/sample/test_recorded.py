@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import scigof
 from scigof import Observations
 from scigof._models.placing import place
-from tests.helpers import assert_size, grid
+from tests.helpers import assert_size, grid, quick_only
 from tests.models.sample import designs
 from tests.models.sample.designs import ZERO
 
@@ -116,7 +116,9 @@ def test_truncation_of_an_exponential_only_shifts_it():
     assert cut.statistic == pytest.approx(shifted.statistic, rel=1e-5)
 
 
-@pytest.mark.parametrize(("place", "name"), list(enumerate(designs.DESIGNS)))
+@pytest.mark.parametrize(
+    ("place", "name"), quick_only(enumerate(designs.DESIGNS), list(enumerate(designs.DESIGNS))[::2])
+)
 def test_size(place, name):
     def trial(rng):
         data = designs.sample(name, rng, 50, rng.choice([0.2, 0.6]), rng.random() < 0.5)

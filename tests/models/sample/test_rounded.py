@@ -7,19 +7,17 @@ from scigof._data.cells import Grid
 from scigof._data.support import Support
 from scigof._families.batched import batched_family
 from scigof._models.sample.cell_table import CellTable
-from tests.helpers import assert_size, grid
+from tests.helpers import assert_size, grid, quick_only
 
 ZERO = {"loc": 0}
+GRIDS = [(20, 0.5), (100, 0.01), (100, 0.1), (100, 0.5), (100, 1)]
 
 
 def pvalues(dist, x, rng, **options):
     run = {"n_mc_samples": 39, "rng": rng, **options}
-    omnibus = scigof.Omnibus().test(dist, x, **run)
-    parts = [part.pvalue for part in omnibus.components.values()]
-    other = scigof.goodness_of_fit(
-        dist, x, statistic=scigof.Omnibus(["ad", "moments", "scan"]), **run
-    )
-    return omnibus.pvalue, *parts, *(part.pvalue for part in other.components.values())
+    test = scigof.Omnibus(["r2", "za", "r2 avg", "r2 max", "ad", "moments", "scan"])
+    result = test.test(dist, x, **run)
+    return result.pvalue, *(part.pvalue for part in result.components.values())
 
 
 def test_a_plain_statistic_keeps_its_textbook_value():
@@ -74,13 +72,28 @@ def test_the_table_agrees_with_rounding_the_quantile(name, step):
     np.testing.assert_allclose(table.round(u), family.cdf(numbers * step, params))
 
 
-@pytest.mark.parametrize("dist", [stats.norm(0.2, 1), stats.norm], ids=["known", "fitted"])
-@pytest.mark.parametrize(("n", "step"), [(20, 0.5), (100, 0.01), (100, 0.1), (100, 0.5), (100, 1)])
-def test_size_on_a_grid(dist, n, step):
+@pytest.mark.parametrize(
+    ("known", "n", "step"),
+    quick_only(
+        [(known, *cell) for known in (True, False) for cell in GRIDS],
+        [(True, 100, 0.1), (False, 20, 0.5), (False, 100, 1)],
+    ),
+)
+def test_size_on_a_grid(known, n, step):
+    dist = stats.norm(0.2, 1) if known else stats.norm
     assert_size(
         lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
         250,
     )
+
+
+def test_a_duplicate_among_heavy_tails_and_a_heap():
+    def trial(rng):
+        return pvalues(stats.t(2), rng.standard_t(2, 60)[[*range(60), 0, 1]], rng)
+
+    assert_size(trial, 200)
+    x = np.r_[grid(stats.norm, 100), [0.4321] * 12]
+    assert scigof.Adaptive().test("norm", x, n_mc_samples=199, rng=0).pvalue <= 0.01
 
 
 def test_size_on_large_coarse_samples():

@@ -1,0 +1,61 @@
+"""Replicates for exact data in which a few values are repeated.
+
+Local cells are fitted to the data's own gaps, so they keep the data's smallest gaps and would blur
+those of replicates. Here each replicate has as many repeated values, and local cells of its own.
+"""
+
+import numpy as np
+
+from scigof._checks import Floats, Ints
+from scigof._data.resolution import local_widths
+from scigof._families.family import Params, take
+from scigof._families.hypothesis import Hypothesis
+from scigof._families.tails import LogTails
+from scigof._models.guards import guarded
+from scigof._models.model import Draw
+from scigof._models.placing import Runs, log_tails_within
+from scigof._models.sample.exact import draw_of, refit
+from scigof._models.uniforms import Uniforms, with_far_tails
+
+
+def few_repeated(counts: Ints) -> int:
+    """Return how many values are repeated, or 0 if they are so many as to suggest rounding."""
+    n, repeated = int(counts.sum()), int((counts > 1).sum())
+    return repeated if repeated <= max(1, n // 20) and counts.size >= max(0.8 * n, 4) else 0
+
+
+def draw_with_duplicates(
+    hypothesis: Hypothesis,
+    member: Params,
+    repeated: int,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+) -> Draw:
+    """Each repeat is a pair, so that a heap in the data still stands out."""
+    family = hypothesis.family
+    x = np.asarray(family.sample(rng, shape, member), dtype=float)
+    x[:, :repeated] = x[:, -repeated:]
+    x.sort()
+    kept, params = refit(hypothesis, x, member)
+    x = x[kept]
+
+    def spread() -> Uniforms:
+        widths = local_widths(x)
+        runs = Runs(widths > 0)
+        # An end has the width of the nearest gap, past any tie.
+        ends = [np.where(w[:, :1] > 0, w[:, :1], w[:, 1:2]) for w in (widths, widths[:, ::-1])]
+        halves = np.hstack([ends[0], widths, ends[1]]) / 2
+        lower = x - runs.expand(halves[:, :-1].ravel()[runs.starts])
+        upper = x + runs.expand(halves[:, 1:].ravel()[runs.starts + runs.lengths - 1])
+        below, fractions = family.cdf(lower, params), runs.fractions()
+        u: Floats = below + fractions * (family.cdf(upper, params) - below)
+
+        def far(rows: Ints, columns: Ints) -> LogTails:
+            edges = lower[rows, columns], upper[rows, columns]
+            return log_tails_within(family, edges, fractions[rows, columns], take(params, rows))
+
+        return with_far_tails(guarded(family, np.minimum(u, 1.0)), far)
+
+    draw = draw_of(family, x, params)
+    draw.get_spread = spread
+    return draw
