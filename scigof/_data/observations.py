@@ -40,7 +40,7 @@ class Observations:
     >>> life = 50 * np.random.default_rng(0).weibull(1.5, 100)
     >>> data = scigof.Observations.right_censored(np.minimum(life, 70), life > 70)
     >>> data
-    Observations(n = 100: 78 exact, 22 right-censored)
+    Observations(n = 100: 73 exact, 27 right-censored)
     >>> scigof.Zhang().test("weibull_min", data, known_params={"loc": 0}, n_mc_samples=199,
     ...                     rng=0).pvalue > 0.05
     True

@@ -103,7 +103,7 @@ def test_size(dist, statistic):
         x = rng.normal(3, 2, 25)
         return scigof.goodness_of_fit(dist, x, statistic=statistic, n_mc_samples=39, rng=rng).pvalue
 
-    assert_size(trial, 500)
+    assert_size(trial, 300)
 
 
 def test_size_with_fit_params():

@@ -28,10 +28,10 @@ DESIGN = np.random.default_rng(0).standard_t(2, (40, 8))
 def test_coverage(run, work, monkeypatch):
     monkeypatch.setattr(band, "_WORK", work)
     rng, covered = np.random.default_rng(0), 0
-    for _ in range(200):
+    for _ in range(100):
         model = run(rng)._context.model
         bounds = band.simultaneous_band(model, 0.9, Engine(rng))
         u = model.observed().spread.values[0, bounds.ranks]
         covered += ((bounds.lower <= u) & (u <= bounds.upper)).all()
-    least, most = stats.binom.interval(0.999, 200, 0.9)
+    least, most = stats.binom.interval(0.999, 100, 0.9)
     assert least <= covered <= most

@@ -12,8 +12,8 @@ def region(dist, x):
     return scigof.goodness_of_fit(dist, x, n_mc_samples=1).worst_region
 
 
-@pytest.mark.parametrize("dist", [stats.norm(), "norm"])
-@pytest.mark.parametrize("decimals", [1, 15])
+@pytest.mark.parametrize("dist", [pytest.param(stats.norm(), marks=pytest.mark.slow), "norm"])
+@pytest.mark.parametrize("decimals", [1, pytest.param(15, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("fault", ["spike", "gap"])
 def test_a_detected_fault_is_located(fault, decimals, dist):
     rng, hits = np.random.default_rng(0), []

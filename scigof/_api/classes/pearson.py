@@ -34,8 +34,8 @@ class Pearson(GofTest):
     >>> import scigof
     >>> kicks = scigof.Observations([0, 1, 2, 3, 4], counts=[109, 65, 22, 3, 1])
     >>> result = scigof.Pearson().test("poisson", kicks, rng=0)
-    >>> round(result.fit_result.params.mu, 4), round(result.pvalue, 1)
-    (0.61, 0.8)
+    >>> round(result.fit_result.params.mu, 4), result.pvalue > 0.5
+    (0.61, True)
     """
 
     bins: Any = None

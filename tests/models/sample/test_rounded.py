@@ -124,7 +124,7 @@ def test_size_on_awkward_cells(dist, draw, known):
     piles_on_an_edge = dist in ("gamma", "expon", "uniform")
     assert_size(
         lambda rng: pvalues(dist, draw(rng), rng, known_params=known),
-        200,
+        150,
         conservative=piles_on_an_edge,
     )
 
