@@ -10,7 +10,7 @@ from scigof._api.contest import COLUMNS, Candidate, fit_all, is_pair, labelled, 
 from scigof._api.shortlist import Kind
 from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import as_family, as_hypothesis
-from scigof._nulls.auto import as_null, budget
+from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import inside
 from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
@@ -23,7 +23,8 @@ _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
 # In AIC. A true family is next to never this far behind, so a short run leaves its test valid.
 _HOPELESS = 25.0
-_LOOKS = (99, 299, 999)
+_LOOKS = (99, 199, 499, 999)
+_WORK = 3e8  # nominal nanoseconds for one candidate, past its second look
 _LEVEL = 0.05
 
 
@@ -131,5 +132,5 @@ class _Looks:
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         problem = inside(problem)
-        most = budget(problem.n, problem.model.cost + problem.battery.cost)
-        return problem.simulate_in_stages(sorted({min(total, most) for total in self.totals}))
+        most = max(_WORK / (problem.model.cost + problem.battery.cost), _LOOKS[1])
+        return problem.simulate_in_stages([total for total in self.totals if total <= most])

@@ -12,6 +12,7 @@ from scigof._checks import Floats
 from scigof._families.angles import Angles
 from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits import beta, closed_form, counts, extreme_value, positive, whole_line
+from scigof._families.fits.power_law import power_law
 from scigof._families.scipy_family import OwnFit, ScipyFamily, Zipf, is_builtin
 from scigof._families.scipy_traits import TRAITS, Traits
 
@@ -144,6 +145,13 @@ _FAMILIES = {
         positive.pareto,
         lambda z, b: _hazard_cdf(b * np.log(np.maximum(z, 1.0))),
         lambda rng, size, b: np.exp(_exponential(rng, size) / b),
+        (50, 400),
+        log_location_scale=True,
+    ),
+    "powerlaw": _Description(
+        power_law,
+        lambda z, a: _power(np.minimum(z, 1.0), a),
+        lambda rng, size, a: np.exp(-_exponential(rng, size) / a),
         (50, 400),
         log_location_scale=True,
     ),

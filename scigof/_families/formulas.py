@@ -130,10 +130,6 @@ def exponential_normal_landmarks(q: Floats, k: Any) -> Floats:
     return k + special.ndtri(q) * np.hypot(1, k)
 
 
-def power_law(z: Floats, a: Any) -> Floats:
-    return np.where((z > 0) & (z <= 1), np.log(a) + (a - 1) * np.log(z), -np.inf)
-
-
 def exponential_power(z: Floats, b: Any) -> Floats:
     logs = np.log(z)
     power = np.exp(b * logs)

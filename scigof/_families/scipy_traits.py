@@ -60,7 +60,6 @@ TRAITS = {
     "norminvgauss": Traits(
         2, formulas.normal_inverse_gaussian, formulas.hyperbolic_landmarks, slow_cdf=True
     ),
-    "powerlaw": Traits(1, formulas.power_law),
     "reciprocal": _LOG_UNIFORM,
     "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
     "skellam": Traits(5),

@@ -34,7 +34,7 @@ def as_null(null: Any, n_mc_samples: Any) -> NullDistribution:
 
 def budget(n: int, cost: float) -> int:
     """Return the most simulations that a default call runs, at `cost` nanoseconds each."""
-    work = _WORK * max(1.0, n / 1000) ** 0.45
+    work = _WORK * min(max(1.0, n / 1000), 100.0) ** 0.45
     return next((count for count in _BUDGETS if count * cost <= work), _BUDGETS[-1])
 
 

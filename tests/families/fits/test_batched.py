@@ -18,6 +18,7 @@ SHAPES = {
     "invgauss": (0.5,),
     "gamma": (4.0,),
     "chi2": (8.0,),
+    "powerlaw": (2.5,),
     "weibull_min": (2.5,),
     "beta": (3.0, 4.0),
     "t": (4.0,),
