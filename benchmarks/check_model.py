@@ -69,7 +69,7 @@ def speed_row(count, name):
         start = time.perf_counter()
         fit = zoo.fitted(zoo.FITS[name], np.random.default_rng(seed), 200)
         times.append(time.perf_counter() - start)
-    run = partial(scigof.check_residuals, fit, n_mc_samples=count)
+    run = partial(scigof.check_model, fit, n_mc_samples=count)
     own = best_time(lambda seed: run(rng=seed), 1) / count
     return name, float(1000 * np.median(times)), 1000 * own, round(np.median(times) / own)
 

@@ -40,6 +40,8 @@ class Kind:
 
     def shortlist(self) -> list[str]:
         counts = ["poisson", "nbinom", "geom", *["logser", "zipf"] * (self.low >= 1)] * self.whole
+        if self.whole and self.high == 1:
+            return ["bernoulli", *counts]
         if self.whole and self.high < _MANY_LEVELS:
             return [*counts, "norm"]  # which stands in for counts with little spread
         positive = [name for name in _POSITIVE if self.low > 0 or name != "pareto"]

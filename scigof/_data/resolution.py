@@ -2,16 +2,14 @@
 
 import numbers
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from scigof._checks import Floats, Ints, plural
-from scigof._data.cells import Cells, Grid, LocalCells, LogGrid, PiecewiseGrid
+from scigof._data.cells import Cells, Grid, LogGrid, PiecewiseGrid
+from scigof._data.local_cells import local_cells
 
-_NEIGHBOURS = 4  # observations on each side of a gap that set its local step
 _EMPTY_OCTAVES = 4  # between the sizes of noise and of steps
 _LOOSE = 1e-3  # of a step: the noise that a grid is always allowed
 _CHANCE = 1e-4  # the most that a grid's fit may owe to luck
@@ -82,7 +80,7 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
             cells = _regular_cells(distinct) or _log_grid(distinct)
             if cells is not None and (on_edge or not _too_fine_to_tie(cells, values)):
                 return cells
-        return _local_cells(values, counts)
+        return local_cells(values, counts)
 
 
 def plainly_exact(x: Floats, step: float | None, harmless: int) -> np.ndarray:
@@ -273,38 +271,6 @@ def _log_grid(distinct: _Distinct) -> LogGrid | None:
             first = grid.value(np.floor(-grid.origin / grid.step + 1e-3) + 1)
             return LogGrid(Grid(grid.step, float(first)), float(log_base))
     return None
-
-
-def _local_cells(values: Floats, counts: Ints) -> LocalCells:
-    """Divide each gap by the smallest gap among the nearest observations.
-
-    The window counts observations, not distinct values: between two much repeated values
-    it sees no other gap, and beside a heap among exact values it sees small ones.
-    """
-    gaps = np.diff(values)
-    steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]
-    cells = _cells_in(gaps, steps)
-    return LocalCells(
-        values,
-        np.concatenate([[0.0], np.cumsum(cells)]),
-        f"no regular grid, so local cells (median step {np.median(steps):.3g})",
-    )
-
-
-def _local_steps(gaps: Floats) -> Floats:
-    margins = [(0, 0)] * (gaps.ndim - 1) + [(_NEIGHBOURS, _NEIGHBOURS)]
-    padded = np.pad(np.where(gaps > 0, gaps, np.inf), margins, constant_values=np.inf)
-    return reduce(np.minimum, np.moveaxis(sliding_window_view(padded, gaps.shape[-1], -1), -2, 0))
-
-
-def _cells_in(gaps: Floats, steps: Floats) -> Floats:
-    return np.clip(np.rint(gaps / steps), 1, 1e7)
-
-
-def local_widths(x: Floats) -> Floats:
-    """Return the width of the local cells in each gap of sorted rows; 0 at a tie."""
-    gaps = np.diff(x)
-    return gaps / _cells_in(gaps, _local_steps(gaps))
 
 
 def _stated_grid(x: Floats, step: float) -> Grid:

@@ -64,7 +64,8 @@ def _groups(frame: "pandas.DataFrame", by: Any) -> tuple["pandas.Index", list[An
         ) from None
     keys, codes = grouped.size().index, grouped.ngroup().to_numpy()
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    named = [key for key in (by if isinstance(by, list) else [by]) if np.isscalar(key)]
+    given = [getattr(key, "name", key) for key in (by if isinstance(by, list) else [by])]
+    named = [key for key in given if np.isscalar(key)]
     numeric = frame.loc[:, ~frame.columns.isin(named)].select_dtypes("number", "timedelta")
     if numeric.empty:
         raise ValueError("The data have no numeric values besides `by`; convert a column first.")

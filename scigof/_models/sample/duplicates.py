@@ -7,7 +7,7 @@ those of replicates. Here each replicate has as many repeated values, and local 
 import numpy as np
 
 from scigof._checks import Floats, Ints
-from scigof._data.resolution import local_widths
+from scigof._data.local_cells import local_widths
 from scigof._families.family import Params, take
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import LogTails

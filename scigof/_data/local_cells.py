@@ -1,0 +1,43 @@
+"""Cells for tied values that lie on no regular grid."""
+
+from functools import reduce
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from scigof._checks import Floats, Ints
+from scigof._data.cells import LocalCells
+
+_NEIGHBOURS = 4  # observations on each side of a gap that set its local step
+
+
+def local_cells(values: Floats, counts: Ints) -> LocalCells:
+    """Divide each gap by the smallest gap among the nearest observations.
+
+    The window counts observations, not distinct values: between two much repeated values
+    it sees no other gap, and beside a heap among exact values it sees small ones.
+    """
+    gaps = np.diff(values)
+    steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]
+    cells = _cells_in(gaps, steps)
+    return LocalCells(
+        values,
+        np.concatenate([[0.0], np.cumsum(cells)]),
+        f"no regular grid, so local cells (median step {np.median(steps):.3g})",
+    )
+
+
+def _local_steps(gaps: Floats) -> Floats:
+    margins = [(0, 0)] * (gaps.ndim - 1) + [(_NEIGHBOURS, _NEIGHBOURS)]
+    padded = np.pad(np.where(gaps > 0, gaps, np.inf), margins, constant_values=np.inf)
+    return reduce(np.minimum, np.moveaxis(sliding_window_view(padded, gaps.shape[-1], -1), -2, 0))
+
+
+def _cells_in(gaps: Floats, steps: Floats) -> Floats:
+    return np.clip(np.rint(gaps / steps), 1, 1e7)
+
+
+def local_widths(x: Floats) -> Floats:
+    """Return the width of the local cells in each gap of sorted rows; 0 at a tie."""
+    gaps = np.diff(x)
+    return gaps / _cells_in(gaps, _local_steps(gaps))
