@@ -14,14 +14,14 @@ from scipy import stats
 
 import scigof
 
-# The family, its shapes, the step of rounding, and whether the columns differ in length.
+# The family, the step of rounding, and whether the columns differ in length.
 SCREENS = {
-    "norm": ("norm", (), 0, False),
-    "norm, unequal": ("norm", (), 0, True),
-    "norm, step 0.1": ("norm", (), 0.1, False),
-    "norm, step 0.4": ("norm", (), 0.4, False),
-    "logistic, step 0.5": ("logistic", (), 0.5, False),
-    "expon": ("expon", (), 0, False),
+    "norm": ("norm", 0, False),
+    "norm, unequal": ("norm", 0, True),
+    "norm, step 0.1": ("norm", 0.1, False),
+    "norm, step 0.4": ("norm", 0.4, False),
+    "logistic, step 0.5": ("logistic", 0.5, False),
+    "expon": ("expon", 0, False),
 }
 TRUTHS = [
     *(stats.norm(), stats.t(4), stats.logistic(), stats.laplace(), stats.skewnorm(4, -1)),
@@ -33,9 +33,9 @@ TRUTHS = [
 
 
 def size_row(columns, name):
-    family, shapes, step, unequal = SCREENS[name]
+    family, step, unequal = SCREENS[name]
     rng = np.random.default_rng(list(name.encode()))
-    x = getattr(stats, family).rvs(*shapes, rng.random(columns), 1, (100, columns), rng)
+    x = getattr(stats, family).rvs(rng.random(columns), size=(100, columns), random_state=rng)
     x = np.round(x / step) * step if step else x
     if unequal:
         x[np.arange(100)[:, None] >= rng.integers(50, 101, columns)] = np.nan
@@ -46,7 +46,7 @@ def size_row(columns, name):
 def finding_row(count, truth):
     found = []
     for seed in range(count):
-        x = truth.rvs(500, np.random.default_rng(seed))
+        x = truth.rvs(size=500, random_state=np.random.default_rng(seed))
         table = scigof.find_distribution(x, statistic="ad", n_mc_samples=1, rng=seed, workers=1)
         own = table["candidate"].str.partition("(")[0] == truth.dist.name
         found.append(table["aic"][own].min() <= table["aic"].min() + 2)

@@ -181,18 +181,23 @@ def _sums(
     masses = np.exp(logpmf(low[owners, None] + nodes, owners[:, None]))
     strides, change = np.diff(nodes), np.diff(masses)
     bend = np.abs(np.diff(change / strides)) * (strides[1:] ** 2 - 1) / 12
-    rough = bend.sum(axis=1) > 1e-6
     sums = np.cumsum(np.c_[masses[:, 0], masses[:, :-1] * strides + change * (strides + 1) / 2], 1)
     at = np.minimum(np.searchsorted(nodes, steps, side="right") - 1, strides.size - 1)
     part = steps - nodes[at]
     slope = change[places, at] / strides[at]
     found = sums[places, at] + part * (masses[places, at] + slope * (part + 1) / 2)
-    for row in np.flatnonzero(rough):
-        own = places == row
-        top = min(steps[own].max(initial=0), _MAX_TERMS * 4)
-        exact = np.cumsum(np.exp(logpmf(low[owners[row]] + np.arange(top + 1), owners[[row]])))
-        within = exact.take(np.minimum(steps[own], top).astype(np.intp))
-        found[own] = np.where(steps[own] <= top, within, found[own])
+    errors = np.cumsum(np.c_[bend, np.zeros(len(bend))], axis=1)
+    rough = errors[places, at] > 1e-6
+    for row in np.unique(places[rough]):
+        own = rough & (places == row)
+        # Term by term, but only until strides will do for the rest.
+        last = np.argmax(errors[row] >= errors[row, at[own].max()] - 1e-6) + 2
+        last = min(last, np.searchsorted(nodes, 4 * _MAX_TERMS) - 1)
+        counts = low[owners[row]] + np.arange(nodes[last] + 1)
+        exact = np.cumsum(np.exp(logpmf(counts, owners[[row]])))
+        within = exact.take(np.minimum(steps[own], nodes[last]).astype(np.intp))
+        beyond = found[own] - sums[row, last]
+        found[own] = within + np.where(steps[own] > nodes[last], beyond, 0.0)
     return found
 
 

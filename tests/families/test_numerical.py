@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import scigof
+from scigof._families import numerical
 from scigof._families.batched import family_of
 from scigof._families.hypothesis import as_hypothesis
 from scigof._families.scipy_traits import TRAITS
@@ -79,3 +80,17 @@ def test_a_rounded_sample_of_a_law_whose_quantiles_scipy_cannot_find():
     dist = stats.norminvgauss(0.8, 0, 0.05, 0.7)
     x = np.round(dist.rvs(250, random_state=0), 2)
     assert scigof.goodness_of_fit(dist, x, n_mc_samples=199, rng=0).pvalue > 0.05
+
+
+@pytest.mark.parametrize(
+    ("dist", "k"),
+    [(stats.poisson(3e5), [299_000, 300_100, 10**6]), (stats.nbinom(40, 0.05), [700, 900, 10**7])],
+)
+def test_strided_sums_of_a_narrow_mass(dist, k):
+    found = numerical.add_masses(
+        lambda counts, _: dist.logpmf(counts) + np.zeros(np.shape(_)),
+        np.array(k, dtype=float),
+        np.zeros(3, dtype=int),
+        np.zeros(1),
+    )
+    np.testing.assert_allclose(found, dist.cdf(k), atol=3e-6)
