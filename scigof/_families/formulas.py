@@ -126,6 +126,11 @@ def skew_normal_cdf(z: Floats, a: Any) -> Floats:
     return np.clip(special.ndtr(z) - 2 * special.owens_t(z, a), 0, 1)
 
 
+def skew_normal_long_tail(z: Floats, direction: int, a: Any) -> Floats:
+    """Return the tail on the side of the skew, whose terms do not cancel; NaN for the other."""
+    return np.where(direction * a >= 0, skew_normal_cdf(-direction * z, -direction * a), np.nan)
+
+
 def exponential_normal_landmarks(q: Floats, k: Any) -> Floats:
     return k + special.ndtri(q) * np.hypot(1, k)
 

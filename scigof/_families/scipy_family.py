@@ -118,12 +118,20 @@ class ScipyFamily(Solved):
     def logcdf(self, x: Floats, params: Params) -> Floats:
         if self._has_cdf:
             return self._log_tail("cdf", x, params)
-        return _log_if_accurate(self.cdf(x, params))
+        return self._with_own_tail(_log_if_accurate(self.cdf(x, params)), x, -1, params)
 
     def logsf(self, x: Floats, params: Params) -> Floats:
         if self._has_cdf or (defines(self._dist, "_sf") and not defines(self._dist, "_cdf")):
             return self._log_tail("sf", x, params)
-        return _log_if_accurate(1 - self.cdf(x, params))
+        return self._with_own_tail(_log_if_accurate(1 - self.cdf(x, params)), x, 1, params)
+
+    @np.errstate(all="ignore")
+    def _with_own_tail(self, logs: Floats, x: Floats, direction: int, params: Params) -> Floats:
+        if self.traits.tail is None:
+            return logs
+        shapes, loc, scale = self._split(params)
+        tail = self.traits.tail((x - loc) / scale, direction, *shapes)
+        return np.where(tail > 1e-290, np.log(tail), logs)
 
     def _log_tail(self, tail: str, x: Floats, params: Params) -> Floats:
         if defines(self._dist, f"_log{tail}"):

@@ -15,6 +15,7 @@ class Traits:
     log_density: Callable[..., Floats] | None = None  # of (z, *shapes), where SciPy's is unfit
     landmarks: Callable[..., Floats] | None = None  # rough quantiles, where SciPy's are slow
     cdf: Callable[..., Floats] | None = None  # a quick one, whose far tails have few digits
+    tail: Callable[..., Floats] | None = None  # of (z, direction, *shapes); NaN if inaccurate
     slow_cdf: bool = False  # SciPy's integrates for each value, or loses its digits
     rugged: bool = False  # its density has a zero or a pole at `loc`
     costly: bool = False  # its density takes milliseconds a value
@@ -63,7 +64,7 @@ TRAITS = {
     "reciprocal": _LOG_UNIFORM,
     "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
     "skellam": Traits(5),
-    "skewnorm": Traits(cdf=formulas.skew_normal_cdf),
+    "skewnorm": Traits(cdf=formulas.skew_normal_cdf, tail=formulas.skew_normal_long_tail),
     "studentized_range": Traits(costly=True),
     "truncnorm": Traits(3),
     "tukeylambda": Traits(12),

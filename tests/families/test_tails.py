@@ -5,6 +5,7 @@ from scipy import stats
 
 import scigof
 from scigof._families.batched import family_of
+from scigof._families.hypothesis import as_family
 from scigof._families.tails import log_tails
 from tests.helpers import grid
 
@@ -94,3 +95,11 @@ def test_no_value_inside_the_support_is_infinite(dist, decimals):
     result = scigof.Omnibus(["ad", "zc max", "r2 avg"]).test(dist, x, n_mc_samples=19, rng=0)
     assert np.isfinite([part.statistic for part in result.components.values()]).all()
     assert result.pvalue == 0.05
+
+
+@pytest.mark.parametrize("a", [0.3, 4.0, 1e4])
+def test_the_long_tail_of_a_skew_normal(a):
+    family, z = as_family("skewnorm", np.zeros(1))[0], np.array([1.0, 7.0, 20.0])
+    expected = stats.skewnorm.logsf(z, a)
+    np.testing.assert_allclose(family.logsf(z, (a, 0.0, 1.0)), expected, rtol=1e-5)
+    np.testing.assert_allclose(family.logcdf(-z, (-a, 0.0, 1.0)), expected, rtol=1e-5)
