@@ -12,7 +12,7 @@ from statsmodels.stats.diagnostic import normal_ad
 
 import scigof
 from scigof._nulls.engine import Engine
-from tests.helpers import assert_size, grid
+from tests.helpers import assert_size, grid, quick_only
 
 X = np.random.default_rng(0).weibull(2.5, 60) + 1
 NAMES = ["norm", "expon", "logistic", "gumbel", "extreme1", "gumbel_l", "GUMBEL_R", "weibull_min"]
@@ -85,7 +85,7 @@ def test_a_weibull_outside_the_table_is_simulated():
     assert result.pvalue > 0.5
 
 
-@pytest.mark.parametrize("name", ["norm", "expon", "logistic", "gumbel_r"])
+@pytest.mark.parametrize("name", quick_only(["norm", "expon", "logistic", "gumbel_r"], ["norm"]))
 def test_size_of_the_interpolated_pvalue(name):
     samples = getattr(stats, name).rvs(size=(1000, 50), random_state=0)
     pvalues = np.array([scigof.anderson(x, name, method="interpolate").pvalue for x in samples])

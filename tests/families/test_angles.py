@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from tests.helpers import assert_size
+from tests.helpers import assert_size, quick_only
 
 TURN = 2 * np.pi
 ANGLES = np.random.default_rng(1).vonmises(2.8, 1.5, 120)
@@ -46,7 +46,10 @@ def test_degrees():
     assert "for degrees" in str(mistaken)
 
 
-@pytest.mark.parametrize(("step", "fitted"), [(1e-15, True), (0.1, False), (TURN / 16, True)])
+@pytest.mark.parametrize(
+    ("step", "fitted"),
+    quick_only([(1e-15, True), (0.1, False), (TURN / 16, True)], [(1e-15, True), (0.1, False)]),
+)
 def test_size(step, fitted):
     def trial(rng):
         x = np.round(rng.vonmises(2.5, 1, 80) % TURN / step) * step

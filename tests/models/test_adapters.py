@@ -12,7 +12,7 @@ from scigof._api.residuals import model_of
 from tests.helpers import assert_size, quick_only
 from tests.models import faults, zoo
 
-QUICK_SIZES = ["OLS", "Poisson GLM", "Logit", "TruncatedLFPoisson", "AutoReg"]
+QUICK_SIZES = ["OLS", "Logit", "TruncatedLFPoisson", "AutoReg"]
 
 
 @pytest.mark.parametrize("name", zoo.FITS)

@@ -4,7 +4,7 @@ from scipy import stats
 
 import scigof
 from scigof._api.classes.omnibus import as_test
-from tests.helpers import R_VALUES, assert_size, column, grid
+from tests.helpers import R_VALUES, assert_size, column, grid, quick_only
 
 SUPPORTED = ["ad", "w2", "r2", "za", "cvm", "watson"]
 ZERO = {"loc": 0}
@@ -25,7 +25,7 @@ def run(dist, x, statistic="ad", corrected=True, **options):
     [
         (stats.norm(), stats.norm(), None),
         ("norm", stats.norm(), None),
-        ("weibull_min", stats.weibull_min(2), ZERO),
+        pytest.param("weibull_min", stats.weibull_min(2), ZERO, marks=pytest.mark.slow),
     ],
     ids=["known", "norm", "weibull"],
 )
@@ -40,8 +40,8 @@ def test_size_against_the_simulated_null(dist, truth, known, statistic, circular
     ("dist", "truth", "known", "statistic"),
     [
         ("gamma", stats.gamma(2), ZERO, "r2"),
-        ("genextreme", stats.genextreme(-0.1), None, "cvm"),
-        ("t", stats.t(3), None, "ad avg"),
+        pytest.param("genextreme", stats.genextreme(-0.1), None, "cvm", marks=pytest.mark.slow),
+        pytest.param("t", stats.t(3), None, "ad avg", marks=pytest.mark.slow),
         (stats.norm(), stats.norm(), None, "ks"),
     ],
 )
@@ -106,7 +106,9 @@ def test_pvalues_fall_as_the_fit_gets_worse(statistic):
     assert 0.9 < pvalues[0] <= 1
 
 
-@pytest.mark.parametrize(("statistic", "step"), [("ad", 0.025), ("r2 avg", 0.001)])
+@pytest.mark.parametrize(
+    ("statistic", "step"), quick_only([("ad", 0.025), ("r2 avg", 0.001)], [("ad", 0.025)])
+)
 def test_size_near_the_coarsest_rounding_accepted(statistic, step):
     def trial(rng):
         return run("norm", np.round(rng.normal(size=200) / step) * step, statistic).pvalue

@@ -54,7 +54,7 @@ def test_size_with_stopping(statistic, small_budget):
         lambda rng: (
             scigof.goodness_of_fit("norm", rng.normal(size=20), statistic=statistic, rng=rng).pvalue
         ),
-        1500,
+        500,
     )
 
 

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import scigof
-from tests.helpers import grid
+from tests.helpers import grid, quick_only
 
 
 def distance(dist, x, **options):
@@ -19,7 +19,7 @@ def test_the_estimate_is_kuipers_statistic():
 
 
 @pytest.mark.parametrize("truth", [stats.norm(), stats.gamma(5), stats.t(3)])
-@pytest.mark.parametrize("step", [1e-12, 0.5])
+@pytest.mark.parametrize("step", quick_only([1e-12, 0.5], [0.5]))
 def test_the_interval_covers_the_fitted_laws_distance(truth, step):
     rng, covered = np.random.default_rng(0), []
     edges = np.arange(-40, 40, max(step, 0.005)) + step / 2

@@ -23,7 +23,7 @@ def loglik(family, x, params):
         return family.logpdf(x, params).sum(axis=-1)
 
 
-@pytest.mark.parametrize("group", quick_only(range(GROUPS), [1, 4]))
+@pytest.mark.parametrize("group", quick_only(range(GROUPS), [1]))
 def test_every_family_fits_its_own_samples(group):
     """Families are pooled for the size, and alternate between the settings."""
     pvalues, failed = [], []

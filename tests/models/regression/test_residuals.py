@@ -90,7 +90,7 @@ def check(fit, rng=0, **options):
 
 
 @pytest.mark.filterwarnings("ignore:.*could not be fitted")
-@pytest.mark.parametrize("name", quick_only(LINEAR | GENERALIZED, list(LINEAR | GENERALIZED)[::4]))
+@pytest.mark.parametrize("name", quick_only(LINEAR | GENERALIZED, list(LINEAR | GENERALIZED)[::6]))
 def test_size(name):
     def trial(rng):
         with np.errstate(all="ignore"):  # statsmodels' own
@@ -105,7 +105,7 @@ def test_size(name):
     [
         (stats.t(3), stats.t(3)),
         ("laplace", stats.laplace()),
-        (stats.hypsecant(), stats.hypsecant()),
+        pytest.param(stats.hypsecant(), stats.hypsecant(), marks=pytest.mark.slow),
         ("gumbel_r", stats.gumbel_r()),
     ],
 )

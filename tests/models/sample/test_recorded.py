@@ -177,7 +177,7 @@ OTHER_ROUTES = {
 }
 
 
-@pytest.mark.parametrize("name", OTHER_ROUTES)
+@pytest.mark.parametrize("name", quick_only(OTHER_ROUTES, list(OTHER_ROUTES)[::2]))
 def test_size_of_other_routes(name):
     dist, draw, options = OTHER_ROUTES[name]
     assert_size(lambda rng: run(dist, draw(rng), 19, rng=rng, **options).pvalue, 100)

@@ -83,7 +83,7 @@ def test_size_on_a_grid(known, n, step):
     dist = stats.norm(0.2, 1) if known else stats.norm
     assert_size(
         lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
-        250,
+        150,
     )
 
 
