@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._api.pipeline import run_test
+from scigof._api.pipeline import doubt_from_failures, run_test
 from scigof._data.cells import Atoms, Cells, Grid, Integers
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
@@ -111,14 +111,15 @@ def run_tests(
         if each.model is None:
             continue
         try:
-            result = run_test(test, each.model, null_for(each), engine)
+            result = run_test(test, each.model, null_for(each), engine, warns=False)
         except ValueError as error:
             each.fail(error)
             continue
         each.row |= {
             key: getattr(result, key) for key in ("statistic", "pvalue", "pvalue_se", "method")
         }
-        each.row["message"] = "; ".join([*each.notes, *result.notes])
+        words = [*each.notes, *result.notes, doubt_from_failures(result)]
+        each.row["message"] = "; ".join(filter(None, words))
 
 
 def ranked(candidates: list[Candidate], columns: list[str]) -> "pandas.DataFrame":

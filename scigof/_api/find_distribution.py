@@ -23,6 +23,7 @@ _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
 # In AIC. A true family is next to never this far behind, so a short run leaves its test valid.
 _HOPELESS = 25.0
+_GLANCE = (39,)
 _LOOKS = (99, 199, 499, 999)
 _WORK = 3e8  # nominal nanoseconds for one candidate, past its second look
 _LEVEL = 0.05
@@ -59,8 +60,8 @@ def find_distribution(
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     n_mc_samples : int, optional
-        The simulations for every candidate. By default one that is plainly adequate, or far
-        behind in AIC, stops at 99, and the others get up to 999.
+        The simulations for every candidate. By default one that is far behind in AIC gets 39, one
+        that is plainly adequate stops at 99, and the others get up to 999.
     rng, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
@@ -96,7 +97,7 @@ def find_distribution(
     def null_for(each: Candidate) -> NullDistribution:
         if n_mc_samples is not None:
             return fixed
-        return _Looks(_LOOKS[:1] if each.row["aic"] > best + _HOPELESS else _LOOKS)
+        return _Looks(_GLANCE if each.row["aic"] > best + _HOPELESS else _LOOKS)
 
     run_tests(entries, test, engine, null_for)
     for each in entries:

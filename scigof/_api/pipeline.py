@@ -76,7 +76,9 @@ def run_test(
     engine: Engine,
     battery: Battery | None = None,
     explain: Callable[[dict[str, Component]], tuple[str, ...]] | None = None,
+    warns: bool = True,
 ) -> GofResult:
+    """Without `warns`, the caller must pass on the result's `doubt_from_failures`."""
     if model.summary.impossible:
         calibration = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
         statistic = np.inf
@@ -96,7 +98,8 @@ def run_test(
     advice = better_recordings(model, calibration.pvalue <= _SUSPICIOUS)
     summary = replace(model.summary, notes=(*model.summary.notes, *advice))
     result = _result(test, model.n, summary, statistic, calibration, model, explain)
-    _warn_of_failures(result)
+    if warns and (doubt := doubt_from_failures(result)):
+        warn(f"{doubt}. Fixing a parameter, or a simpler model, usually helps.", RuntimeWarning)
     return result
 
 
@@ -163,17 +166,15 @@ def _result(
     )
 
 
-def _warn_of_failures(result: GofResult) -> None:
-    """Warn if counting the failed replicates either way would move p by more than its error."""
-    if not result.n_failed:
-        return
+def doubt_from_failures(result: GofResult) -> str:
+    """Say so, if counting the failed replicates either way would move p by more than its error."""
     attempted = result.n_simulations + result.n_failed + 1
     least = result.pvalue * (result.n_simulations + 1) / attempted
     most = least + result.n_failed / attempted
-    if max(most - result.pvalue, result.pvalue - least) > 2 * result.pvalue_se:
-        warn(
-            f"{result.n_failed} of {attempted - 1} simulated samples could not be fitted and were "
-            f"left out; with them the p-value could be from {least:.2g} to {most:.2g}. Fixing a "
-            "parameter, or a simpler model, usually helps.",
-            RuntimeWarning,
-        )
+    shift = max(most - result.pvalue, result.pvalue - least)
+    if not (result.n_failed and shift > 2 * result.pvalue_se):
+        return ""
+    return (
+        f"{result.n_failed} of {attempted - 1} simulated samples could not be fitted and were "
+        f"left out; with them the p-value could be from {least:.2g} to {most:.2g}"
+    )

@@ -58,10 +58,6 @@ class Angles(ScipyFamily):
     def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
         return np.broadcast_to([-1.0, 1.0], levels.shape)  # `loc` is the direction of any member
 
-    def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
-        # SciPy wraps its samples into one turn of radians, whatever their scale.
-        return params[1] + params[2] * super().sample(rng, shape, (params[0], 0.0, 1.0))
-
     def pivot(self, known: Known) -> Params | None:
         return super().pivot(known) if "scale" in known else None
 

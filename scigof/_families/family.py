@@ -63,6 +63,7 @@ class Family:
     has_edges = True  # whether parameters may move the ends of its support
     has_landmarks = False  # whether `ppf` is quick for many members at once
     rugged = False  # whether its density has a zero or a pole at `loc`
+    farthest: tuple[str, float] = ("", np.inf)  # a positive shape, and where a fit leaves its ridge
     angular = False
     has_density = True
     has_estimator = False  # whether `fit` is its own, and not the general solver
@@ -146,6 +147,10 @@ class Family:
         with np.errstate(all="ignore"):
             low, high = self.support(tuple(known[name] for name in self.param_names))
         return float(low), float(high)
+
+    def moving_edges(self, known: Known) -> Bools:
+        """Whether each end of the support can be finite, and set by the free parameters."""
+        return np.isinf(self.fixed_support(known)) & self.has_edges
 
     def admits(self, values: Known) -> bool:
         """Whether some member has these values for the parameters that they name."""

@@ -11,16 +11,21 @@ from scipy import special
 from scigof._checks import Floats
 
 
+def _debye(order: Any, root: Any) -> tuple[Floats, Floats]:
+    """Return the first two corrections in Debye's expansion of the modified Bessel functions."""
+    share = (order / root) ** 2
+    return (3 - 5 * share) / (24 * root), (81 - 462 * share + 385 * share**2) / (1152 * root**2)
+
+
 def _log_bessel(order: Any, x: Any) -> Floats:
     """Return log K(x) + x, also where K overflows, by Debye's expansion."""
     logs = np.asarray(np.log(special.kve(order, x)))
     if (logs < np.inf).all():
         return logs
     root = np.hypot(order, x)
-    share = (order / root) ** 2
-    first, second = (3 - 5 * share) / 24, (81 - 462 * share + 385 * share**2) / 1152
+    first, second = _debye(order, root)
     large = np.log(np.pi / (2 * root)) / 2 + x - root + order * np.arcsinh(order / x)
-    return np.where(logs < np.inf, logs, large + np.log1p((second / root - first) / root))
+    return np.where(logs < np.inf, logs, large + np.log1p(second - first))
 
 
 def hyperbolic(z: Floats, p: Any, a: Any, b: Any) -> Floats:
@@ -96,6 +101,21 @@ def noncentral_chi2_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
     return (df + nc) * special.gammaincinv(half, q) / half
 
 
+def noncentral_chi2(z: Floats, df: Any, nc: Any) -> Floats:
+    """SciPy's underflows where df is large, so Debye's expansion takes over there."""
+    order, x = df / 2 - 1, np.sqrt(z * np.maximum(nc, 1e-200))
+    bessel, root = special.ive(order, x), np.hypot(order, x)
+    first, second = _debye(order, root)
+    large = order * (order / (root + x) - np.arcsinh(order / x)) - np.log(2 * np.pi * root) / 2
+    logs = np.where(bessel > 1e-280, np.log(bessel), large + np.log1p(second + first))
+    logs += order * np.log(z / x) - (np.sqrt(z) - np.sqrt(nc)) ** 2 / 2 - np.log(2)
+    return np.where((df > 0) & (nc >= 0), np.where(z > 0, logs, -np.inf), np.nan)
+
+
+def rice_landmarks(q: Floats, b: Any) -> Floats:
+    return np.sqrt(noncentral_chi2_landmarks(q, 2, b * b))
+
+
 def noncentral_f_landmarks(q: Floats, dfn: Any, dfd: Any, nc: Any) -> Floats:
     return (1 + nc / dfn) * special.fdtri(_matching_df(dfn, nc), dfd, q)
 
@@ -117,7 +137,10 @@ def resonance_landmarks(q: Floats, rho: Any) -> Floats:
 
 
 def gauss_hypergeometric(x: Floats, a: Any, b: Any, c: Any, z: Any) -> Floats:
-    constant = special.betaln(a, b) + np.log(special.hyp2f1(c, a, a + b, -z))
+    shapes = np.stack(np.broadcast_arrays(c, a, a + b, -z), axis=-1)
+    distinct, places = np.unique(shapes.reshape(-1, 4), axis=0, return_inverse=True)
+    series = special.hyp2f1(*distinct.T)[places].reshape(shapes.shape[:-1])  # can take milliseconds
+    constant = special.betaln(a, b) + np.log(series)
     logs = (a - 1) * np.log(x) + (b - 1) * np.log1p(-x) - c * np.log1p(z * x) - constant
     return np.where((x > 0) & (x < 1), np.where(np.isfinite(constant), logs, np.nan), -np.inf)
 
@@ -129,6 +152,19 @@ def skew_normal_cdf(z: Floats, a: Any) -> Floats:
 def skew_normal_long_tail(z: Floats, direction: int, a: Any) -> Floats:
     """Return the tail on the side of the skew, whose terms do not cancel; NaN for the other."""
     return np.where(direction * a >= 0, skew_normal_cdf(-direction * z, -direction * a), np.nan)
+
+
+def reciprocal_inverse_gaussian_tail(z: Floats, direction: int, mu: Any) -> Floats:
+    """SciPy's formula overflows as the law nears the normal."""
+    root = np.sqrt(np.maximum(z, 1e-300))
+    near, far = root - 1 / (mu * root), root + 1 / (mu * root)
+    second = np.exp(-near * near / 2) * special.erfcx(far / np.sqrt(2)) / 2
+    tail = special.ndtr(-direction * near) + direction * second
+    return np.where(mu > 0, np.clip(tail, 0, 1), np.nan)
+
+
+def reciprocal_inverse_gaussian_cdf(z: Floats, mu: Any) -> Floats:
+    return reciprocal_inverse_gaussian_tail(z, -1, mu)
 
 
 def exponential_normal_landmarks(q: Floats, k: Any) -> Floats:

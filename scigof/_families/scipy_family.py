@@ -36,7 +36,7 @@ class ScipyFamily(Solved):
         self.key = self.name if is_builtin(dist) else None
         self.traits = TRAITS.get(self.name, Traits()) if self.key else Traits()
         self.slowness, self.rugged = self.traits.slowness, self.traits.rugged
-        self._given = dist
+        self.farthest, self._given = self.traits.farthest, dist
         self._dist = dist = getattr(stats, self.traits.stands_for or "", dist)
         self.discrete = isinstance(dist, stats.rv_discrete)
         self.location_scale = self.has_edges = not self.discrete
@@ -167,12 +167,13 @@ class ScipyFamily(Solved):
         # The samplers of the families whose CDF we replace can stall at extreme shapes.
         if self.traits.slow_cdf or not defines(self._dist, "_rvs", "_ppf"):
             return super().sample(rng, shape, params)
+        # In standard form, since SciPy rounds a count's fractional loc away, and wraps angles and
+        # `vonmises_line` into one turn of radians, whatever their location and scale.
+        shapes, loc, scale = self._split(params)
+        if self.discrete:  # whole shapes must be ints
+            shapes = tuple(np.int64(p) if np.all(p % 1 == 0) else p for p in shapes)
         with quiet():
-            if not self.discrete:
-                return self._dist.rvs(*params, size=shape, random_state=rng)
-            # SciPy wants whole shapes as ints, and rounds a fractional loc away.
-            shapes = [np.int64(p) if np.all(p % 1 == 0) else p for p in params[:-1]]
-            return self._dist.rvs(*shapes, size=shape, random_state=rng) + 1.0 * params[-1]
+            return self._dist.rvs(*shapes, size=shape, random_state=rng) * (1.0 * scale) + loc
 
     def frozen(self, params: Params) -> Any:
         return self._dist(*params)

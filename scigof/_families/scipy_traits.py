@@ -19,6 +19,7 @@ class Traits:
     slow_cdf: bool = False  # SciPy's integrates for each value, or loses its digits
     rugged: bool = False  # its density has a zero or a pole at `loc`
     costly: bool = False  # its density takes milliseconds a value
+    farthest: tuple[str, float] = ("", np.inf)  # a shape with which SciPy's series grow long
     redundant: tuple[str, float, tuple[str, ...]] | None = None  # held, at, if these are free too
     cut: float | None = None  # of angles: where SciPy's CDF starts, in standard form
     caveat: str = ""  # for results whose shapes were estimated
@@ -41,7 +42,7 @@ TRAITS = {
     "erlang": Traits(stands_for="gamma"),  # SciPy allows any shape, and warns at every call
     "exponnorm": Traits(landmarks=formulas.exponential_normal_landmarks),
     "exponpow": Traits(1, formulas.exponential_power),
-    "gausshyper": Traits(15, formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
+    "gausshyper": Traits(60, formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
     "genexpon": Traits(redundant=("c", 1.0, ("a", "b", "scale"))),
     "genhyperbolic": Traits(5, formulas.hyperbolic, formulas.hyperbolic_landmarks, slow_cdf=True),
     "geninvgauss": Traits(2, formulas.generalized_inverse_gaussian, slow_cdf=True),
@@ -51,18 +52,24 @@ TRAITS = {
     "kstwo": Traits(costly=True),
     "levy_stable": Traits(costly=True),
     "loguniform": _LOG_UNIFORM,
-    "ncf": Traits(10, landmarks=formulas.noncentral_f_landmarks),
+    "ncf": Traits(10, landmarks=formulas.noncentral_f_landmarks, farthest=("nc", 1e3)),
     "nct": Traits(
         6, formulas.noncentral_t, slow_cdf=True, landmarks=formulas.noncentral_t_landmarks
     ),
-    "ncx2": Traits(10, landmarks=formulas.noncentral_chi2_landmarks),
+    "ncx2": Traits(
+        10, formulas.noncentral_chi2, formulas.noncentral_chi2_landmarks, farthest=("nc", 1e4)
+    ),
     "nchypergeom_fisher": Traits(100),
     "nchypergeom_wallenius": Traits(100),
     "norminvgauss": Traits(
         2, formulas.normal_inverse_gaussian, formulas.hyperbolic_landmarks, slow_cdf=True
     ),
+    "recipinvgauss": Traits(
+        cdf=formulas.reciprocal_inverse_gaussian_cdf, tail=formulas.reciprocal_inverse_gaussian_tail
+    ),
     "reciprocal": _LOG_UNIFORM,
     "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
+    "rice": Traits(landmarks=formulas.rice_landmarks, farthest=("b", 100.0)),
     "skellam": Traits(5),
     "skewnorm": Traits(cdf=formulas.skew_normal_cdf, tail=formulas.skew_normal_long_tail),
     "studentized_range": Traits(costly=True),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._families.domains import product
 from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits.general.estimator import QUICK, THOROUGH, maximize_from
@@ -62,6 +62,10 @@ class Solved(Family):
             float(low[0]) if low.size and (low == low[0]).all() else -np.inf,
             float(high[0]) if high.size and (high == high[0]).all() else np.inf,
         )
+
+    def moving_edges(self, known: Known) -> Bools:
+        edges = self.remembered("support", known, self._trial_supports)
+        return np.isfinite(edges).any(axis=1) & super().moving_edges(known)
 
     def _trial_supports(self, known: Mapping[str, float]) -> Floats:
         """Return the edges of a spread of members, by [side, member]."""

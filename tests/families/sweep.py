@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+import scigof
 from scigof._data.support import Support
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.sample.exact import draw_of
@@ -18,6 +19,7 @@ NAMES = sorted(
 # Nothing of these can be estimated: their parameters are whole numbers, or a vector.
 UNFITTED = ("hypergeom", "nhypergeom", "randint", "poisson_binom")
 FITTED = [name for name in NAMES if name not in UNFITTED]
+COSTLY = ("levy_stable", "studentized_range")  # seconds to tabulate
 # Parameters that must be known.
 HELD = {
     **{name: {"n": 12} for name in ("binom", "betabinom", "betanbinom", "zipfian")},
@@ -74,3 +76,14 @@ def pvalues(hypothesis, x, rng, replicates=19):
     larger, valid = (null >= observed[kept, None] * (1 - 1e-10)).sum(1), (~np.isnan(null)).sum(1)
     # A random share of the last step keeps the level exact when some replicates are missing.
     return (larger + rng.random(larger.shape)) / (valid + 1), np.isnan(null).mean(), fits
+
+
+def rounded_pvalue(hypothesis, params, n, rng, replicates=19):
+    """Test a sample that is rounded to a third of its quartiles' range, as a user would."""
+    family = hypothesis.family
+    step = float(f"{np.ptp(family.ppf(np.array([0.25, 0.75]), params)) / 3:.1g}")
+    x = np.round(samples(hypothesis, params, (1, n), rng)[0] / step) * step
+    options = {"known_params": hypothesis.known, "n_mc_samples": replicates, "workers": 1}
+    result = scigof.goodness_of_fit(family.name, x, rng=rng, **options)
+    larger = result.pvalue * (result.n_simulations + 1) - 1
+    return (larger + rng.random()) / (result.n_simulations + 1), result.n_failed / replicates

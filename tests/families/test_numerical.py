@@ -22,10 +22,9 @@ def members(family, count=3):
 @pytest.mark.parametrize(
     "name",
     [
-        *(name for name, traits in TRAITS.items() if traits.log_density),
+        *(name for name, traits in TRAITS.items() if traits.log_density or traits.cdf),
         "exponnorm",
         "argus",
-        "skewnorm",
     ],
 )
 def test_continuous_functions(name):
@@ -37,6 +36,16 @@ def test_continuous_functions(name):
         assert_allclose(family.cdf(x, params), np.tile(LEVELS, (3, 1)), atol=1e-9)
     assert_allclose(family.cdf(x, params), dist.cdf(x, *params), atol=1e-6)
     assert_allclose(family.logpdf(x, params), dist.logpdf(x, *params), atol=1e-5)
+
+
+def test_shapes_at_which_scipys_formulas_overflow():
+    dist = stats.ncx2(3000, 400)
+    x = dist.ppf(LEVELS)
+    with np.errstate(all="ignore"):
+        logs = family_of(dist.dist).logpdf(x, (3000, 400, 0.0, 1.0))
+    assert_allclose(logs, np.log(dist.pdf(x)), atol=1e-7)
+    x = 1 / stats.invgauss.isf(LEVELS, 1e-4)
+    assert_allclose(family_of(stats.recipinvgauss).cdf(x, (1e-4, 0.0, 1.0)), LEVELS, rtol=1e-6)
 
 
 def test_many_quantiles_of_one_member():

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
+from tests.families import sweep
 from tests.helpers import grid
 
 
@@ -35,3 +36,45 @@ def test_a_subclass_is_not_mistaken_for_scipys_own():
     assert scigof.goodness_of_fit(
         Shifted(name="norm")(), x, statistic="ks"
     ).statistic == pytest.approx(1 / 60)
+
+
+@pytest.mark.parametrize("name", [name for name in sweep.FITTED if name not in sweep.COSTLY])
+def test_replicates_follow_the_cdf_at_any_location_and_scale(name):
+    rng = np.random.default_rng(list(name.encode()))
+    hypothesis, params = sweep.case(name, False, 30.0, rng)
+    family, params = hypothesis.family, list(params)
+    params[len(family.shape_names)] = 70.0
+    x = family.turned(sweep.samples(hypothesis, params, (1, 1000), rng)[0], params)
+    u = family.cdf(x, params)
+    if family.discrete:
+        u -= rng.random(x.size) * np.exp(family.logpdf(x, params))
+    assert stats.kstest(u, "uniform").pvalue > 1e-4
+
+
+def test_vonmises_line_is_not_wrapped():
+    x = grid(stats.gamma(2), 200)
+    assert scigof.goodness_of_fit("vonmises_line", x, n_mc_samples=39, rng=0).pvalue <= 0.05
+
+
+@pytest.mark.parametrize(
+    ("name", "x"),
+    [
+        ("johnsonsu", np.round(grid(stats.t(4, -20, 1.5), 150))),
+        ("gennorm", np.round(grid(stats.laplace(-20, 2), 150))),
+        ("dweibull", np.round(grid(stats.dweibull(0.9, 0.2, 3), 150))),
+    ],
+)
+def test_a_shape_does_not_collapse_onto_ties(name, x):
+    result = scigof.goodness_of_fit(name, x, n_mc_samples=39, rng=0)
+    assert result.fit_result.params.scale > 1
+    assert result.pvalue > 0.2
+    assert result.n_failed == 0
+
+
+@pytest.mark.parametrize("name", ["ncx2", "rice", "recipinvgauss"])
+def test_near_the_normal_limit(name):
+    x = np.round(100 - grid(stats.gamma(30), 100))
+    result = scigof.goodness_of_fit(name, x, n_mc_samples=19, rng=0)
+    normal = scigof.goodness_of_fit("norm", x, n_mc_samples=1)
+    assert result.statistic == pytest.approx(normal.statistic, rel=0.2)
+    assert result.n_failed == 0

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._data.rows import Rows
 from scigof._families.family import Family, Known, Params
+from scigof._families.fits.general.estimator import QUICK, maximize_from
+from scigof._families.fits.general.recorded import RecordedLikelihood
 from scigof._families.fits.newton import maximize
 
 _DIFFERENCE = 1e-6
@@ -15,7 +18,20 @@ _REACH = 2.0
 def fit_grouped(
     family: Family, known: Known, start: Params, edges: tuple[Floats, Floats], counts: Any
 ) -> Params:
-    """Improve on `start` by Fisher scoring; a step that does not help is never taken."""
+    """Improve on `start`; a step that does not help is never taken."""
+    if family.maximum_likelihood and not (family.has_estimator or family.angular):
+        # These have ridges and overflows, which the general solver minds.
+        rows = Rows(edges[0][None], edges[1][None], 1.0 * counts[None])
+        likelihood = RecordedLikelihood.of_rows(family, rows)
+        fits = maximize_from(likelihood, known, np.array([start]), QUICK)
+        if fits.succeeded[0]:
+            return tuple(fits.params[0].tolist())
+    return _by_scoring(family, known, start, edges, counts)
+
+
+def _by_scoring(
+    family: Family, known: Known, start: Params, edges: tuple[Floats, Floats], counts: Any
+) -> Params:
     names = family.param_names
     free = [k for k, name in enumerate(names) if name not in known]
     shares = counts / counts.sum()

@@ -16,9 +16,15 @@ from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import FAR
 from scigof._models.guards import check_cdf
 from scigof._models.model import Summary
+from scigof._models.sample.collapse import has_collapsed, invites_collapse
 from scigof._models.sample.exact import ExactSampler, SampleModel
 from scigof._models.sample.rounded import RoundedModel, rounded_sampler
-from scigof._models.sample.summaries import fit_and_summarize, name_values, outside_support
+from scigof._models.sample.summaries import (
+    FailedFit,
+    fit_and_summarize,
+    name_values,
+    outside_support,
+)
 
 _SEVERAL_TURNS = (
     "the angles span more than one turn, and were wrapped; for degrees, pass "
@@ -59,10 +65,15 @@ def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> S
     elif n_ties:
         notes.append(f"{plural(n_ties, 'tie')} taken as exact")
 
+    if support is not None and invites_collapse(hypothesis, x, support.cells):
+        raise FailedFit(f"The density of {family.name} cannot be fitted to so many ties.")
+
     def fit(held: Known, guessed: Known) -> Fits:
         return family.fit_observed(x[None], held, guessed)
 
     params, status, summary = fit_and_summarize(hypothesis, sample, fit, notes)
+    if support is not None and has_collapsed(hypothesis, x, support.cells, params, status):
+        raise FailedFit(f"The fit of {family.name} collapsed onto a repeated value.")
     if not impossible.any():
         check_cdf(family, x, params)
     summary = replace(

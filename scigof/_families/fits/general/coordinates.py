@@ -104,7 +104,9 @@ class Coordinates:
 
     def reach(self, limit: float) -> Floats:
         """Return the bound on each coordinate, given one on the shapes."""
-        return np.r_[np.full(self._count, limit), np.full(sum(self._frees), np.inf)]
+        names, (slow, farthest) = self._family.shape_names, self._family.farthest
+        own = [np.log(farthest) if names[k] == slow else np.inf for k in self._domain.free]
+        return np.r_[np.minimum(own, limit), np.full(sum(self._frees), np.inf)]
 
     def drawn_in(self, theta: Floats, limit: float) -> list[Floats]:
         """Return two points with no shape beyond `limit`: one clipped, and one shrunk."""

@@ -1,0 +1,54 @@
+"""Tell when a density cannot be fitted to rounded values, so that their cells must be."""
+
+import numpy as np
+
+from scigof._checks import Floats
+from scigof._data.cells import Cells, LocalCells
+from scigof._families.family import Params, Status
+from scigof._families.hypothesis import Hypothesis
+from scigof._families.tails import FAR
+
+_SPIKE = 1.5  # a density at the centre of a cell, over its mean there
+_FEW = 2  # ties that do no harm
+_PILE = 0.04  # the share of the sample in its first or last cell
+
+
+def _has_cells(hypothesis: Hypothesis, cells: Cells) -> bool:
+    family = hypothesis.family
+    return not (family.discrete or family.angular or isinstance(cells, LocalCells))
+
+
+def _bends(hypothesis: Hypothesis) -> bool:
+    return bool(set(hypothesis.family.shape_names) & set(hypothesis.free))
+
+
+def invites_collapse(hypothesis: Hypothesis, x: Floats, cells: Cells) -> bool:
+    """Tell whether sorted values have ties that a pole, or an edge with a shape, would seek out."""
+    family = hypothesis.family
+    if not (hypothesis.free and _has_cells(hypothesis, cells)):
+        return False
+    counts = np.unique(cells.number(x), return_counts=True)[1]
+    if family.rugged:
+        return x.size - counts.size > _FEW
+    if not _bends(hypothesis):
+        return False
+    piled = counts[[0, -1]] > max(_FEW, _PILE * x.size)
+    if family.has_estimator and piled.any():  # these hold their size at an edge that stays put
+        piled &= family.moving_edges(hypothesis.known)
+    return bool(piled.any())
+
+
+def has_collapsed(
+    hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params, status: Status
+) -> bool:
+    """Tell whether a fitted shape has raised a spike on tied values, at an edge or inside."""
+    family = hypothesis.family
+    if not (_bends(hypothesis) and _has_cells(hypothesis, cells)):
+        return False
+    values = np.unique(x[1:][x[1:] == x[:-1]])
+    if status == Status.UNBOUNDED and np.isin(x[[0, -1]], values).any():
+        return True
+    (lower, upper), (low, high) = cells.edges(cells.number(values)), family.support(params)
+    masses = family.cdf(upper, params) - family.cdf(lower, params)
+    spiked = np.exp(family.logpdf(values, params)) * (upper - lower) > _SPIKE * masses
+    return bool((spiked & (lower > low) & (upper < high) & (masses > FAR)).any())
