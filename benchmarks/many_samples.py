@@ -21,7 +21,10 @@ SCREENS = {
     "norm, step 0.1": ("norm", 0.1, False),
     "norm, step 0.4": ("norm", 0.4, False),
     "logistic, step 0.5": ("logistic", 0.5, False),
+    "norm, step 1": ("norm", 1, False),
     "expon": ("expon", 0, False),
+    "gamma": ("gamma", 0, False),
+    "poisson": ("poisson", 0, False),
 }
 TRUTHS = [
     *(stats.norm(), stats.t(4), stats.logistic(), stats.laplace(), stats.skewnorm(4, -1)),
@@ -35,7 +38,8 @@ TRUTHS = [
 def size_row(columns, name):
     family, step, unequal = SCREENS[name]
     rng = np.random.default_rng(list(name.encode()))
-    x = getattr(stats, family).rvs(rng.random(columns), size=(100, columns), random_state=rng)
+    first = 2 + rng.random(columns)  # a location, a shape or a mean
+    x = getattr(stats, family).rvs(first, size=(100, columns), random_state=rng)
     x = np.round(x / step) * step if step else x
     if unequal:
         x[np.arange(100)[:, None] >= rng.integers(50, 101, columns)] = np.nan

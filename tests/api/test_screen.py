@@ -51,6 +51,33 @@ def test_a_batch_agrees_with_single_tests(dist, decimals, statistic):
         assert statistic == "omnibus" or row["statistic"] == pytest.approx(alone.statistic)
 
 
+@pytest.mark.parametrize("statistic", ["ad", "adaptive"])
+@pytest.mark.parametrize(
+    "dist", ["poisson", "geom", stats.poisson(3, loc=1), stats.gamma(4)], ids=range(4)
+)
+def test_samples_with_the_same_cells_and_parameters_share_a_null(dist, statistic):
+    x = 1.0 + np.random.default_rng(0).poisson(3, (60, 12))
+    x[:, 1:10] = x[:, [0]]
+    x[0, 11] = 2.5
+    table = scigof.screen(x, dist, statistic=statistic, n_mc_samples=1999, rng=0)
+    assert table["pvalue"][:10].nunique() == 1
+    for k in (0, 10):
+        alone = scigof.goodness_of_fit(dist, x[:, k], statistic=statistic, n_mc_samples=1999, rng=1)
+        row = table.iloc[k]
+        assert_allclose(list(row["params"].values()), alone.fit_result.params)
+        assert_allclose(row["distance"], alone.distance.estimate)
+        assert row["message"] == alone.notes[0]
+        assert abs(row["pvalue"] - alone.pvalue) < 0.05
+    if isinstance(dist, str):
+        assert "2.5 is outside the support" in table["message"][11]
+
+
+def test_size_on_counts():
+    x = np.random.default_rng(0).poisson(2, (50, 4000))
+    pvalues = scigof.screen(x, "poisson", statistic="ad", rng=0)["pvalue"]
+    assert (pvalues <= 0.05).mean() == pytest.approx(0.05, abs=0.011)
+
+
 def test_rounded_samples_of_a_law_with_a_cusp_are_tested_alone():
     x = np.repeat(np.random.default_rng(0).laplace(size=(80, 1)).round(1), 10, axis=1)
     for dist, distinct in (("norm", 1), ("laplace", 5)):

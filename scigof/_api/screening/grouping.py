@@ -1,12 +1,13 @@
 """Fit samples of one size in batches, and gather those that can share a null.
 
 Exact samples can if the family is pivotal. Rounded ones can if a smooth density's location and
-scale are fitted, and their cells are equally coarse beside that scale. Any sample in doubt is
-left to be tested alone, with all the guards and remarks of a single test.
+scale are fitted, and their cells are equally coarse beside that scale. So can any with the same
+cells and the same parameters, as counts often have. A sample in doubt is left to be tested alone,
+with all the guards and remarks of a single test.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from scigof._api.screening.alike import Alike
 from scigof._checks import Floats, Ints
-from scigof._data.cells import Grid
+from scigof._data.cells import Grid, Integers
 from scigof._data.resolution import describe_ties, find_cells, plainly_exact, plainly_on_grid
 from scigof._data.sample import Sample
 from scigof._data.support import Support
@@ -50,20 +51,26 @@ class Grouper:
         if len(places) < _FEWEST or not len(self.hypothesis.free) + 1 < n <= _LONGEST:
             return
         pivot = pivotal_sampler(self.hypothesis, n)
-        if pivot is None or family.key is None or family.angular:
+        if not (pivot or self._fits_often_match) or family.key is None or family.angular:
             return
         battery, size = Battery(self.measure.parts(), n), max(1, _VALUES // n)
-        found: dict[int | None, list[tuple[int, dict[str, Any], Floats]]] = defaultdict(list)
+        found: dict[Hashable, list[tuple[int, dict[str, Any], Floats]]] = defaultdict(list)
         for first in range(0, len(columns), size):
             x = np.sort(np.array(columns[first : first + size], dtype=float))
             for grid, rows in self._recordings(x):
-                for level, *entry in self._measured(battery, x[rows], grid, places[first + rows]):
-                    found[level].append(tuple(entry))
-        for level, entries in found.items():
+                for kind, *entry in self._measured(battery, x[rows], grid, places[first + rows]):
+                    found[kind].append(tuple(entry))
+        for kind, entries in found.items():
             if len(entries) >= _FEWEST:
                 members, known, values = zip(*entries)
-                sampler = pivot[1] if level is None else self._sampler(samples[members[0]])
+                sampler = pivot[1] if pivot and kind is None else self._sampler(samples[members[0]])
                 yield Alike(np.array(members), list(known), np.array(values), sampler)
+
+    @property
+    def _fits_often_match(self) -> bool:
+        """One parameter of a count law is estimated from a total, which takes few values."""
+        family, free = self.hypothesis.family, len(self.hypothesis.free)
+        return family.discrete and free <= family.has_estimator and self.step in (None, 0, 1)
 
     def _sampler(self, values: np.ndarray) -> Sampler:
         with np.errstate(all="ignore"):
@@ -73,6 +80,13 @@ class Grouper:
         """Yield the sorted rows that are exact, and those on each of a few grids."""
         family, known = self.hypothesis.family, self.hypothesis.known
         low, high = family.fixed_support(known)
+        if family.discrete:
+            if type(lattice := self.hypothesis.lattice()) is Integers:
+                whole = (lattice.value(lattice.number(x)) == x) & np.isfinite(x)
+                inside = (x[:, 0] >= low) & (x[:, -1] <= high) & (x[:, 0] < x[:, -1])
+                if (rows := np.flatnonzero(whole.all(axis=1) & inside)).size:
+                    yield lattice, rows
+            return
         left = (x[:, 0] > low) & (x[:, -1] < high) & (x[:, 0] < x[:, -1])
         rows = np.flatnonzero(left)
         on_gaps = any(part.fears_ties or part.circular for part in self.measure.parts())
@@ -81,7 +95,7 @@ class Grouper:
             left[rows] = False
             yield None, rows
         shifts = family.location_scale and self.hypothesis.free == family.param_names[-2:]
-        if not (shifts and left.any() and _is_smooth(self.hypothesis)):
+        if self.hypothesis.free and not (shifts and left.any() and _is_smooth(self.hypothesis)):
             return
         for _ in range(_GRIDS_TRIED):
             if not (rows := np.flatnonzero(left)).size:
@@ -99,7 +113,7 @@ class Grouper:
     def _measured(
         self, battery: Battery, x: Floats, grid: Grid | None, places: Ints
     ) -> list[tuple[Any, ...]]:
-        """List each sample's level of coarseness, its place, its row and its statistics."""
+        """List each sample's kind of null, its place, its row and its statistics."""
         hypothesis, family, n = self.hypothesis, self.hypothesis.family, x.shape[1]
         if hypothesis.free:
             fits = family.fit_observed(x, hypothesis.known, {})
@@ -113,20 +127,20 @@ class Grouper:
         if not kept.any():
             return []
         notes: list[tuple[str, ...]] = [()] * len(x)
-        levels: Floats
+        kinds: list[Hashable] = [None] * len(x)
         if grid is None:
-            draw, levels = draw_of(family, x, params), np.zeros(len(x))
+            draw = draw_of(family, x, params)
             distances = np.ptp(draw.plain.values - np.arange(n) / n, axis=1) + 1 / n
         else:
             numbers = grid.number(x)
             draw = draw_in_cells(family, Support(grid), numbers, params, x)
-            levels = self._levels(grid.step / table[:, -1], n)
+            kinds = self._kinds(grid, table, n)
             distances, ties = self._in_cells(grid, numbers, params)
             notes = [(describe_ties(grid, count),) for count in ties.tolist()]
         values = battery.evaluate(draw)
         return [
             (
-                None if grid is None else int(levels[k]),
+                kinds[k],
                 int(places[k]),
                 {
                     "n": n,
@@ -136,8 +150,17 @@ class Grouper:
                 },
                 values[k],
             )
-            for k in np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(levels)).tolist()
+            for k in np.flatnonzero(np.isfinite(values).all(axis=1)).tolist()
+            if grid is None or kinds[k] is not None
         ]
+
+    def _kinds(self, grid: Grid, table: Floats, n: int) -> list[Hashable]:
+        """Name the null of each member in the table, or give None if it must have its own."""
+        if self.hypothesis.family.discrete or not self.hypothesis.free:
+            cells = f"{grid.step:.9g}", round(grid.origin / grid.step % 1, 4) % 1
+            return [(cells, *params) for params in table.tolist()]
+        levels = self._levels(grid.step / table[:, -1], n)
+        return [level if np.isfinite(level) else None for level in levels.tolist()]
 
     def _levels(self, widths: Floats, n: int) -> Floats:
         """Number the classes of cells `widths` scales wide; NaN if they are too coarse to share."""
