@@ -47,6 +47,10 @@ class Angles(ScipyFamily):
     def cdf(self, x: Floats, params: Params) -> Floats:
         return np.clip(super().cdf(self._standard(x, params), (params[0], 0.0, 1.0)), 0, 1)
 
+    def mass(self, lower: Floats, upper: Floats, params: Params) -> Floats:
+        """A cell may reach across the cut."""
+        return super().mass(self.turned(lower, params), self.turned(upper, params), params) % 1
+
     def logcdf(self, x: Floats, params: Params) -> Floats:
         u = self.cdf(x, params)
         return np.where(u > 1e-7, np.log(u), np.nan)

@@ -148,6 +148,9 @@ class Family:
             low, high = self.support(tuple(known[name] for name in self.param_names))
         return float(low), float(high)
 
+    def mass(self, lower: Floats, upper: Floats, params: Params) -> Floats:
+        return self.cdf(upper, params) - self.cdf(lower, params)
+
     def moving_edges(self, known: Known) -> Bools:
         """Whether each end of the support can be finite, and set by the free parameters."""
         return np.isinf(self.fixed_support(known)) & self.has_edges

@@ -82,6 +82,7 @@ def rounded_pvalue(hypothesis, params, n, rng, replicates=19):
     """Test a sample that is rounded to a third of its quartiles' range, as a user would."""
     family = hypothesis.family
     step = float(f"{np.ptp(family.ppf(np.array([0.25, 0.75]), params)) / 3:.1g}")
+    step = np.pi * params[-1] / 18 if family.angular else step
     x = np.round(samples(hypothesis, params, (1, n), rng)[0] / step) * step
     options = {"known_params": hypothesis.known, "n_mc_samples": replicates, "workers": 1}
     result = scigof.goodness_of_fit(family.name, x, rng=rng, **options)

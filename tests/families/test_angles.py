@@ -57,3 +57,11 @@ def test_size(step, fitted):
         return scigof.goodness_of_fit(dist, x, n_mc_samples=19, rng=rng).pvalue
 
     assert_size(trial, 50)
+
+
+def test_size_where_a_full_cell_lies_across_the_cut():
+    def trial(rng):
+        x = np.round(stats.wrapcauchy.ppf(rng.random(100), 0.8) * 36 / TURN) * TURN / 36
+        return scigof.goodness_of_fit("wrapcauchy", x, n_mc_samples=19, rng=rng).pvalue
+
+    assert_size(trial, 30)

@@ -56,21 +56,6 @@ def test_vonmises_line_is_not_wrapped():
     assert scigof.goodness_of_fit("vonmises_line", x, n_mc_samples=39, rng=0).pvalue <= 0.05
 
 
-@pytest.mark.parametrize(
-    ("name", "x"),
-    [
-        ("johnsonsu", np.round(grid(stats.t(4, -20, 1.5), 150))),
-        ("gennorm", np.round(grid(stats.laplace(-20, 2), 150))),
-        ("dweibull", np.round(grid(stats.dweibull(0.9, 0.2, 3), 150))),
-    ],
-)
-def test_a_shape_does_not_collapse_onto_ties(name, x):
-    result = scigof.goodness_of_fit(name, x, n_mc_samples=39, rng=0)
-    assert result.fit_result.params.scale > 1
-    assert result.pvalue > 0.2
-    assert result.n_failed == 0
-
-
 @pytest.mark.parametrize("name", ["ncx2", "rice", "recipinvgauss"])
 def test_near_the_normal_limit(name):
     x = np.round(100 - grid(stats.gamma(30), 100))

@@ -49,9 +49,9 @@ def _by_scoring(
 
     def objective(theta: Floats, rows: Any) -> tuple[Floats, Floats, Floats]:
         params = params_at(theta + nudges)
-        below, above = (family.cdf(edge[None], tuple(params[..., None])) for edge in edges)
+        masses = family.mass(edges[0][None], edges[1][None], tuple(params[..., None]))
         # The floor keeps a cell in a far tail from vetoing every step.
-        logs = np.log(np.maximum(above - below, 1e-12))
+        logs = np.log(np.maximum(masses, 1e-12))
         if np.isnan(family.support(tuple(params[:, 0]))[0]):
             logs[:] = np.nan
         scores = (logs[1:] - logs[0]) / _DIFFERENCE

@@ -41,14 +41,24 @@ def invites_collapse(hypothesis: Hypothesis, x: Floats, cells: Cells) -> bool:
 def has_collapsed(
     hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params, status: Status
 ) -> bool:
-    """Tell whether a fitted shape has raised a spike on tied values, at an edge or inside."""
+    """Tell whether a fit with a free shape has followed the rounding of sorted values."""
     family = hypothesis.family
     if not (_bends(hypothesis) and _has_cells(hypothesis, cells)):
         return False
     values = np.unique(x[1:][x[1:] == x[:-1]])
     if status == Status.UNBOUNDED and np.isin(x[[0, -1]], values).any():
         return True
+    if not family.has_estimator and _edge_is_near(hypothesis, x, cells, params):
+        return True
     (lower, upper), (low, high) = cells.edges(cells.number(values)), family.support(params)
-    masses = family.cdf(upper, params) - family.cdf(lower, params)
+    masses = family.mass(lower, upper, params)
     spiked = np.exp(family.logpdf(values, params)) * (upper - lower) > _SPIKE * masses
     return bool((spiked & (lower > low) & (upper < high) & (masses > FAR)).any())
+
+
+def _edge_is_near(hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params) -> bool:
+    """Replicates that are rounded past a fitted edge would give the solver no start."""
+    family = hypothesis.family
+    beyond = cells.value(cells.number(x[[0, -1]]) + np.array([-1.5, 1.5]))
+    movable = np.isinf(family.fixed_support(hypothesis.known))
+    return bool((movable & (family.logpdf(beyond, params) == -np.inf)).any())

@@ -177,11 +177,7 @@ def rounded_sampler(
     if family.discrete or not hypothesis.free or hypothesis.supplied:
         return RoundedSampler(hypothesis, params, n, support)
     edges = support.cells.edges(numbers)
-    if family.angular:
-        turns = family.turned(support.values(numbers), params) - support.values(numbers)
-        edges = edges[0] + turns, edges[1] + turns
-    probabilities = family.cdf(edges[1], params) - family.cdf(edges[0], params)
-    coarse = np.sqrt(n) * np.average(probabilities**2, weights=counts) > _COARSE
+    coarse = np.sqrt(n) * np.average(family.mass(*edges, params) ** 2, weights=counts) > _COARSE
     if coarse or (near_edge and max(counts[0], counts[-1]) > 2):
         params = fit_grouped(family, hypothesis.known, params, edges, counts)
     return RoundedSampler(hypothesis, params, n, support, bool(coarse))
