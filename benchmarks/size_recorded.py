@@ -1,4 +1,5 @@
-"""Size of a fitted Weibull test for each way of recording lifetimes, and its power.
+"""Size of a fitted Weibull test for each way of recording lifetimes, and its power; then the size
+of `Adaptive` for other families.
 
 Targets: size 0.04 to 0.06; power of `za` at least 0.55.
 
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from common import in_parallel, print_table, rejection_rates
+from scipy import stats
 
 import scigof
 
@@ -20,6 +22,14 @@ from tests.models.sample import designs
 
 SETTINGS = list(itertools.product((30, 200), (0.2, 0.7), (False, True)))
 TEST = scigof.Omnibus(["ad", "za", "r2 avg"])
+OTHERS = [
+    *((law, {}) for law in (stats.norm(1e4, 3), stats.t(3), stats.laplace(), stats.uniform(2, 5))),
+    *((law, {}) for law in (stats.expon(5), stats.genextreme(0.2), stats.weibull_min(1.5, 10))),
+    *((law, {}) for law in (stats.poisson(5), stats.nbinom(2, 0.2))),
+    *((law, designs.ZERO) for law in (stats.lognorm(2, 0, 1e-4), stats.gamma(0.3), stats.fisk(2))),
+    *((law, designs.ZERO) for law in (stats.pareto(1.2), stats.genpareto(0.4))),
+    (stats.beta(0.7, 2), {"loc": 0, "scale": 1}),
+]
 
 
 def pvalues(data, rng, count=19):
@@ -42,6 +52,19 @@ def row(count, name):
     return name.replace("_", " "), *map(
         float, [*rates.mean(axis=0), *halves, max(r for _, r in cells)]
     )
+
+
+def family_row(count, case):
+    truth, known = case
+
+    def trial(way, rng):
+        data, rounding = designs.of_any_law(truth, way, rng, 80)
+        options = {"known_params": known, "rounding": rounding, "n_mc_samples": 19, "workers": 1}
+        return scigof.Adaptive().test(truth.dist, data, rng=rng, **options).pvalue
+
+    seed = list(truth.dist.name.encode())
+    rates = [rejection_rates(partial(trial, way), count, seed=seed)[0] for way in designs.WAYS]
+    return truth.dist.name, *map(float, rates)
 
 
 def against_a_lognormal(rng):
@@ -68,3 +91,6 @@ if __name__ == "__main__":
     )
     power, _ = rejection_rates(against_a_lognormal, 2 * count)
     print_table(["power", *header[1:4]], [("lognormal, top 20% censored", *map(float, power))])
+    rows = list(in_parallel(partial(family_row, count // 4), OTHERS))
+    pooled = np.mean([each[1:] for each in rows], axis=0).tolist()
+    print_table(["family", *designs.WAYS], [*rows, ("all", *pooled)])

@@ -82,3 +82,25 @@ DESIGNS = {
 
 def sample(name, rng, n, share, rounded):
     return DESIGNS[name](rng, n, share, np.round if rounded else np.asarray)
+
+
+WAYS = ("right", "left", "truncated", "binned", "rounded down")
+
+
+def of_any_law(law, way, rng, n):
+    """Return a sample that was recorded in one of the `WAYS`, and its `rounding`."""
+    x, discrete = law.rvs(n, random_state=rng), hasattr(law.dist, "pmf")
+    if way == "right":
+        limits = law.ppf(rng.uniform(0.3, 0.999, n))
+        return Observations.right_censored(np.minimum(x, limits), x > limits), "nearest"
+    low = law.ppf(0.3)
+    if way == "left":
+        return Observations.left_censored(np.maximum(x, low), x <= low), "nearest"
+    if way == "truncated":
+        x = law.rvs(5 * n, random_state=rng)
+        return Observations(x[x >= low][:n], truncation=(low, np.inf)), "nearest"
+    if way == "binned":
+        edges = np.r_[-np.inf, np.unique(law.ppf(np.arange(0.1, 1, 0.14))) + discrete / 2, np.inf]
+        return Observations.binned(*np.histogram(x, edges)), "nearest"
+    step = float(f"{np.ptp(law.ppf([0.25, 0.75])) / 4:.1g}")
+    return (x, "nearest") if discrete else (np.floor(x / step) * step, "down")

@@ -1,3 +1,4 @@
+import itertools
 import pickle
 
 import numpy as np
@@ -277,3 +278,15 @@ def test_results_print_store_and_plot(name):
     assert labels[0] in ("Kaplan-Meier", "Turnbull")
     assert stored.plot("qq").has_data()
     assert stored.fit_result.plot(plot_type="pp").has_data()
+
+
+@pytest.mark.parametrize("law", [stats.logistic(1e4, 3), stats.poisson(5)], ids=["real", "count"])
+def test_size_for_other_families(law):
+    ways = itertools.cycle(designs.WAYS)
+
+    def trial(rng):
+        data, rounding = designs.of_any_law(law, next(ways), rng, 60)
+        options = {"rounding": rounding, "n_mc_samples": 19, "rng": rng}
+        return scigof.goodness_of_fit(law.dist, data, **options).pvalue
+
+    assert_size(trial, 60)

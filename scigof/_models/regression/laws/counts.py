@@ -10,6 +10,7 @@ from scigof._families.family import Family, Params
 from scigof._families.windows import at_entries
 
 _MAX_STEPS = 10**5
+_LOG_FACTORIALS = special.gammaln(np.arange(1.0, 4097))
 
 
 class CountLaw(Family):
@@ -57,6 +58,8 @@ class CountLaw(Family):
 
 
 def _log_factorial(x: Any) -> Floats:
+    if np.size(x) and 0 <= np.min(x) <= np.max(x) < _LOG_FACTORIALS.size:
+        return _LOG_FACTORIALS.take(np.asarray(x).astype(np.intp))
     return special.gammaln(x + 1)
 
 

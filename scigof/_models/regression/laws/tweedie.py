@@ -10,6 +10,7 @@ from scigof._checks import Floats
 from scigof._families.family import Family, Params
 
 _REACH = 5.5  # standard deviations of the number of amounts
+_NEGLIGIBLE = 1e-8
 
 
 class Tweedie(Family):
@@ -35,9 +36,11 @@ class Tweedie(Family):
         while rows.size:
             k = count[rows]
             weights = np.exp(k * logs[rows] - rate[rows] - special.gammaln(k + 1))
-            total[rows] += weights * tail(k * self._shape, z[rows])
+            terms = weights * tail(k * self._shape, z[rows])
+            total[rows] += terms
             count[rows] += stride[rows]
-            rows = rows[count[rows] <= last[rows]]
+            # The terms rise and then fall, so a negligible one is past their peak.
+            rows = rows[(count[rows] <= last[rows]) & (terms >= _NEGLIGIBLE * total[rows])]
         return total * stride
 
     def cdf(self, x: Floats, params: Params) -> Floats:
