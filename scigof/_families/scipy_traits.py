@@ -74,6 +74,7 @@ TRAITS = {
     "skewnorm": Traits(cdf=formulas.skew_normal_cdf, tail=formulas.skew_normal_long_tail),
     "studentized_range": Traits(costly=True),
     "truncnorm": Traits(3),
+    "truncweibull_min": Traits(3, caveat=_MANY_MAXIMA),
     "tukeylambda": Traits(12),
     "vonmises": Traits(cut=-np.pi),
     "wrapcauchy": Traits(cut=0.0),

@@ -201,3 +201,15 @@ def test_a_users_own_fit_is_kept():
     x = grid(stats.gamma(3), 31)
     result = scigof.goodness_of_fit(ByMedian(name="mine"), x, n_mc_samples=9)
     assert result.fit_result.params == (np.median(x), 1.0)
+
+
+@pytest.mark.parametrize(
+    "dist", [stats.semicircular(0, 1e3), stats.truncweibull_min(2.2, 4.2, 5.3, 0, 1e3)], ids="ab"
+)
+def test_two_edges_are_found_about_a_known_location(dist):
+    hypothesis = sweep.as_hypothesis(dist.dist, np.zeros(1), ZERO)
+    x = np.sort(dist.rvs((10, 60), random_state=0))
+    x[0, -10:] = np.linspace(x[0, -11], x[0, -10], 10)  # lopsided
+    fits = hypothesis.family.fit_observed(x, ZERO, {})
+    assert fits.succeeded.all()
+    assert (loglik(hypothesis.family, x, fits.columns()) > dist.logpdf(x).sum(axis=1) - 3).all()

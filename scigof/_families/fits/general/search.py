@@ -122,26 +122,33 @@ class _Trials:
         return np.vstack(members)
 
     def _from_data(self, sample: Likelihood) -> Floats:
-        """Return shapes on the scale of the data, for when no location or scale can match them."""
-        z = (sample.x[0] - self._known.get("loc", 0.0)) / self._known.get("scale", 1.0)
+        """Return shapes on the scale of the data, for when no location and scale can match them."""
+        z = sample.x[0] - self._known.get("loc", 0.0)
+        z = z / self._known.get("scale", np.abs(z).mean() if self._family.location_scale else 1.0)
         mean = np.average(z, weights=sample.counts[0])
         variance = np.average((z - mean) ** 2, weights=sample.counts[0])
         gaps = (z[[1 % z.size, -1]] - z[[0, -2 % z.size]]) / 2 + np.ptp(z) * 1e-9
         values = [mean, variance, (variance + mean) / 2, (variance - mean) / 2, variance**0.5]
         values += [max(z[0] - gaps[0], z[0] / 2 if z[0] > 0 else -np.inf), z[-1] + gaps[1]]
+        values += [abs(mean) / np.sqrt(variance + 1e-300) / 2]  # an exponent, for a narrow sample
         base = self._domain.members[0]
         return product(
             [[v, *values] if k in self._domain.free else [v] for k, v in enumerate(base)],
-            _MAX_TRIALS,
+            3 * _MAX_TRIALS,
         )
 
     def starts(self, sample: Likelihood, guessed: Known) -> Floats:
         family = self._family
         members = self._members(sample, self._shapes, self._marks)
-        if self._domain.free and not any(family.frees(self._known)):
+        frees_loc, frees_scale = family.frees(self._known)
+        unmatched = not frees_loc and (not frees_scale or family.moving_edges(self._known).all())
+        if self._domain.free and unmatched:
             shapes = self._from_data(sample)
             members = np.vstack([members, self._members(sample, shapes, self._landmarks(shapes))])
         values = _heights(sample, members)
+        if frees_scale and (values == -np.inf).all():
+            members[:, -1] *= 2  # about a known centre, one side of the data may reach past an edge
+            values = _heights(sample, members)
         theta = self._domain.coordinates(members[:, : len(family.shape_names)])
         chosen: list[int] = []
         for _ in range(_CLIMBS if theta.size else 2):
@@ -153,7 +160,7 @@ class _Trials:
             ] = -np.inf
             values[best] = -np.inf
         starts = members[chosen]
-        if family.rugged and family.frees(self._known)[0]:
+        if family.rugged and frees_loc:
             # The likelihood has a maximum between each pair of neighbours near the centre.
             middles = (sample.x[0, 1:] + sample.x[0, :-1]) / 2
             trials = np.tile(starts[:2], (middles.size, 1))
