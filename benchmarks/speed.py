@@ -156,7 +156,8 @@ def solver():
 
 
 def every_family():
-    """The families that SciPy fits by its optimiser, less those that take it minutes a fit."""
+    """The families that SciPy fits by its optimiser, less those whose whole-number or slow
+    shapes must be known."""
     ratios = []
     for name in sweep.FITTED:
         dist = getattr(stats, name)
@@ -166,7 +167,10 @@ def every_family():
         x = sweep.samples(hypothesis, params, (4, 100), RNG)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            peer = best_time(lambda _, dist=dist, x=x: [dist.fit(each) for each in x[1:]], 1) / 3
+            times = []
+            while len(times) < 3 and sum(times) < 1:  # some take many seconds a fit
+                times.append(best_time(lambda _, d=dist, each=x[1 + len(times)]: d.fit(each), 1))
+            peer = np.mean(times)
             count = int(1999 / hypothesis.family.slowness)
             ratios.append(peer / (ours(dist, x[0], count, 1) / count))
     yield row(f"median over {len(ratios)} families: times faster", np.median(ratios), 50, True)

@@ -154,6 +154,11 @@ def skew_normal_long_tail(z: Floats, direction: int, a: Any) -> Floats:
     return np.where(direction * a >= 0, skew_normal_cdf(-direction * z, -direction * a), np.nan)
 
 
+def skew_normal_landmarks(q: Floats, a: Any) -> Floats:
+    mean = np.sqrt(2 / np.pi) * a / np.hypot(1, a)
+    return mean + special.ndtri(q) * np.sqrt(1 - mean * mean)
+
+
 def reciprocal_inverse_gaussian_tail(z: Floats, direction: int, mu: Any) -> Floats:
     """SciPy's formula overflows as the law nears the normal."""
     root = np.sqrt(np.maximum(z, 1e-300))

@@ -9,6 +9,7 @@ from scipy import special, stats
 from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Atoms, Cells, Integers
 from scigof._families import numerical
+from scigof._families.direct import Formulas
 from scigof._families.family import Family, Fits, Known, Params
 from scigof._families.quiet import quiet
 from scigof._families.scipy_traits import TRAITS, Traits
@@ -64,6 +65,20 @@ class ScipyFamily(Solved):
             halves = zip(*(np.array_split(array, 2) for array in arrays))
             return np.concatenate([self._call(method, *half) for half in halves])
 
+    def _quickly(self, method: str, values: Floats, *shapes: Any) -> Floats:
+        """Call `logpdf` or `ppf` in standard form."""
+        if self.key and not self.traits.costly and np.ndim(values) == 2:
+            formulas = self.remembered(
+                "formulas",
+                {},
+                lambda _: Formulas(self._dist, self.domain({}).members, self._has_ppf),
+            )
+            with quiet():
+                found = getattr(formulas, method)(values, shapes)
+            if found is not None:
+                return found
+        return self._call(method, values, *shapes)
+
     def _split(self, params: Params) -> tuple[Params, Any, Any]:
         count = len(self.shape_names)
         return params[:count], params[count], 1.0 if self.discrete else params[-1]
@@ -101,10 +116,12 @@ class ScipyFamily(Solved):
         return u
 
     def ppf(self, q: Floats, params: Params) -> Floats:
-        if self._has_ppf:
+        if self._has_ppf and self.discrete:
             return self._call("ppf", q, *params)
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
+            if self._has_ppf:
+                return loc + np.where(scale > 0, scale, np.nan) * self._quickly("ppf", q, *shapes)
             return loc + scale * self._members(shapes).ppf(np.asarray(q, dtype=float))
 
     def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
@@ -144,7 +161,7 @@ class ScipyFamily(Solved):
             return self._call("logpmf", x, *params)
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
-            density = self.traits.log_density or partial(self._call, "logpdf")
+            density = self.traits.log_density or partial(self._quickly, "logpdf")
             return density((x - loc) / scale, *shapes) - np.log(scale)
 
     def support(self, params: Params) -> tuple[Any, Any]:

@@ -71,7 +71,11 @@ TRAITS = {
     "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
     "rice": Traits(landmarks=formulas.rice_landmarks, farthest=("b", 100.0)),
     "skellam": Traits(5),
-    "skewnorm": Traits(cdf=formulas.skew_normal_cdf, tail=formulas.skew_normal_long_tail),
+    "skewnorm": Traits(
+        landmarks=formulas.skew_normal_landmarks,
+        cdf=formulas.skew_normal_cdf,
+        tail=formulas.skew_normal_long_tail,
+    ),
     "studentized_range": Traits(costly=True),
     "truncnorm": Traits(3),
     "truncweibull_min": Traits(3, caveat=_MANY_MAXIMA),

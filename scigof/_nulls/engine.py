@@ -18,7 +18,7 @@ from scigof._checks import Floats, check_count
 from scigof._models.model import Draw, Sampler
 
 _BATCH_VALUES = 2**17
-_BATCH_NANOSECONDS = 2e8  # short enough for Ctrl-C and for a lively progress bar
+_BATCH_NANOSECONDS = 6e8  # a solver's last steps cost the same for any batch, but Ctrl-C must wait
 _HEAP_HINT = 2**21
 _VALUES_AT_ONCE = 2**23  # across threads, as each needs some hundred bytes a value
 _BATCHES_PER_MAP = 256

@@ -8,8 +8,11 @@ from scipy import stats
 import scigof
 from scigof._families import numerical
 from scigof._families.batched import family_of
+from scigof._families.direct import Formulas
 from scigof._families.hypothesis import as_hypothesis
-from scigof._families.scipy_traits import TRAITS
+from scigof._families.quiet import quiet
+from scigof._families.scipy_traits import TRAITS, Traits
+from tests.families import sweep
 
 LEVELS = np.array([0.001, 0.05, 0.3, 0.5, 0.9, 0.999])
 
@@ -103,3 +106,26 @@ def test_strided_sums_of_a_narrow_mass(dist, k):
         np.zeros(1),
     )
     np.testing.assert_allclose(found, dist.cdf(k), atol=3e-6)
+
+
+def uses_scipys_formulas(name):
+    traits = TRAITS.get(name, Traits())
+    return hasattr(getattr(stats, name), "pdf") and not (traits.costly or traits.log_density)
+
+
+@pytest.mark.parametrize("name", list(filter(uses_scipys_formulas, sweep.NAMES)))
+def test_scipys_formulas_agree_with_its_public_methods(name):
+    """In batches, at extreme shapes, and with values outside the support."""
+    dist = getattr(stats, name)
+    family = family_of(dist)
+    with np.errstate(all="ignore"):
+        domain, rng = family.domain({}), np.random.default_rng(0)
+        shapes = domain.shapes(rng.uniform(-4, 4, (8, len(domain.free))))
+        shapes = tuple(shapes[family.valid(shapes)].T[:, :, None])
+        formulas = Formulas(dist, domain.members, family._has_ppf)
+    z = np.sinh(rng.normal(0, 1.5, (len(shapes[0]) if shapes else 2, 30)))
+    with quiet():
+        for method, at in (("logpdf", z), ("ppf", stats.norm.cdf(z / 30)[:, :2])):
+            if (found := getattr(formulas, method)(at, shapes)) is not None:
+                assert_allclose(found, getattr(dist, method)(at, *shapes), rtol=1e-10)
+        assert formulas.logpdf(z, shapes) is not None
