@@ -168,8 +168,9 @@ def every_family():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             times = []
-            while len(times) < 3 and sum(times) < 1:  # some take many seconds a fit
-                times.append(best_time(lambda _, d=dist, each=x[1 + len(times)]: d.fit(each), 1))
+            for each in x[1:]:
+                if sum(times) < 1:  # some take many seconds a fit
+                    times.append(best_time(lambda _, dist=dist, each=each: dist.fit(each), 1))
             peer = np.mean(times)
             count = int(1999 / hypothesis.family.slowness)
             ratios.append(peer / (ours(dist, x[0], count, 1) / count))
