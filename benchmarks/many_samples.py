@@ -43,7 +43,8 @@ def size_row(columns, name):
     x = np.round(x / step) * step if step else x
     if unequal:
         x[np.arange(100)[:, None] >= rng.integers(50, 101, columns)] = np.nan
-    run = partial(scigof.screen, x, family, nan_policy="omit", rng=rng, workers=1)
+    options = {"known_params": {"loc": 0} if family == "gamma" else None, "nan_policy": "omit"}
+    run = partial(scigof.screen, x, family, rng=rng, workers=1, **options)
     return name, *(float((run(statistic=s)["pvalue"] <= 0.05).mean()) for s in ("ad", "adaptive"))
 
 

@@ -56,7 +56,7 @@ def means(tables, names):
     for (hypothesis, n), table in tables.items():
         rows = table[table.index.isin(names)]
         peer = rows.get("Shapiro-Wilk")
-        losses = ["", ""] if peer is None else [peer.mean(), (peer - rows["adaptive"]).max()]
+        losses = [""] * 3 if peer is None else [peer.mean(), *rows[PAIR].rsub(peer, axis=0).max()]
         yield hypothesis, n, *rows[PAIR].mean(), *losses
 
 
@@ -102,7 +102,8 @@ def draw(table, path):
 if __name__ == "__main__":
     tables = normal_study()
     for title, names in (("tuning set", TUNING), ("held out", HELD_OUT)):
-        print_table([title, "n", *PAIR, "Shapiro-Wilk", "worst loss to it"], means(tables, names))
+        header = [title, "n", *PAIR, "Shapiro-Wilk", *(f"worst loss of {name}" for name in PAIR)]
+        print_table(header, means(tables, names))
     for hypothesis in ("known", "fitted"):
         table = tables[hypothesis, 100]
         cells = pd.concat([table, table.mean().to_frame("mean").T]).map("{:.2f}".format)
