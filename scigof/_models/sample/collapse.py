@@ -10,7 +10,7 @@ from scigof._families.tails import FAR
 
 _SPIKE = 1.5  # a density at the centre of a cell, over its mean there
 _FEW = 2  # ties that do no harm
-_PILE = 0.04  # the share of the sample in its first or last cell
+_PILE = 1 / 3  # the count in the first or last cell, over the largest
 
 
 def _has_cells(hypothesis: Hypothesis, cells: Cells) -> bool:
@@ -30,12 +30,12 @@ def invites_collapse(hypothesis: Hypothesis, x: Floats, cells: Cells) -> bool:
     counts = np.unique(cells.number(x), return_counts=True)[1]
     if family.rugged:
         return x.size - counts.size > _FEW
-    if not _bends(hypothesis):
+    if family.has_estimator or not _bends(hypothesis):  # these have a maximum, or say so
         return False
-    piled = counts[[0, -1]] > max(_FEW, _PILE * x.size)
-    if family.has_estimator and piled.any():  # these hold their size at an edge that stays put
-        piled &= family.moving_edges(hypothesis.known)
-    return bool(piled.any())
+    piled = counts[[0, -1]] > max(_FEW, _PILE * counts.max())
+    known = hypothesis.known
+    has_edge = np.isfinite(family.fixed_support(known)) | family.moving_edges(known)
+    return bool((piled & has_edge).any())
 
 
 def has_collapsed(
