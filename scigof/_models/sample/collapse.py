@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._data.cells import Cells, LocalCells
 from scigof._families.family import Params, Status
 from scigof._families.hypothesis import Hypothesis
@@ -48,7 +48,11 @@ def has_collapsed(
     values = np.unique(x[1:][x[1:] == x[:-1]])
     if status == Status.UNBOUNDED and np.isin(x[[0, -1]], values).any():
         return True
-    if not family.has_estimator and _edge_is_near(hypothesis, x, cells, params):
+    near = _edges_near(hypothesis, x, cells, params)
+    if family.has_estimator:  # these go wrong only where a rule has set a free edge beside a pile
+        ruled = status != Status.MAXIMUM and "loc" in hypothesis.free
+        near &= ruled & ((x == x[[0, -1], None]).sum(axis=1) > _FEW)
+    if values.size and near.any():
         return True
     (lower, upper), (low, high) = cells.edges(cells.number(values)), family.support(params)
     masses = family.mass(lower, upper, params)
@@ -56,9 +60,9 @@ def has_collapsed(
     return bool((spiked & (lower > low) & (upper < high) & (masses > FAR)).any())
 
 
-def _edge_is_near(hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params) -> bool:
-    """Replicates that are rounded past a fitted edge would give the solver no start."""
+def _edges_near(hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params) -> Bools:
+    """Such an edge stays on the recorded value, wherever in its cell the true one lies."""
     family = hypothesis.family
     beyond = cells.value(cells.number(x[[0, -1]]) + np.array([-1.5, 1.5]))
     movable = np.isinf(family.fixed_support(hypothesis.known))
-    return bool((movable & (family.logpdf(beyond, params) == -np.inf)).any())
+    return movable & (family.logpdf(beyond, params) == -np.inf)

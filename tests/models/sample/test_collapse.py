@@ -23,6 +23,8 @@ def rounded(dist, step=1, n=150):
         ("betaprime", rounded(stats.betaprime(1, 1.7, 0, 10), 4), {}),
         ("exponweib", rounded(stats.exponweib(1, 0.7, 0, 10), 5), {}),
         ("gamma", rounded(stats.gamma(0.9, 0, 10), 4), {}),
+        ("powerlaw", rounded(stats.powerlaw(3, 0, 10.45)), {}),
+        ("genpareto", rounded(stats.genpareto(0.2, 9.55, 3)), {}),
         ("pearson3", rounded(stats.pearson3(1.3, 0, 10), 4), {"loc": 0}),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
