@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from tests.families.test_hypothesis import PowerLaw
+from tests.families.test_hypothesis import Fragile
 from tests.helpers import assert_size, grid
 
 QUICK = {"statistic": "ad", "n_mc_samples": 19, "rng": 0}
@@ -91,14 +91,7 @@ def test_all():
 
 
 def test_failed_replicates_are_reported_in_their_own_row():
-    x = stats.powerlaw(3).ppf((np.arange(30) + 0.7) / 31)
-
-    class Fragile(PowerLaw):
-        def fit(self, data):
-            if data.min() < x.min():
-                raise ValueError
-            return super().fit(data)
-
+    x = Fragile.sample_that_fits
     table = scigof.find_distribution(x, {"own": Fragile(), "norm": "norm"}, rng=0)
     doubted = table["message"].str.contains("could not be fitted")
     assert table["candidate"][doubted].tolist() == ["own"]

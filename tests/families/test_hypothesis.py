@@ -27,6 +27,17 @@ class PowerLaw:
         return q ** (1 / k)
 
 
+class Fragile(PowerLaw):
+    """Its fit fails for about half of the replicates."""
+
+    sample_that_fits = stats.powerlaw(3).ppf((np.arange(30) + 0.7) / 31)
+
+    def fit(self, data):
+        if data.min() < self.sample_that_fits.min():
+            raise ValueError
+        return super().fit(data)
+
+
 @pytest.mark.parametrize("data", [X, np.round(X, 1)], ids=["exact", "rounded"])
 @pytest.mark.parametrize("statistic", ["omnibus", "filliben"])
 @pytest.mark.parametrize(

@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from scipy import stats
 
 import scigof
 from scigof._nulls import engine
-from tests.families.test_hypothesis import PowerLaw
+from tests.families.test_hypothesis import Fragile
 
 X = np.round(np.random.default_rng(0).gamma(3, size=300), 1)
 
@@ -128,14 +127,7 @@ def test_progress_bar(progress, delay, terminal, shown, capsys, monkeypatch):
 
 
 def test_failed_replicates_are_counted_and_are_never_evidence():
-    x = stats.powerlaw(3).ppf((np.arange(30) + 0.7) / 31)
-
-    class Fragile(PowerLaw):
-        def fit(self, data):
-            if data.min() < x.min():
-                raise ValueError
-            return super().fit(data)
-
+    x = Fragile.sample_that_fits
     with pytest.warns(RuntimeWarning, match="could not be fitted") as caught:
         result = scigof.goodness_of_fit(Fragile(), x, n_mc_samples=199, rng=0)
     assert caught[0].filename == __file__
