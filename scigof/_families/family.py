@@ -149,7 +149,8 @@ class Family:
         return float(low), float(high)
 
     def mass(self, lower: Floats, upper: Floats, params: Params) -> Floats:
-        return self.cdf(upper, params) - self.cdf(lower, params)
+        below, above = self.between(lower, upper, params)
+        return above - below
 
     def moving_edges(self, known: Known) -> Bools:
         """Whether each end of the support can be finite, and set by the free parameters."""

@@ -78,6 +78,13 @@ def test_size_on_counts():
     assert (pvalues <= 0.05).mean() == pytest.approx(0.05, abs=0.011)
 
 
+def test_size_on_rounded_samples_of_a_known_law():
+    law = stats.gamma(4, 0.3)
+    x = law.rvs((50, 4000), random_state=0).round()
+    pvalues = scigof.screen(x, law, statistic="ad", rng=0)["pvalue"]
+    assert (pvalues <= 0.05).mean() == pytest.approx(0.05, abs=0.011)
+
+
 def test_rounded_samples_of_a_law_with_a_cusp_are_tested_alone():
     x = np.repeat(np.random.default_rng(0).laplace(size=(80, 1)).round(1), 10, axis=1)
     for dist, distinct in (("norm", 1), ("laplace", 5)):

@@ -70,7 +70,8 @@ class Grouper:
     def _fits_often_match(self) -> bool:
         """One parameter of a count law is estimated from a total, which takes few values."""
         family, free = self.hypothesis.family, len(self.hypothesis.free)
-        return family.discrete and free <= family.has_estimator and self.step in (None, 0, 1)
+        from_total = free == 1 and family.has_estimator
+        return family.discrete and (free == 0 or from_total) and self.step in (None, 0, 1)
 
     def _sampler(self, values: np.ndarray) -> Sampler:
         with np.errstate(all="ignore"):

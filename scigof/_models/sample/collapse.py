@@ -25,13 +25,13 @@ def _bends(hypothesis: Hypothesis) -> bool:
 def invites_collapse(hypothesis: Hypothesis, x: Floats, cells: Cells) -> bool:
     """Tell whether sorted values have ties that a pole, or an edge with a shape, would seek out."""
     family = hypothesis.family
-    if not (hypothesis.free and _has_cells(hypothesis, cells)):
+    # A family's own estimator has a maximum, or says that it has none.
+    at_risk = family.rugged or (_bends(hypothesis) and not family.has_estimator)
+    if not (at_risk and hypothesis.free and _has_cells(hypothesis, cells)):
         return False
     counts = np.unique(cells.number(x), return_counts=True)[1]
     if family.rugged:
         return x.size - counts.size > _FEW
-    if family.has_estimator or not _bends(hypothesis):  # these have a maximum, or say so
-        return False
     piled = counts[[0, -1]] > max(_FEW, _PILE * counts.max())
     known = hypothesis.known
     has_edge = np.isfinite(family.fixed_support(known)) | family.moving_edges(known)
@@ -46,13 +46,15 @@ def has_collapsed(
     if not (_bends(hypothesis) and _has_cells(hypothesis, cells)):
         return False
     values = np.unique(x[1:][x[1:] == x[:-1]])
+    if values.size == 0:
+        return False
     if status == Status.UNBOUNDED and np.isin(x[[0, -1]], values).any():
         return True
     near = _edges_near(hypothesis, x, cells, params)
     if family.has_estimator:  # these go wrong only where a rule has set a free edge beside a pile
         ruled = status != Status.MAXIMUM and "loc" in hypothesis.free
         near &= ruled & ((x == x[[0, -1], None]).sum(axis=1) > _FEW)
-    if values.size and near.any():
+    if near.any():
         return True
     (lower, upper), (low, high) = cells.edges(cells.number(values)), family.support(params)
     masses = family.mass(lower, upper, params)

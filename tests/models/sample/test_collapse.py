@@ -54,3 +54,11 @@ def test_size(name):
         return sweep.rounded_pvalue(*sweep.case(name, False, 10.0, rng), 100, rng)[0]
 
     assert_size(trial, 40)
+
+
+def test_size_with_a_free_edge_at_the_far_side_of_a_full_cell():
+    def trial(rng):
+        x = stats.powerlaw.rvs(3, 0, 10.45, 100, random_state=rng).round()
+        return scigof.goodness_of_fit("powerlaw", x, n_mc_samples=19, rng=rng).pvalue
+
+    assert_size(trial, 60)
