@@ -18,7 +18,7 @@ from scipy import stats
 from statsmodels.stats.diagnostic import normal_ad
 
 import scigof
-from scigof._statistics.circular import direct
+from scigof._statistics.circular import quadratic_scan
 from scigof._statistics.circular.weights import arc_tables, optimal_limit
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -304,7 +304,7 @@ def large():
     million, tenth = (best_time(lambda _, n=n: test.rotations(u[:n])) for n in (10**6, 10**5))
     # The direct scan is timed where it runs at its best, and scaled by the number of arcs.
     points, tables = np.sort(u[:8001])[None], arc_tables([optimal_limit(8000)])
-    scan = best_time(lambda _: direct.arc_sums(points, tables)) * (10**6 / 8000) ** 2
+    scan = best_time(lambda _: quadratic_scan.arc_sums(points, tables)) * (10**6 / 8000) ** 2
     yield faster("all rotations at n = 10^6, against the direct scan", scan, million, 400)
     yield relative("rotations at n = 10^6 over n = 10^5", million, tenth, 13)
     clustered = np.r_[u[:900_000], 0.3 + 1e-2 * u[900_000:950_000], u[950_000:] ** 8]

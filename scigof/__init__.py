@@ -8,6 +8,7 @@ from scigof._api import format_1 as _format_1
 from scigof._api.anderson import AndersonResult, SignificanceResult, anderson
 from scigof._api.check_model import check_model
 from scigof._api.classes.adaptive import Adaptive
+from scigof._api.classes.adaptive_parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.anderson_darling import (
     AndersonDarling,
     ModifiedAndersonDarling,
@@ -18,7 +19,6 @@ from scigof._api.classes.custom import CustomStatistic
 from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
 from scigof._api.classes.filliben import Filliben
 from scigof._api.classes.omnibus import Omnibus
-from scigof._api.classes.parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._api.compare import compare
@@ -30,7 +30,7 @@ from scigof._api.power import power
 from scigof._api.residuals import check_residuals, quantile_residuals
 from scigof._api.screening.screen import screen
 from scigof._data.observations import Observations
-from scigof._families.adapters import DistributionFamily
+from scigof._families.user_distributions import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem

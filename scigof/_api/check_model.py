@@ -18,8 +18,8 @@ from scigof._results.findings import findings, strongest_first
 from scigof._results.printing import format_pvalue
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
-from scigof._statistics.structure.along import Check
-from scigof._statistics.structure.assembly import MOST_INTERACTING, ModelCheck, model_check
+from scigof._statistics.structure.model_check import MOST_INTERACTING, ModelCheck, model_check
+from scigof._statistics.structure.term_checks import Check
 from scigof._statistics.table import Face
 
 _NOTABLE = 0.05  # the adjusted p-value of a finding

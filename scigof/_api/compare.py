@@ -3,8 +3,16 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from scigof._api.candidate_table import (
+    COLUMNS,
+    Candidate,
+    fit_all,
+    is_pair,
+    labelled,
+    ranked,
+    run_tests,
+)
 from scigof._api.classes.omnibus import as_test
-from scigof._api.contest import COLUMNS, Candidate, fit_all, is_pair, labelled, ranked, run_tests
 from scigof._checks import Floats
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_hypothesis

@@ -5,9 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scigof._api.candidate_table import (
+    COLUMNS,
+    Candidate,
+    fit_all,
+    is_pair,
+    labelled,
+    ranked,
+    run_tests,
+)
 from scigof._api.classes.omnibus import as_test
-from scigof._api.contest import COLUMNS, Candidate, fit_all, is_pair, labelled, ranked, run_tests
-from scigof._api.shortlist import Kind
+from scigof._api.default_candidates import Kind
 from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import as_family, as_hypothesis
 from scigof._nulls.auto import as_null

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import stats
 
 from scigof._api.anderson import AndersonResult
-from scigof._api.classes.names import OtherTest
+from scigof._api.classes.lookup import OtherTest
 from scigof._api.perturbation import LocalPerturbation
 from scigof._nulls.problem import Simulation
 from scigof._nulls.protocol import Component

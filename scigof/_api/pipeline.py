@@ -11,8 +11,8 @@ from scigof._data.sample import Sample, as_sample, check_total
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
+from scigof._models.sample.fit_summary import nan_summary
 from scigof._models.sample.likelihoods import better_recordings
-from scigof._models.sample.summaries import nan_summary
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem, Simulation

@@ -13,8 +13,8 @@ from scigof._checks import MAX_OBSERVATIONS, MAX_SIMULATIONS, Floats, check_coun
 from scigof._data.support import Support
 from scigof._families.hypothesis import Hypothesis, as_hypothesis
 from scigof._models.model import Draw, Sampler
-from scigof._models.sample.alternative import AlternativeSampler, Source
 from scigof._models.sample.exact import ExactSampler, pivotal_sampler
+from scigof._models.sample.power_samples import AlternativeSampler, Source
 from scigof._models.sample.rounded import RoundedSampler
 from scigof._models.uniforms import LOG_FLOOR
 from scigof._nulls.engine import Engine

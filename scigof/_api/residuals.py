@@ -9,8 +9,8 @@ from scigof._api.pipeline import run_test
 from scigof._data.resolution import check_resolution
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.adapters.table import read
-from scigof._models.kinds import AROUND_ZERO, regression_model
 from scigof._models.regression.base import Place, RegressionModel
+from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._results.result import GofResult

@@ -6,12 +6,12 @@ import numpy as np
 
 from scigof._checks import Floats, plural
 from scigof._data.cells import Cells, LocalCells
-from scigof._data.design import opened, read_scheme
+from scigof._data.censoring_schemes import Bounds, FixedLimit
+from scigof._data.infer_censoring import opened, read_scheme
+from scigof._data.interval_rows import Rows
 from scigof._data.observations import Observations, tally
 from scigof._data.resolution import find_cells, tied_to_next
 from scigof._data.rounding import Rounding
-from scigof._data.rows import Rows
-from scigof._data.schemes import Bounds, FixedLimit
 
 _ENOUGH_REPEATS = 12  # to show all that `find_cells` reads from ties
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Cells
-from scigof._families.domains import Domain
+from scigof._families.shape_domains import Domain
 
 # One entry a parameter: a number, or an array that broadcasts against the values.
 Params = tuple[Any, ...]

@@ -11,7 +11,11 @@ from scipy import stats
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells
-from scigof._families.adapters import (
+from scigof._families.batched import family_of
+from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.names import by_name
+from scigof._families.scipy_family import is_builtin
+from scigof._families.user_distributions import (
     BareCdf,
     DistributionFamily,
     FrozenOnly,
@@ -19,10 +23,6 @@ from scigof._families.adapters import (
     SolvedUserFamily,
     UserFamily,
 )
-from scigof._families.batched import family_of
-from scigof._families.family import Family, Fits, Known, Params
-from scigof._families.names import by_name
-from scigof._families.scipy_family import is_builtin
 
 _SCIPY_FAMILY = (stats.rv_continuous, stats.rv_discrete)
 

@@ -8,12 +8,12 @@ from scipy import special, stats
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Atoms, Cells, Integers
-from scigof._families import numerical
-from scigof._families.direct import Formulas
+from scigof._families import numerical_cdf
 from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.numerical_mle import Solved
 from scigof._families.quiet import quiet
+from scigof._families.scipy_formulas import Formulas
 from scigof._families.scipy_traits import TRAITS, Traits
-from scigof._families.solved import Solved
 
 _PROBES = np.array([1e-5, 0.45, 1 - 1e-5])
 _INTEGRAL_ERROR = 1e-7  # a tail smaller than this must be integrated on its own
@@ -259,7 +259,7 @@ class _Members:
         self._low, self._high = np.broadcast_arrays(*ends, distinct[:, 0])[:2]
         self._integral = None
         if (integrate or family.integrates) and not family.discrete:
-            self._integral = numerical.Integral(self._logpdf, self._low, self._high)
+            self._integral = numerical_cdf.Integral(self._logpdf, self._low, self._high)
 
     def _params(self, members: Ints) -> Params:
         shapes = self._shapes[:, 0] if self._shapes.shape[1] == 1 else self._shapes[:, members]
@@ -273,13 +273,13 @@ class _Members:
             return self._integral(z, members)
         if not self._family.integrates:
             return self._family.cdf(z, self._params(members))
-        total = numerical.add_masses(
+        total = numerical_cdf.add_masses(
             self._logpdf, np.minimum(z, self._high[members]), members, self._low
         )
         return np.where(z >= self._high[members], 1.0, total)
 
     def ppf(self, q: Floats) -> Floats:
-        invert = numerical.invert_steps if self._family.discrete else numerical.invert
+        invert = numerical_cdf.invert_steps if self._family.discrete else numerical_cdf.invert
         return invert(self.cdf, q, self.index, self._low, self._high)
 
 
@@ -290,7 +290,7 @@ class _Tabulated(ScipyFamily):
         super().__init__(dist)
         standard = (*shapes.values(), 0.0, 1.0)
         with np.errstate(all="ignore"):
-            self._table = numerical.Tabulated(
+            self._table = numerical_cdf.Tabulated(
                 lambda z: self._call("logpdf", z, *standard), *self.support(standard)
             )
         self._has_cdf = self._has_ppf = self.has_landmarks = self.has_far_quantiles = False

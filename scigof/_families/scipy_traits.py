@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._families import formulas
+from scigof._families import stable_formulas
 
 
 @dataclass(frozen=True)
@@ -36,45 +36,57 @@ TRAITS = {
     "trapezoid": Traits(2, caveat=_MANY_MAXIMA),
     "dgamma": Traits(rugged=True),
     "dpareto_lognorm": Traits(
-        8, formulas.double_pareto_lognormal, slow_cdf=True, redundant=("u", 0.0, ("scale",))
+        8, stable_formulas.double_pareto_lognormal, slow_cdf=True, redundant=("u", 0.0, ("scale",))
     ),
     "dweibull": Traits(rugged=True),
     "erlang": Traits(stands_for="gamma"),  # SciPy allows any shape, and warns at every call
-    "exponnorm": Traits(landmarks=formulas.exponential_normal_landmarks),
-    "exponpow": Traits(1, formulas.exponential_power),
-    "gausshyper": Traits(60, formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
+    "exponnorm": Traits(landmarks=stable_formulas.exponential_normal_landmarks),
+    "exponpow": Traits(1, stable_formulas.exponential_power),
+    "gausshyper": Traits(60, stable_formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
     "genexpon": Traits(redundant=("c", 1.0, ("a", "b", "scale"))),
-    "genhyperbolic": Traits(5, formulas.hyperbolic, formulas.hyperbolic_landmarks, slow_cdf=True),
-    "geninvgauss": Traits(2, formulas.generalized_inverse_gaussian, slow_cdf=True),
+    "genhyperbolic": Traits(
+        5, stable_formulas.hyperbolic, stable_formulas.hyperbolic_landmarks, slow_cdf=True
+    ),
+    "geninvgauss": Traits(2, stable_formulas.generalized_inverse_gaussian, slow_cdf=True),
     "irwinhall": Traits(costly=True),
     "kappa4": Traits(4),
     "ksone": Traits(costly=True),
     "kstwo": Traits(costly=True),
     "levy_stable": Traits(costly=True),
     "loguniform": _LOG_UNIFORM,
-    "ncf": Traits(10, landmarks=formulas.noncentral_f_landmarks, farthest=("nc", 1e3)),
+    "ncf": Traits(10, landmarks=stable_formulas.noncentral_f_landmarks, farthest=("nc", 1e3)),
     "nct": Traits(
-        6, formulas.noncentral_t, slow_cdf=True, landmarks=formulas.noncentral_t_landmarks
+        6,
+        stable_formulas.noncentral_t,
+        slow_cdf=True,
+        landmarks=stable_formulas.noncentral_t_landmarks,
     ),
     "ncx2": Traits(
-        10, formulas.noncentral_chi2, formulas.noncentral_chi2_landmarks, farthest=("nc", 1e4)
+        10,
+        stable_formulas.noncentral_chi2,
+        stable_formulas.noncentral_chi2_landmarks,
+        farthest=("nc", 1e4),
     ),
     "nchypergeom_fisher": Traits(100),
     "nchypergeom_wallenius": Traits(100),
     "norminvgauss": Traits(
-        2, formulas.normal_inverse_gaussian, formulas.hyperbolic_landmarks, slow_cdf=True
+        2,
+        stable_formulas.normal_inverse_gaussian,
+        stable_formulas.hyperbolic_landmarks,
+        slow_cdf=True,
     ),
     "recipinvgauss": Traits(
-        cdf=formulas.reciprocal_inverse_gaussian_cdf, tail=formulas.reciprocal_inverse_gaussian_tail
+        cdf=stable_formulas.reciprocal_inverse_gaussian_cdf,
+        tail=stable_formulas.reciprocal_inverse_gaussian_tail,
     ),
     "reciprocal": _LOG_UNIFORM,
-    "rel_breitwigner": Traits(landmarks=formulas.resonance_landmarks),
-    "rice": Traits(landmarks=formulas.rice_landmarks, farthest=("b", 100.0)),
+    "rel_breitwigner": Traits(landmarks=stable_formulas.resonance_landmarks),
+    "rice": Traits(landmarks=stable_formulas.rice_landmarks, farthest=("b", 100.0)),
     "skellam": Traits(5),
     "skewnorm": Traits(
-        landmarks=formulas.skew_normal_landmarks,
-        cdf=formulas.skew_normal_cdf,
-        tail=formulas.skew_normal_long_tail,
+        landmarks=stable_formulas.skew_normal_landmarks,
+        cdf=stable_formulas.skew_normal_cdf,
+        tail=stable_formulas.skew_normal_long_tail,
     ),
     "studentized_range": Traits(costly=True),
     "truncnorm": Traits(3),

@@ -8,7 +8,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 from scigof._families.family import Family, Params
 from scigof._lazy import lazy
 from scigof._models.uniforms import Uniforms

@@ -11,7 +11,7 @@ from scigof._checks import MAX_OBSERVATIONS, Floats, Ints
 from scigof._families.family import Family, Params, take
 from scigof._families.tails import FAR, LogTails, log_tails
 from scigof._lazy import lazy
-from scigof._models.guards import guarded
+from scigof._models.cdf_checks import guarded
 
 _REFINED = 1e-4
 # Low enough for any p-value, high enough that sums of squares stay finite.

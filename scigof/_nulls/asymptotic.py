@@ -8,10 +8,10 @@ from scipy import stats
 from scigof._checks import Floats
 from scigof._families.family import Status
 from scigof._models.sample.exact import SampleModel
-from scigof._nulls.laws import EDF_STATISTICS, asymptotic_law
+from scigof._nulls.asymptotic_laws import EDF_STATISTICS, asymptotic_law
 from scigof._nulls.problem import Problem, inside
 from scigof._nulls.protocol import Calibration, NullProblem
-from scigof._nulls.scores import score_directions
+from scigof._nulls.score_directions import score_directions
 from scigof._statistics.circular.weights import expected_uniforms
 
 _LEAST_N = 5

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
-from scigof._nulls.scores import Directions
+from scigof._nulls.score_directions import Directions
 from scigof._statistics.circular.weights import expected_uniforms
 
 _NODES = 500

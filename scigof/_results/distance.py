@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._families.windows import cdf_at
+from scigof._families.truncation import cdf_at
 from scigof._models.model import Display
 
 _KUIPER_95 = 1.747  # Stephens (1970), with his correction for the sample size

@@ -8,7 +8,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._models.model import Model, Summary
-from scigof._models.recipes import Recipe, rebuild
+from scigof._models.rebuild import Recipe, rebuild
 from scigof._nulls.protocol import Component
 from scigof._results.findings import Finding, findings
 from scigof._results.fit_result import FitResult

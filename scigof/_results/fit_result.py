@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._data.interval_rows import Rows
 from scigof._data.observations import as_observations
 from scigof._data.recording import rows_as_given
-from scigof._data.rows import Rows
 from scigof._families.family import Family
-from scigof._families.fits.general.recorded import RecordedLikelihood
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import as_family
 from scigof._models.model import Model, Summary
 from scigof._pickling import FORMAT, can_pickle, check_format

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 from scigof._families.tails import log_tails
-from scigof._families.windows import cdf_at
+from scigof._families.truncation import cdf_at
+from scigof._models.interval_uniforms import totals_at
 from scigof._models.model import Display
-from scigof._models.placing import totals_at
 from scigof._results.findings import Finding
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear

@@ -8,7 +8,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._models.model import Draw
 from scigof._models.uniforms import Uniforms
-from scigof._statistics.circular.general import check_quadratic_size, rotate
+from scigof._statistics.circular.any_statistic import check_quadratic_size, rotate
 from scigof._statistics.circular.weights import LogWeights
 
 

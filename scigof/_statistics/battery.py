@@ -8,8 +8,8 @@ from scigof._checks import Floats
 from scigof._models.model import Draw
 from scigof._models.uniforms import Uniforms
 from scigof._statistics.base import Statistic
+from scigof._statistics.circular.any_statistic import check_quadratic_size
 from scigof._statistics.circular.circle import Circle
-from scigof._statistics.circular.general import check_quadratic_size
 from scigof._statistics.circular.scan import Scan
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from scigof import Observations
-from scigof._data.estimates import nonparametric_cdf
+from scigof._data.nonparametric_cdf import nonparametric_cdf
 from scigof._data.observations import as_observations
 from scigof._data.recording import Recording, rows_as_given
 from tests.models.sample import designs

@@ -5,7 +5,7 @@ from typing import Any
 
 from scigof._api.classes.adaptive import Adaptive
 from scigof._api.classes.base import GofTest
-from scigof._api.classes.names import choose_test
+from scigof._api.classes.lookup import choose_test
 from scigof._statistics.base import Statistic
 from scigof._statistics.combined import SmallestP
 from scigof._statistics.table import statistic_of

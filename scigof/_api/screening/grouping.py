@@ -23,8 +23,8 @@ from scigof._families.family import Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Sampler
 from scigof._models.sample.exact import draw_of, pivotal_sampler
-from scigof._models.sample.plain import plain_model
 from scigof._models.sample.rounded import draw_in_cells
+from scigof._models.sample.uncensored import plain_model
 from scigof._statistics.base import Statistic
 from scigof._statistics.battery import Battery
 

@@ -8,7 +8,7 @@ from scipy import special
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import just_below, row_means, trigamma
+from scigof._families.fits.row_summaries import just_below, row_means, trigamma
 from scigof._families.fits.threshold import least_gap, maximize_profile
 
 _FAR = 300.0  # ranges of the data, past which an edge is heading to infinity

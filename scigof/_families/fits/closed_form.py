@@ -4,7 +4,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
-from scigof._families.fits.rows import just_below, middle, root_mean_square, row_means
+from scigof._families.fits.row_summaries import just_below, middle, root_mean_square, row_means
 
 
 def normal(x: Floats, known: Known) -> Fits:

@@ -8,7 +8,7 @@ from scipy import special
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import row_means, trigamma
+from scigof._families.fits.row_summaries import row_means, trigamma
 
 LOG_SIZE_BOUNDS = np.log(1e-6), np.log(1e5)
 _POISSON_SIZE = 1e8

@@ -11,9 +11,9 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
-from scigof._families.fits import positive
+from scigof._families.fits import threshold_families
 from scigof._families.fits.location_scale import Terms, solve
-from scigof._families.fits.rows import just_below, middle, quantile, row_means
+from scigof._families.fits.row_summaries import just_below, middle, quantile, row_means
 
 _BOUNDS = -0.98, 12.0
 
@@ -106,7 +106,7 @@ def _steep_extreme(x: Floats, known: Known) -> Fits:
     held = {"c": 1 / known["c"]} if "c" in known else {}
     if "scale" in known:
         held["scale"] = known["scale"] / known["c"]
-    mirrored = positive.weibull(-x[:, ::-1], held)
+    mirrored = threshold_families.weibull(-x[:, ::-1], held)
     shape, edge, width = mirrored.params.T
     return Fits.of(1 / shape, -edge - width, width / shape, status=mirrored.status)
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 from scigof._families.family import Family, Known, Params
 from scigof._families.fits.general.estimator import QUICK, maximize_from
-from scigof._families.fits.general.recorded import RecordedLikelihood
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.fits.newton import maximize
 
 _DIFFERENCE = 1e-6

@@ -8,7 +8,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import row_means
+from scigof._families.fits.row_summaries import row_means
 
 
 class Terms(NamedTuple):

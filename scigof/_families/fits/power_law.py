@@ -6,7 +6,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
-from scigof._families.fits.rows import just_below, row_means
+from scigof._families.fits.row_summaries import just_below, row_means
 from scigof._families.fits.threshold import Threshold
 
 

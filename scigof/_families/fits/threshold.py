@@ -14,7 +14,7 @@ import numpy as np
 from scigof._checks import Bools, Floats
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import just_below, middle, root_mean_square, row_means
+from scigof._families.fits.row_summaries import just_below, middle, root_mean_square, row_means
 
 _DIFFERENCE = 1e-3
 _LIMIT = 300.0  # standard deviations below the data, past which the edge is heading to -inf

@@ -9,7 +9,13 @@ from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.location_scale import Terms, solve
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import middle, quantile, root_mean_square, row_means, trigamma
+from scigof._families.fits.row_summaries import (
+    middle,
+    quantile,
+    root_mean_square,
+    row_means,
+    trigamma,
+)
 
 
 def _robust_start(x: Floats, known: Known) -> tuple[Floats, Floats]:

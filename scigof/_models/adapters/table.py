@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from scigof._models.adapters import counts, generalized, linear, mixed, series, shares
+from scigof._models.adapters import beta_ordinal, counts, generalized, linear, mixed, series
 from scigof._models.regression.description import SUPPORTED, Regression
 
 # By the name of statsmodels' own class: a user's subclass may have changed anything.
@@ -21,8 +21,8 @@ ADAPTERS: dict[str, Callable[[Any], Regression]] = {
     "TruncatedLFNegativeBinomialP": counts.read_truncated,
     "TruncatedLFGeneralizedPoisson": counts.read_truncated,
     "HurdleCountModel": counts.read_hurdle,
-    "BetaModel": shares.read_beta,
-    "OrderedModel": shares.read_ordered,
+    "BetaModel": beta_ordinal.read_beta,
+    "OrderedModel": beta_ordinal.read_ordered,
     "MixedLM": mixed.read,
     "AutoReg": series.read_autoregression,
     **dict.fromkeys(("ARIMA", "SARIMAX"), series.read_state_space),

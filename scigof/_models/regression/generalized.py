@@ -13,7 +13,7 @@ from scigof._data.cells import Cells
 from scigof._data.support import Support
 from scigof._families.batched import batched_family
 from scigof._families.family import Params
-from scigof._families.fits.rows import trigamma
+from scigof._families.fits.row_summaries import trigamma
 from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
     PERFECT_FIT,
@@ -22,9 +22,9 @@ from scigof._models.regression.base import (
     column_basis,
 )
 from scigof._models.regression.description import Regression
+from scigof._models.regression.fisher_scoring import Scoring
 from scigof._models.regression.laws.tweedie import Tweedie
 from scigof._models.regression.residuals import Conditional
-from scigof._models.regression.scoring import Scoring
 
 _TINY = 1e-15  # keeps the means of separated data off 0 and 1
 

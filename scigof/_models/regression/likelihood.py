@@ -8,10 +8,10 @@ import numpy as np
 from scigof._checks import Floats, Ints
 from scigof._data.cells import Cells
 from scigof._families.family import Params
-from scigof._families.fits.general.climb import Summit, climb
+from scigof._families.fits.general.quasi_newton import Summit, climb
 from scigof._models.regression.base import NOT_THE_MAXIMUM, Place, RegressionModel, column_basis
 from scigof._models.regression.description import Regression
-from scigof._models.regression.laws import counts, shares
+from scigof._models.regression.laws import beta_ordinal, counts
 from scigof._models.regression.residuals import Conditional
 
 _NUDGE = 1e-6
@@ -22,7 +22,7 @@ _UNCONVERGED = 1.0  # in log-likelihood, a gain on the user's own fit
 
 def _law(name: str, **settings: Any) -> Any:
     if name in ("beta", "ordered"):
-        return (shares.Beta if name == "beta" else shares.Ordered)(**settings)
+        return (beta_ordinal.Beta if name == "beta" else beta_ordinal.Ordered)(**settings)
     parent = counts.count_law(*settings["parent"])
     if name == "inflated":
         return counts.Inflated(parent, settings["link"])

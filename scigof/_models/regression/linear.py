@@ -14,7 +14,7 @@ from scigof._models.regression.base import (
     column_basis,
 )
 from scigof._models.regression.description import Regression
-from scigof._models.regression.errors import ErrorLaw
+from scigof._models.regression.error_laws import ErrorLaw
 from scigof._models.regression.residuals import Conditional
 
 _BADLY_SCALED = (

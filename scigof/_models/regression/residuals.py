@@ -11,8 +11,8 @@ from scigof._families.batched import batched_family
 from scigof._families.family import Params, take
 from scigof._families.tails import FAR, LogTails, log_tails
 from scigof._lazy import lazy
+from scigof._models.interval_uniforms import Runs, log_tails_within, place
 from scigof._models.model import Draw
-from scigof._models.placing import Runs, log_tails_within, place
 from scigof._models.uniforms import Uniforms, normal_scores, transform, with_far_tails
 
 _SAME_RESIDUAL = 1e-11

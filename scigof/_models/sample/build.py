@@ -12,18 +12,18 @@ from scigof._data.resolution import check_resolution
 from scigof._data.rounding import Rounding, check_rounding
 from scigof._data.sample import Sample, check_total
 from scigof._families.family import Fits, Known
-from scigof._families.fits.general.recorded import RecordedLikelihood, fit_recorded
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.guards import check_cdf
+from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Model
-from scigof._models.sample.plain import lattice, plain_model
-from scigof._models.sample.recorded import RecordedModel, enough_to_fit
-from scigof._models.sample.summaries import (
+from scigof._models.sample.fit_summary import (
     FailedFit,
     fit_and_summarize,
     name_values,
     outside_support,
 )
+from scigof._models.sample.recorded import RecordedModel, enough_to_fit
+from scigof._models.sample.uncensored import lattice, plain_model
 
 
 @np.errstate(all="ignore")

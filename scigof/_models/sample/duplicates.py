@@ -11,9 +11,9 @@ from scigof._data.local_cells import local_widths
 from scigof._families.family import Params, take
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import LogTails
-from scigof._models.guards import guarded
+from scigof._models.cdf_checks import guarded
+from scigof._models.interval_uniforms import Runs, log_tails_within
 from scigof._models.model import Draw
-from scigof._models.placing import Runs, log_tails_within
 from scigof._models.sample.exact import draw_of, refit
 from scigof._models.uniforms import Uniforms, with_far_tails
 

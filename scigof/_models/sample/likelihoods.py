@@ -10,12 +10,12 @@ from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
 from scigof._families.family import Params
 from scigof._families.fits.general.estimator import QUICK, THOROUGH, Effort, maximize_from
-from scigof._families.fits.general.recorded import RecordedLikelihood, fit_recorded
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
 from scigof._families.hypothesis import Hypothesis
+from scigof._models.interval_uniforms import totals_at
 from scigof._models.model import Model
-from scigof._models.placing import totals_at
 from scigof._models.sample.build import starting_in_its_cell
-from scigof._models.sample.intervals import positions
+from scigof._models.sample.interval_draws import positions
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.rounded import RoundedModel
 

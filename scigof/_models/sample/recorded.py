@@ -9,15 +9,15 @@ from scipy import special
 
 from scigof._checks import Bools, Floats
 from scigof._data.cells import cells_to_plain
+from scigof._data.interval_rows import Rows
 from scigof._data.recording import Recording
-from scigof._data.rows import Rows
 from scigof._families.family import Family, Params
 from scigof._families.fits.general.estimator import QUICK, maximize_from
-from scigof._families.fits.general.recorded import RecordedLikelihood
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import Hypothesis
-from scigof._families.windows import sample_within
+from scigof._families.truncation import sample_within
 from scigof._models.model import Display, Draw, Model, Summary
-from scigof._models.sample.intervals import draw_of_rows, overall_law, positions
+from scigof._models.sample.interval_draws import draw_of_rows, overall_law, positions
 
 _MAX_CELLS = 600
 _PER_ROW = 2500.0  # nanoseconds to fit a distinct row, for each free parameter

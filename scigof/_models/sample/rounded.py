@@ -13,9 +13,9 @@ from scigof._families.family import Family, Params, take
 from scigof._families.fits.grouped import fit_grouped
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import LogTails, log_tails
-from scigof._models.guards import guarded
+from scigof._models.cdf_checks import guarded
+from scigof._models.interval_uniforms import Runs, log_tails_within
 from scigof._models.model import Draw, Sampler
-from scigof._models.placing import Runs, log_tails_within
 from scigof._models.sample.cell_table import CellTable
 from scigof._models.sample.duplicates import draw_with_duplicates, few_repeated
 from scigof._models.sample.exact import ExactSampler, SampleModel, refit, sorted_sample

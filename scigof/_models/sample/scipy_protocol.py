@@ -11,7 +11,7 @@ from scigof._data.resolution import find_cells
 from scigof._data.support import Support
 from scigof._families.family import take
 from scigof._families.hypothesis import as_family
-from scigof._models.guards import check_cdf
+from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Draw
 from scigof._models.sample.exact import draw_of
 from scigof._models.sample.rounded import draw_in_cells

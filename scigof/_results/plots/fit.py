@@ -6,10 +6,10 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells, Grid
-from scigof._data.estimates import nonparametric_cdf
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
+from scigof._data.nonparametric_cdf import nonparametric_cdf
 from scigof._families.family import Family, Params
-from scigof._models.sample.intervals import overall_law
+from scigof._models.sample.interval_draws import overall_law
 from scigof._results.plots.canvas import DATA, MODEL, axes_or_new, finish
 from scigof._results.plots.recorded import draw_estimate
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from scigof._data.estimates import nonparametric_cdf
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
+from scigof._data.nonparametric_cdf import nonparametric_cdf
 from scigof._families.family import Family, Params
-from scigof._families.windows import cdf_at
+from scigof._families.truncation import cdf_at
 from scigof._results.plots.canvas import DATA, MODEL, MUTED
 
 _MAX_MARKS = 2000

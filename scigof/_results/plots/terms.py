@@ -16,8 +16,8 @@ from scigof._results.band import replicates, simultaneous_reach
 from scigof._results.findings import strongest_first
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish, literal
 from scigof._results.printing import format_pvalue
-from scigof._statistics.structure.assembly import axes
-from scigof._statistics.structure.overall import correlations, lags_of
+from scigof._statistics.structure.global_checks import correlations, lags_of
+from scigof._statistics.structure.model_check import axes
 
 _MAX_POINTS = 1500
 _MAX_GROUPS = 12

@@ -3,9 +3,9 @@
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._statistics.circular import direct
+from scigof._statistics.circular import quadratic_scan
 from scigof._statistics.circular.circle import Circle
-from scigof._statistics.circular.tree import Tree
+from scigof._statistics.circular.linear_scan import Tree
 from scigof._statistics.circular.weights import LogWeights, arc_tables
 
 # Nanoseconds, as `benchmarks/speed.py` measures them. Only their ratios choose the method.
@@ -37,7 +37,7 @@ class Scan:
     def rotations(self, circle: Circle) -> Floats:
         """Return T_c by [statistic, row, c]."""
         if self._tree is None:
-            sums = direct.arc_sums(circle.points, self._tables)
+            sums = quadratic_scan.arc_sums(circle.points, self._tables)
         else:
             sums = self._tree.arc_sums(circle.points)
         circle.add_remote_arcs(sums, self._tables)
@@ -48,10 +48,10 @@ class Scan:
         if self._tree is not None or circle.remote:
             return self.rotations(circle).mean(axis=2)
         with np.errstate(divide="ignore", invalid="ignore", under="ignore"):
-            means = self._constants - direct.mean_arc_sums(circle.points, self._tables)
+            means = self._constants - quadratic_scan.mean_arc_sums(circle.points, self._tables)
         # Products of the tiny arcs in a far tail may have underflowed.
         far = list(circle.origins)
         if far:
-            sums = direct.arc_sums(circle.points[far], self._tables)
+            sums = quadratic_scan.arc_sums(circle.points[far], self._tables)
             means[:, far] = self._constants - sums.mean(axis=2)
         return means

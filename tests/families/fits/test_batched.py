@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 import scigof
 from scigof._families.batched import BATCHED_NAMES, batched_family
 from scigof._families.family import Status
-from scigof._families.fits.rows import trigamma
+from scigof._families.fits.row_summaries import trigamma
 from tests.helpers import assert_size, grid, quick_only
 
 SHAPES = {

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import scigof
 from scigof import Observations
-from scigof._models.placing import place
+from scigof._models.interval_uniforms import place
 from tests.helpers import assert_size, grid, quick_only
 from tests.models.sample import designs
 from tests.models.sample.designs import ZERO

@@ -6,9 +6,9 @@ import numpy as np
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._families.family import Family, Fits, Known, Status
-from scigof._families.fits.general.climb import Summit, Terms, climb, weighted_sum
 from scigof._families.fits.general.coordinates import Coordinates, columns, landmark_levels
 from scigof._families.fits.general.likelihood import Likelihood
+from scigof._families.fits.general.quasi_newton import Summit, Terms, climb, weighted_sum
 
 _CROSSINGS = 6  # steps over an edge, after which a climb counts as sliding onto the data
 _VALUES_AT_ONCE = 2**16

@@ -7,7 +7,7 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._families.family import Family, Params
-from scigof._families.windows import at_entries
+from scigof._families.truncation import at_entries
 
 _MAX_STEPS = 10**5
 _LOG_FACTORIALS = special.gammaln(np.arange(1.0, 4097))

@@ -3,10 +3,18 @@
 import numpy as np
 
 from scigof._checks import Bools, Floats
+from scigof._data.censoring_schemes import (
+    Bounds,
+    FixedLimit,
+    Limit,
+    RandomLimit,
+    RankLimit,
+    Recorded,
+    Scheme,
+)
 from scigof._data.observations import Observations
 from scigof._data.rounding import Rounding
 from scigof._data.sample import check_total
-from scigof._data.schemes import Bounds, FixedLimit, Limit, RandomLimit, RankLimit, Recorded, Scheme
 
 _UNKNOWN = (
     "These intervals overlap, or stand beside exact values, so they do not show how the rows were "

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats, Ints
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 from scigof._families.family import Family, Params, take
 from scigof._families.tails import FAR, LogTails
-from scigof._families.windows import Truncated, cdf_at, log_probability
-from scigof._models.guards import guarded
+from scigof._families.truncation import Truncated, cdf_at, log_probability
+from scigof._models.cdf_checks import guarded
+from scigof._models.interval_uniforms import place
 from scigof._models.model import Draw, Table
-from scigof._models.placing import place
 from scigof._models.uniforms import Uniforms, with_far_tails
 
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._families.domains import from_line
 from scigof._families.family import Params
 from scigof._families.quiet import quiet
+from scigof._families.shape_domains import from_line
 
 _LEVELS = np.array([0.01, 0.3, 0.6, 0.99])
 _ERRORS = (ArithmeticError, IndexError, RuntimeError, TypeError, ValueError)

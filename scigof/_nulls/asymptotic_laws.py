@@ -6,7 +6,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._nulls.mixture import ChiSquareMixture
-from scigof._nulls.scores import Directions
+from scigof._nulls.score_directions import Directions
 from scigof._nulls.spectra import circular_spectrum, plain_spectrum
 from scigof._statistics import exact_moments
 from scigof._statistics.base import Statistic

@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from scigof._checks import Bools, Floats, Ints
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits.general.estimator import THOROUGH, finite_edges, maximize_from
 from scigof._families.fits.general.likelihood import Likelihood
-from scigof._families.fits.general.search import search
-from scigof._families.windows import at_entries, cdf_at, log_probability
+from scigof._families.fits.general.multistart import search
+from scigof._families.truncation import at_entries, cdf_at, log_probability
 
 _LEAST_WINDOW = -600.0  # in logs; no sample can be drawn through a smaller one
 

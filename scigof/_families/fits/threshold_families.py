@@ -7,7 +7,7 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._families.family import Fits, Known, Status
-from scigof._families.fits.rows import just_below, root_mean_square, row_means, trigamma
+from scigof._families.fits.row_summaries import just_below, root_mean_square, row_means, trigamma
 from scigof._families.fits.threshold import Threshold
 from scigof._families.fits.whole_line import gumbel_left
 

@@ -11,8 +11,8 @@ from scigof._models.regression.description import Term
 from scigof._statistics.adaptive import adaptive
 from scigof._statistics.base import Statistic
 from scigof._statistics.combined import HarmonicP
-from scigof._statistics.structure import overall
-from scigof._statistics.structure.along import Mean, Spread, beyond, indicators, normal_ranks
+from scigof._statistics.structure import global_checks
+from scigof._statistics.structure.term_checks import Mean, Spread, beyond, indicators, normal_ranks
 
 MOST_INTERACTING = 8  # terms; every pair of them is checked
 _MOST_DIRECTIONS = 30  # of a factor or an interaction
@@ -106,10 +106,15 @@ def _along_terms(model: RegressionModel) -> list[Statistic]:
 
 @np.errstate(all="ignore")
 def model_check(model: RegressionModel) -> ModelCheck:
-    whole = (overall.Dispersion(), overall.Zeros(), overall.Outlier(), overall.RandomEffects())
+    whole = (
+        global_checks.Dispersion(),
+        global_checks.Zeros(),
+        global_checks.Outlier(),
+        global_checks.RandomEffects(),
+    )
     checks = _along_terms(model) + [check for check in whole if check.code in model.checks]
     if model.order is not None:
-        checks.append(overall.Serial())
+        checks.append(global_checks.Serial())
     if "distribution" in model.checks:
         inner = adaptive()
         checks.insert(0, Distribution(inner.components, inner.weights))

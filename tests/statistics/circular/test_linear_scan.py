@@ -6,8 +6,8 @@ from scipy import stats
 import scigof
 from scigof._api.classes.omnibus import as_test
 from scigof._statistics.battery import rotations_of
-from scigof._statistics.circular import direct, scan
-from scigof._statistics.circular.tree import Tree
+from scigof._statistics.circular import quadratic_scan, scan
+from scigof._statistics.circular.linear_scan import Tree
 from scigof._statistics.circular.weights import arc_tables
 from scigof._statistics.table import statistic_of
 from tests.helpers import LOG_STATISTICS, rotation_by_definition
@@ -30,7 +30,7 @@ def test_against_the_direct_scan(shape, n):
     points = points_of(SHAPES[shape](np.random.default_rng(n).random((3, n))))
     tables = arc_tables([statistic_of(name).log_weights(n) for name in LOG_STATISTICS])
     assert_allclose(
-        Tree(tables, True).arc_sums(points), direct.arc_sums(points, tables), rtol=1e-11
+        Tree(tables, True).arc_sums(points), quadratic_scan.arc_sums(points, tables), rtol=1e-11
     )
 
 
@@ -49,7 +49,7 @@ def test_custom_weights_with_waves_steps_and_kinks(weights):
     tables = arc_tables([statistic_of(scigof.ReweightedAndersonDarling(weights)).log_weights(n)])
     tree = Tree(tables, smooth=False)
     assert tree.suits_weights()
-    assert_allclose(tree.arc_sums(points), direct.arc_sums(points, tables), rtol=1e-10)
+    assert_allclose(tree.arc_sums(points), quadratic_scan.arc_sums(points, tables), rtol=1e-10)
 
 
 @pytest.mark.parametrize("name", LOG_STATISTICS)

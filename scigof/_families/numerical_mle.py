@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from scigof._checks import Bools, Floats
-from scigof._families.domains import product
 from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits.general.estimator import QUICK, THOROUGH, maximize_from
 from scigof._families.fits.general.likelihood import Likelihood
-from scigof._families.fits.general.search import search
+from scigof._families.fits.general.multistart import search
+from scigof._families.shape_domains import product
 
 _EVALUATION = 100.0  # nanoseconds for one log density
 _EVALUATIONS = 12  # in a climb, for the point and for each coordinate

@@ -6,11 +6,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import scigof
-from scigof._families import numerical
+from scigof._families import numerical_cdf
 from scigof._families.batched import family_of
-from scigof._families.direct import Formulas
 from scigof._families.hypothesis import as_hypothesis
 from scigof._families.quiet import quiet
+from scigof._families.scipy_formulas import Formulas
 from scigof._families.scipy_traits import TRAITS, Traits
 from tests.families import sweep
 
@@ -99,7 +99,7 @@ def test_a_rounded_sample_of_a_law_whose_quantiles_scipy_cannot_find():
     [(stats.poisson(3e5), [299_000, 300_100, 10**6]), (stats.nbinom(40, 0.05), [700, 900, 10**7])],
 )
 def test_strided_sums_of_a_narrow_mass(dist, k):
-    found = numerical.add_masses(
+    found = numerical_cdf.add_masses(
         lambda counts, _: dist.logpmf(counts) + np.zeros(np.shape(_)),
         np.array(k, dtype=float),
         np.zeros(3, dtype=int),

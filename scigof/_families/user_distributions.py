@@ -10,8 +10,8 @@ import numpy as np
 from scigof._checks import Bools, Floats
 from scigof._data.cells import Cells, Integers
 from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.numerical_mle import Solved
 from scigof._families.quiet import quiet
-from scigof._families.solved import Solved
 from scigof._pickling import PICKLING_ERRORS, Call
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._data.estimates import hazards
+from scigof._data.nonparametric_cdf import hazards
 from scigof._data.observations import as_observations
 from scigof._data.rounding import Rounding
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from scigof._checks import Bools, Floats
-from scigof._families.domains import product
 from scigof._families.family import Family, Fits, Known, Status
-from scigof._families.fits.general.climb import weighted_sum
 from scigof._families.fits.general.coordinates import columns, landmark_levels, matched, pinned_side
 from scigof._families.fits.general.estimator import QUICK, Effort, finite_edges, maximize_from
 from scigof._families.fits.general.likelihood import Likelihood
+from scigof._families.fits.general.quasi_newton import weighted_sum
+from scigof._families.shape_domains import product
 
 _CLIMBS = 6
 _MAX_TRIALS = 300

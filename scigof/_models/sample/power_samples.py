@@ -10,7 +10,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._data.support import Support
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.guards import check_cdf
+from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.exact import draw_of, refit, sorted_sample
 from scigof._models.sample.rounded import draw_in_cells

@@ -9,11 +9,11 @@ from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.kinds import AROUND_ZERO, regression_model
 from scigof._models.model import Model, Summary
 from scigof._models.regression.description import Regression
-from scigof._models.sample.plain import assemble
+from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
 from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.uncensored import assemble
 
 Recipe = dict[str, Any]
 

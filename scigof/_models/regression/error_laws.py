@@ -8,7 +8,7 @@ from scigof._checks import Floats
 from scigof._families.batched import BatchedFamily
 from scigof._families.family import Params
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.guards import check_cdf
+from scigof._models.cdf_checks import check_cdf
 from scigof._models.regression.residuals import Conditional
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])

@@ -11,7 +11,7 @@ from scigof._models.model import Draw
 from scigof._models.uniforms import Uniforms
 from scigof._statistics.base import log_mixture
 from scigof._statistics.moments import NormalScoreMoments, shape_scores
-from scigof._statistics.structure.along import Check
+from scigof._statistics.structure.term_checks import Check
 
 _LAGS = 10
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from scigof._api.classes.adaptive_parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.anderson_darling import (
     AndersonDarling,
     ModifiedAndersonDarling,
@@ -13,7 +14,6 @@ from scigof._api.classes.anderson_darling import (
 from scigof._api.classes.base import CircularTest, GofTest
 from scigof._api.classes.edf import CramerVonMises, KolmogorovSmirnov, Kuiper, Watson
 from scigof._api.classes.filliben import Filliben
-from scigof._api.classes.parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._statistics.base import Statistic

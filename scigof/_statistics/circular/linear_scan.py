@@ -11,15 +11,6 @@ from itertools import pairwise
 import numpy as np
 
 from scigof._checks import Floats, Ints
-from scigof._statistics.circular.boxes import (
-    BOXES_PER_BLOCK,
-    LEAF,
-    Level,
-    Lineage,
-    blocks,
-    levels_of,
-)
-from scigof._statistics.circular.direct import aligned
 from scigof._statistics.circular.interpolation import (
     ORDER,
     TO_VALUE_NODES,
@@ -27,6 +18,15 @@ from scigof._statistics.circular.interpolation import (
     chebyshev,
     index_basis,
     index_nodes,
+)
+from scigof._statistics.circular.quadratic_scan import aligned
+from scigof._statistics.circular.tree_levels import (
+    BOXES_PER_BLOCK,
+    LEAF,
+    Level,
+    Lineage,
+    blocks,
+    levels_of,
 )
 
 _SEPARATION = 0.85  # least gap between two boxes, in units of the wider one

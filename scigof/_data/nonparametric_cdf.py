@@ -3,7 +3,7 @@
 import numpy as np
 
 from scigof._checks import Bools, Floats
-from scigof._data.rows import Rows
+from scigof._data.interval_rows import Rows
 
 _ITERATIONS = 1000
 _MAX_STEPS = 2000

@@ -10,7 +10,7 @@ import numpy as np
 from scigof._checks import Bools, Floats
 from scigof._families.fits.counts import LOG_SIZE_BOUNDS, rising_factorial_means
 from scigof._families.fits.newton import maximize
-from scigof._families.fits.rows import row_means
+from scigof._families.fits.row_summaries import row_means
 from scigof._models.regression.description import Link
 
 _TOLERANCE = 1e-6  # on the squared length of a step, in standard errors

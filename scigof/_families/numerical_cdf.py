@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 from scipy import interpolate, special
 
 from scigof._checks import Floats, Ints
-from scigof._families.domains import from_line, log_slope, to_line
+from scigof._families.shape_domains import from_line, log_slope, to_line
 
 Function = Callable[[Floats, Ints], Floats]  # of values, and the member that each belongs to
 

@@ -14,17 +14,17 @@ from scigof._families.angles import TURN
 from scigof._families.family import Fits, Known, Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import FAR
-from scigof._models.guards import check_cdf
+from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Summary
 from scigof._models.sample.collapse import has_collapsed, invites_collapse
 from scigof._models.sample.exact import ExactSampler, SampleModel
-from scigof._models.sample.rounded import RoundedModel, rounded_sampler
-from scigof._models.sample.summaries import (
+from scigof._models.sample.fit_summary import (
     FailedFit,
     fit_and_summarize,
     name_values,
     outside_support,
 )
+from scigof._models.sample.rounded import RoundedModel, rounded_sampler
 
 _SEVERAL_TURNS = (
     "the angles span more than one turn, and were wrapped; for degrees, pass "
