@@ -1,4 +1,4 @@
-"""The SciPy families that are sampled, fitted and transformed a whole batch at a time."""
+"""SciPy families with dedicated vectorized estimators, and mostly their own CDFs and samplers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,9 +26,11 @@ from scigof._families.scipy_traits import TRAITS, Traits
 
 @dataclass(frozen=True)
 class _Description:
-    """One family in standard form: `cdf(z, *shapes)` and `sample(rng, size, *shapes)`.
+    """A family's estimator, and its standard `cdf(z, *shapes)` and `sample(rng, size, *shapes)`.
 
-    `cost` is in nanoseconds a value, with every edge known and with one to search for.
+    `cost` is in nanoseconds a value: with `loc` known (for beta, `scale` too), and otherwise.
+    `log_location_scale` says that log(x - loc) has a location-scale family. `regular(*shapes)` says
+    whether maximum likelihood is regular despite an estimated support bound.
     """
 
     fit: Callable[[Floats, Known], Fits]
@@ -48,7 +50,7 @@ def _hazard_cdf(cumulative_hazard: Floats) -> Floats:
 
 
 def _power(z: Floats, exponent: Any) -> Floats:
-    """Return max(z, 0) ** exponent, by the two functions that NumPy vectorises everywhere."""
+    """Return max(z, 0) ** exponent, by exp and log, which have SIMD loops on more CPUs."""
     return np.exp(exponent * np.log(np.maximum(z, 0.0)))
 
 
@@ -187,7 +189,7 @@ _FAMILIES = {
         (600, 4000),
     ),
     # Maximum likelihood is regular for a tail index above -1/2 (Smith, 1985), but its
-    # asymptotics set in slowly near there.
+    # asymptotics set in slowly near there, so the cutoff is -0.3.
     "genextreme": _Description(
         extreme_value.generalized_extreme,
         lambda z, c: np.exp(-np.exp(-_unbend(z, -c))),
@@ -285,7 +287,8 @@ def batched_family(name: str) -> BatchedFamily:
 def family_of(dist: Any) -> Family:
     """Return the best implementation of a SciPy family."""
     if is_builtin(dist):
-        return ScipyFamily(dist) if dist.name == "levy_stable" else _builtin(dist.name)  # settings
+        # levy_stable has mutable settings, so it cannot be cached by name.
+        return ScipyFamily(dist) if dist.name == "levy_stable" else _builtin(dist.name)
     fit = getattr(type(dist), "fit", None)
     return OwnFit(dist) if fit and not fit.__module__.startswith("scipy.") else ScipyFamily(dist)
 

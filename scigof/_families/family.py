@@ -1,4 +1,8 @@
-"""A parametric family, as the models see it. A known distribution has nothing left to fit."""
+"""The interface of a parametric family. A fully specified distribution has no free parameters.
+
+A *member* is one distribution of a family, given as a row of parameters. An *edge* is a support
+bound. The *standard form* has location 0 and scale 1.
+"""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -17,10 +21,12 @@ Known = Mapping[str, float]
 
 
 class Status(IntEnum):
+    """How a fit ended, from best to worst."""
+
     MAXIMUM = 0
-    OFF_EDGE = 1  # an estimated edge of the support was set off the data
-    AT_LIMIT = 2  # the likelihood rises towards a limit of the family
-    UNBOUNDED = 3  # the likelihood has no maximum, and the edge was set by rule
+    OFF_EDGE = 1  # an estimated support bound was placed just beyond the data
+    AT_LIMIT = 2  # the likelihood rises towards a limiting distribution, as t to the normal
+    UNBOUNDED = 3  # the likelihood is unbounded, so a support bound was estimated otherwise
     FAILED = 4
 
 
@@ -33,6 +39,7 @@ class Fits:
 
     @classmethod
     def of(cls, *columns: Any, status: Any = Status.MAXIMUM) -> "Fits":
+        """Stack one column for each parameter. A fit with a non-finite estimate has failed."""
         *params, status = np.broadcast_arrays(*columns, status)
         stacked = np.stack(params, axis=-1).astype(float)
         return cls(stacked, np.where(np.isfinite(stacked).all(axis=-1), status, Status.FAILED))
@@ -42,11 +49,12 @@ class Fits:
         return self.status != Status.FAILED
 
     def columns(self, rows: Any = slice(None)) -> Params:
+        """Return the estimates as column vectors, which broadcast against the samples."""
         return tuple(self.params[rows].T[:, :, None])
 
 
 def take(params: Params, rows: Any, columns: Any = 0) -> Params:
-    """Pick the parameters of given entries from ones that are shared, by row, or by entry."""
+    """Return the parameters at given entries; each may be a scalar, by row, or by entry."""
     return tuple(
         p if np.ndim(p) == 0 else p[rows if len(p) > 1 else 0, columns if p.shape[1] > 1 else 0]
         for p in params
@@ -54,27 +62,27 @@ def take(params: Params, rows: Any, columns: Any = 0) -> Params:
 
 
 class Family:
-    """Subclasses give `cdf` and `ppf`, and whatever they can do better than these defaults."""
+    """A parametric family. Subclasses define `cdf` and `ppf`, and may override the defaults."""
 
     name: str
     param_names: tuple[str, ...] = ()
-    shape_names: tuple[str, ...] = ()  # the first parameters: all but a location and a scale
-    location_scale = False  # whether the last two parameters are those
-    has_edges = True  # whether parameters may move the ends of its support
-    has_landmarks = False  # whether `ppf` is quick for many members at once
+    shape_names: tuple[str, ...] = ()  # the first parameters: all but location and scale
+    location_scale = False  # whether the last two parameters are `loc` and `scale`
+    has_edges = True  # whether the support bounds may depend on the parameters
+    has_landmarks = False  # whether `landmarks` is fast for many shapes at once
     rugged = False  # whether its density has a zero or a pole at `loc`
-    farthest: tuple[str, float] = ("", np.inf)  # a positive shape, and where a fit leaves its ridge
+    farthest: tuple[str, float] = ("", np.inf)  # a positive shape, and the cap on it in a fit
     angular = False
     has_density = True
-    has_estimator = False  # whether `fit` is its own, and not the general solver
-    has_far_quantiles = False  # whether `isf` keeps its digits far out
-    trusted = False  # whether its CDF is our own, and needs no guard
+    has_estimator = False  # whether `fit` is a dedicated estimator, not the general solver
+    has_far_quantiles = False  # whether `isf` is accurate in the far tail
+    trusted = False  # whether its CDF is our own, so that its values need no checking
     discrete = False
     maximum_likelihood = False
     key: Hashable | None = None  # identifies the family for the cache
 
     def to_plain(self) -> Any:
-        """What a stored result keeps: a name, or the user's own object, as `dist` takes it."""
+        """Return what a stored result keeps: a name or the user's object, as `dist` takes it."""
         raise NotImplementedError
 
     def cdf(self, x: Floats, params: Params) -> Floats:
@@ -93,11 +101,11 @@ class Family:
         return np.log1p(-self.cdf(x, params))
 
     def between(self, lower: Floats, upper: Floats, params: Params) -> tuple[Floats, Floats]:
-        """The CDF at both ends of cells."""
+        """Return the CDF at the lower and upper ends of intervals."""
         return self.cdf(lower, params), self.cdf(upper, params)
 
     def logpdf(self, x: Floats, params: Params) -> Floats:
-        """The log density or mass; NaN if the family has none."""
+        """Return the log density or log mass; NaN if the family has none."""
         return np.full(np.shape(x), np.nan)
 
     def support(self, params: Params) -> tuple[Any, Any]:
@@ -108,11 +116,11 @@ class Family:
         return self.ppf(rng.random(shape), params)
 
     def frozen(self, params: Params) -> Any:
-        """The object that a SciPy-style statistic receives as its `dist`."""
+        """Return the frozen distribution that a SciPy-style statistic receives as `dist`."""
         return _Frozen(self, params)
 
     def lattice(self, params: Params) -> Cells:
-        """The support of a discrete family."""
+        """Return the cells of a discrete family, one for each possible value."""
         raise NotImplementedError
 
     def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
@@ -120,7 +128,7 @@ class Family:
         raise NotImplementedError
 
     def fit_each(self, x: Floats, estimator: Callable[[Floats], Any]) -> Fits:
-        """Fit row by row with a user's estimator."""
+        """Fit row by row with a user's estimator. A numerical error fails only its row."""
         params = np.full((len(x), len(self.param_names)), np.nan)
         for row, values in enumerate(x):
             try:
@@ -133,15 +141,15 @@ class Family:
         return Fits.of(*params.T)
 
     def fit_observed(self, x: Floats, known: Known, guessed: Known) -> Fits:
-        """Fit one sorted row for which no starting point is at hand."""
+        """Fit the observed sample, one sorted row, with `guessed` as optional starting values."""
         return self.fit(x, known)
 
     def cost(self, n: int, known: Known) -> float:
-        """Nanoseconds to simulate, fit and transform one sample, roughly."""
+        """Return the nominal nanoseconds to simulate, fit and transform one sample."""
         return 200.0 * n
 
     def fixed_support(self, known: Known) -> tuple[float, float]:
-        """The edges that no choice of the free parameters can move."""
+        """Return the support bounds that no free parameter affects; the others are infinite."""
         if len(known) < len(self.param_names):
             return -np.inf, np.inf
         with np.errstate(all="ignore"):
@@ -153,71 +161,72 @@ class Family:
         return above - below
 
     def moving_edges(self, known: Known) -> Bools:
-        """Whether each end of the support can be finite, and set by the free parameters."""
+        """Return whether each support bound can be finite and depend on free parameters."""
         return np.isinf(self.fixed_support(known)) & self.has_edges
 
     def admits(self, values: Known) -> bool:
-        """Whether some member has these values for the parameters that they name."""
+        """Return whether these values of some of the parameters are valid."""
         return True
 
     def implied(self, given: Known) -> dict[str, tuple[float, str]]:
-        """Parameters that are never estimated beside those `given`: their defaults, and why."""
+        """Return the value and the reason for each parameter to hold fixed besides `given`."""
         return {}
 
     def caveats(self, known: Known) -> tuple[str, ...]:
-        """What a result should say of a fit with these parameters known."""
+        """Return the notes for a result that was fitted with these parameters known."""
         return ()
 
     def for_fitting(self, known: Known) -> "Family":
-        """The family to fit with; or an error, if the other parameters cannot be estimated."""
+        """Return the family to fit with. Raise if the free parameters cannot be estimated."""
         return self
 
     def turned(self, x: Floats, params: Params) -> Floats:
-        """Move angles by whole turns into the turn that `cdf` covers."""
+        """Return angles shifted by whole turns into the period that `cdf` covers."""
         return x
 
     def wrap(self, x: Floats, params: Params) -> Floats:
-        """The same for sorted rows, which stay sorted."""
+        """Return `turned` for sorted rows, sorted again."""
         return np.sort(self.turned(x, params)) if self.angular else x
 
     def frees(self, known: Known) -> tuple[bool, bool]:
-        """Whether a location, and whether a scale, is left to estimate."""
+        """Return whether the location, and whether the scale, is to be estimated."""
         return (
             self.location_scale and "loc" not in known,
             self.location_scale and "scale" not in known,
         )
 
     def valid(self, shapes: Floats) -> Bools:
-        """Mark the members that exist, among shapes by [member, shape]."""
+        """Return whether each row of shape parameters is valid."""
         raise NotImplementedError
 
     def computable(self, shapes: Floats) -> Bools:
-        """Mark the members whose functions have not overflowed, or lost their digits."""
+        """Return whether the functions are numerically accurate at each row of shapes."""
         return np.ones(len(shapes), dtype=bool)
 
     def edges(self, members: Floats) -> Floats:
-        """The support of members by row, by [member, side]."""
+        """Return the support bounds for each row of parameters, by [member, side]."""
         ends = np.broadcast_arrays(*self.support(tuple(members.T)), members[:, 0])
         return np.stack(ends[:2], axis=1).astype(float)
 
     def domain(self, known: Known) -> Domain:
+        """Return the valid range of the shape parameters, given the known ones."""
         held = {name: known[name] for name in self.shape_names if name in known}
         return self.remembered(
             "domain", held, lambda held: Domain(self.valid, self.shape_names, held)
         )
 
     def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
-        """Standard quantiles at levels by [member, side]."""
+        """Return standard quantiles, possibly approximate, at `levels` by [member, side]."""
         return self.ppf(levels, (*shapes.T[:, :, None], 0.0, 1.0))
 
     def as_params(self, members: Floats, known: Known) -> Params:
-        """Turn members by row into columns; known values stay numbers, which SciPy takes faster."""
+        """Return rows of parameters as columns. Known values stay scalars, for SciPy's speed."""
         return tuple(
             known.get(name, members[:, k, None]) for k, name in enumerate(self.param_names)
         )
 
     def remembered(self, topic: str, values: Known, compute: Callable[[Known], Any]) -> Any:
-        """Keep a few things that take some work to find out."""
+        """Return `compute(values)`, cached on this family under `topic`."""
         memory, key = vars(self).setdefault("_memory", {}), (topic, *values.items())
         found = memory.get(key)
         if found is None:
@@ -230,11 +239,11 @@ class Family:
         return {name: value for name, value in vars(self).items() if name != "_memory"}
 
     def pivot(self, known: Known) -> Params | None:
-        """A standard member, if the fitted uniforms have the same law for all members."""
+        """Return standard parameters if the null does not depend on the true ones, else None."""
         return None
 
     def regular(self, params: Params) -> bool:
-        """Whether maximum likelihood is regular here although an edge is estimated."""
+        """Return whether maximum likelihood is regular here, despite an estimated bound."""
         return False
 
 

@@ -1,4 +1,4 @@
-"""What users pass in as `dist` and its parameters, checked once."""
+"""The null hypothesis: the user's `dist` and its parameters, interpreted and validated."""
 
 import math
 import numbers
@@ -46,7 +46,7 @@ class Hypothesis:
         return self.family.fit(x, self.known, start)
 
     def lattice(self) -> Cells:
-        """The cells of a discrete family, which its `loc` alone places."""
+        """Return the cells of a discrete family, which depend only on `loc`."""
         return self.family.lattice((self.known.get("loc", 0.0),))
 
     def known_params(self) -> Params:
@@ -69,7 +69,7 @@ def as_hypothesis(
     fit_params: Any = None,
     guessed_params: Any = None,
 ) -> Hypothesis:
-    """Interpret every kind of `dist`. The `data` only help to explore a bare CDF."""
+    """Return the hypothesis for any kind of `dist`. Only a bare CDF needs the `data`."""
     family, frozen_values = as_family(dist, data)
     given = {
         "known_params": known_params,
@@ -152,7 +152,11 @@ def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
 
 
 def _from_cdf(function: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
-    """Use the owner of a bound `cdf` method where it is SciPy's: it knows tails and atoms."""
+    """Return `as_family` for a CDF function.
+
+    A bound `cdf` method of a SciPy distribution is replaced by that distribution, which also has
+    accurate tails and says whether it is discrete.
+    """
     owner = getattr(function, "__self__", None)
     if getattr(function, "__name__", "") == "cdf":
         if isinstance(owner, _SCIPY_FAMILY):

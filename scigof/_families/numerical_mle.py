@@ -1,4 +1,4 @@
-"""Families that are fitted by the general solver."""
+"""Families that are fitted by numerical maximum likelihood."""
 
 from collections.abc import Mapping
 
@@ -12,12 +12,14 @@ from scigof._families.fits.general.multistart import search
 from scigof._families.shape_domains import product
 
 _EVALUATION = 100.0  # nanoseconds for one log density
-_EVALUATIONS = 12  # in a climb, for the point and for each coordinate
+_EVALUATIONS = 12  # iterations in a typical fit, each of one evaluation plus one a parameter
 
 
 class Solved(Family):
+    """A family whose `fit` is the general solver in `fits/general/`."""
+
     maximum_likelihood = True
-    slowness = 1.0  # of its density, beside a typical one
+    slowness = 1.0  # cost of its density, relative to a typical one
 
     def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
         likelihood = Likelihood.of(self, x)
@@ -35,7 +37,10 @@ class Solved(Family):
         return self._without_constants(x, known, fits)
 
     def _without_constants(self, x: Floats, known: Known, fits: Fits) -> Fits:
-        """Fail the samples that the fit would match by collapsing onto their one value."""
+        """Mark the fits of constant samples as failed, since they are degenerate.
+
+        Constant counts fail only if they lie on a support bound.
+        """
         constant = x[:, 0] == x[:, -1]
         if self.discrete:
             constant &= np.isin(x[:, 0], self.fixed_support(known))
@@ -68,7 +73,7 @@ class Solved(Family):
         return np.isfinite(edges).any(axis=1) & super().moving_edges(known)
 
     def _trial_supports(self, known: Mapping[str, float]) -> Floats:
-        """Return the edges of a spread of members, by [side, member]."""
+        """Return the support bounds at a range of valid parameters, by [side, member]."""
         shapes, rest = self.domain(known).members, self.param_names[len(self.shape_names) :]
         others = product([[known[name]] if name in known else [1.0, 2.0] for name in rest], 4)
         members = np.c_[np.repeat(shapes, len(others), axis=0), np.tile(others, (len(shapes), 1))]

@@ -1,4 +1,4 @@
-"""Any SciPy family. What SciPy would compute one value at a time is computed in batches."""
+"""SciPy's families as a `Family`, with vectorized versions of what SciPy computes in loops."""
 
 from functools import partial
 from typing import Any
@@ -20,13 +20,13 @@ _INTEGRAL_ERROR = 1e-7  # a tail smaller than this must be integrated on its own
 
 
 def is_builtin(dist: Any) -> bool:
-    """Tell whether `dist` is one of SciPy's own families, or a frozen one's copy of it."""
+    """Return whether `dist` is one of SciPy's own families, or a frozen one's copy of it."""
     own = vars(stats).get(str(dist.name))
     return type(own) is type(dist) and (own.a, own.b) == (dist.a, dist.b)
 
 
 def defines(dist: Any, *methods: str) -> bool:
-    """Tell whether a family has any of the methods that SciPy documents for subclasses."""
+    """Return whether a family overrides any of these SciPy methods, such as `_cdf`."""
     general = stats.rv_discrete if isinstance(dist, stats.rv_discrete) else stats.rv_continuous
     return any(getattr(type(dist), m, None) is not getattr(general, m, None) for m in methods)
 
@@ -49,12 +49,11 @@ class ScipyFamily(Solved):
         self.has_landmarks = self._has_ppf or self.traits.landmarks is not None
 
     def to_plain(self) -> Any:
-        return (
-            self.key if self.key and self.name != "levy_stable" else self._given
-        )  # it has settings
+        # A name would lose the settings of levy_stable, such as its parameterization.
+        return self.key if self.key and self.name != "levy_stable" else self._given
 
     def _call(self, method: str, *arguments: Any) -> Floats:
-        """Call SciPy. One member that overflows must not take its whole batch with it."""
+        """Return the result of a SciPy method, with NaN for the rows at which it raises."""
         try:
             with quiet():
                 return getattr(self._dist, method)(*arguments)
@@ -66,7 +65,7 @@ class ScipyFamily(Solved):
             return np.concatenate([self._call(method, *half) for half in halves])
 
     def _quickly(self, method: str, values: Floats, *shapes: Any) -> Floats:
-        """Call `logpdf` or `ppf` in standard form."""
+        """Return `logpdf` or `ppf` in standard form, skipping SciPy's checks if that is safe."""
         if self.key and not self.traits.costly and np.ndim(values) == 2:
             formulas = self.remembered(
                 "formulas",
@@ -80,6 +79,7 @@ class ScipyFamily(Solved):
         return self._call(method, values, *shapes)
 
     def _split(self, params: Params) -> tuple[Params, Any, Any]:
+        """Return the shapes, the location and the scale."""
         count = len(self.shape_names)
         return params[:count], params[count], 1.0 if self.discrete else params[-1]
 
@@ -91,6 +91,7 @@ class ScipyFamily(Solved):
 
     @property
     def integrates(self) -> bool:
+        """Whether the CDF is computed by integrating the density or summing the masses."""
         return not (self._has_cdf or self.traits.cdf)
 
     def cdf(self, x: Floats, params: Params) -> Floats:
@@ -105,7 +106,7 @@ class ScipyFamily(Solved):
             return members.cdf((x - loc) / scale, members.index)
 
     def _mended(self, u: Floats, x: Floats, params: Params) -> Floats:
-        """Integrate the density where SciPy's formula for the CDF has overflowed."""
+        """Return `u`, with the NaNs of SciPy's CDF replaced by integrals of the density."""
         lost = np.isnan(u) & ~np.isnan(self.support(params)[0] + x)
         if self.discrete or not lost.any():
             return u
@@ -240,13 +241,16 @@ class ScipyFamily(Solved):
 
 
 def _log_if_accurate(probability: Floats) -> Floats:
-    """NaN asks `tails` to work a tail out from the density."""
+    """Return the log, or NaN if it is too small to trust; `tails` then integrates the density."""
     with np.errstate(all="ignore"):
         return np.where(probability > _INTEGRAL_ERROR, np.log(probability), np.nan)
 
 
 class _Members:
-    """The distinct standard members among broadcast shapes, and which one each entry is."""
+    """Numerical CDFs and quantiles in standard form, set up once for each distinct shape.
+
+    `index` maps each entry of the broadcast shapes to its distinct row.
+    """
 
     def __init__(self, family: ScipyFamily, shapes: Params, integrate: bool = False) -> None:
         stacked = np.stack(np.broadcast_arrays(*shapes, 0.0), axis=-1)
@@ -284,7 +288,7 @@ class _Members:
 
 
 class _Tabulated(ScipyFamily):
-    """One shape of a costly family, whose location and scale can then be fitted quickly."""
+    """A slow family at fixed shapes, with its density tabulated to fit location and scale."""
 
     def __init__(self, dist: Any, shapes: Known) -> None:
         super().__init__(dist)
@@ -302,7 +306,7 @@ class _Tabulated(ScipyFamily):
 
 
 class Zipf(ScipyFamily):
-    """Its tail reaches into the billions, and has a closed form."""
+    """The Zipf family with its closed-form CDF, since its tail is too long to sum."""
 
     integrates = False
 
@@ -318,7 +322,7 @@ class Zipf(ScipyFamily):
 
 
 class OwnFit(ScipyFamily):
-    """A user's subclass with a `fit` of its own, which then is its estimator."""
+    """A user's SciPy subclass that overrides `fit`, which is then used as the estimator."""
 
     def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
         fixed = {f"f{name}": value for name, value in known.items()}

@@ -1,4 +1,4 @@
-"""A law seen through a window: probabilities of intervals, and samples, far out too."""
+"""Interval probabilities, quantiles and samples under truncation, accurate in the far tails."""
 
 from typing import Any
 
@@ -9,16 +9,16 @@ from scigof._data.cells import Cells
 from scigof._families.family import Family, Params
 from scigof._families.tails import log_tails
 
-_ROUNDS = 8  # of drawing again the values that miss their window
+_ROUNDS = 8  # of rejection sampling, before the inverse CDF takes over
 
 
 def at_entries(params: Params, shape: tuple[int, ...], chosen: Any) -> Params:
-    """Return the parameters of some entries of an array that they broadcast against."""
+    """Return the parameters at the `chosen` entries, after broadcasting them to `shape`."""
     return tuple(np.broadcast_to(p, shape)[chosen] if np.ndim(p) else p for p in params)
 
 
 def cdf_at(family: Family, x: Floats, params: Params) -> Floats:
-    """Return the CDF, without asking the family for it at infinity."""
+    """Return the CDF, as 0 or 1 at infinite x, where the family is not evaluated."""
     finite = np.isfinite(x)
     if finite.all():
         return family.cdf(x, params)
@@ -30,6 +30,7 @@ def cdf_at(family: Family, x: Floats, params: Params) -> Floats:
 
 
 def _log_tail(family: Family, x: Floats, params: Params, side: int) -> Floats:
+    """Return the log CDF (side 0) or the log survival function (side 1), repairing underflow."""
     logs, finite = np.where((x > 0) == side, -np.inf, 0.0), np.isfinite(x)
     x, params = x[finite], at_entries(params, finite.shape, finite)
     found = np.array((family.logsf if side else family.logcdf)(x, params), dtype=float)
@@ -61,7 +62,7 @@ def log_probability(family: Family, lower: Floats, upper: Floats, params: Params
 def quantiles_within(
     family: Family, q: Floats, low: Floats, high: Floats, params: Params
 ) -> Floats:
-    """Return the quantiles of the law given that it lies in (low, high]."""
+    """Return the quantiles of the distribution truncated to (low, high]."""
     mass, below = np.exp(log_probability(family, low, high, params)), cdf_at(family, low, params)
     shape = np.broadcast_shapes(q.shape, mass.shape)
     x, upper = np.empty(shape), np.broadcast_to(below > 0.999, shape)
@@ -83,7 +84,10 @@ def sample_within(
     high: Floats,
     params: Params,
 ) -> Floats:
-    """Draw from one member, each column within its window. Most samplers beat their `ppf`."""
+    """Return samples from one distribution, each column truncated to its (low, high].
+
+    Rejection sampling comes first, since most samplers are faster than their `ppf`.
+    """
     x = np.full(shape, np.nan)
     low, high = np.broadcast_to(low, shape).ravel(), np.broadcast_to(high, shape).ravel()
     missing = np.arange(x.size)
@@ -101,7 +105,7 @@ def sample_within(
 
 
 class Truncated(Family):
-    """A family given that its values lie in (low, high]."""
+    """A family truncated to (low, high]."""
 
     def __init__(self, family: Family, low: float, high: float) -> None:
         self._family, self._low, self._high = family, np.full(1, low), np.full(1, high)
@@ -111,7 +115,8 @@ class Truncated(Family):
             family.discrete,
         )
 
-    def _share(self, lower: Floats, upper: Floats, params: Params) -> Floats:
+    def _log_conditional(self, lower: Floats, upper: Floats, params: Params) -> Floats:
+        """Return log P(lower < X <= upper) under the truncation."""
         lower, upper = (
             np.clip(np.atleast_1d(end), self._low, self._high) for end in (lower, upper)
         )
@@ -119,10 +124,10 @@ class Truncated(Family):
         return np.minimum(log_probability(self._family, lower, upper, params) - whole, 0.0)
 
     def logcdf(self, x: Floats, params: Params) -> Floats:
-        return self._share(self._low, x, params)
+        return self._log_conditional(self._low, x, params)
 
     def logsf(self, x: Floats, params: Params) -> Floats:
-        return self._share(x, self._high, params)
+        return self._log_conditional(x, self._high, params)
 
     def cdf(self, x: Floats, params: Params) -> Floats:
         return np.exp(self.logcdf(x, params))

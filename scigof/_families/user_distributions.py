@@ -17,11 +17,11 @@ from scigof._pickling import PICKLING_ERRORS, Call
 
 @runtime_checkable
 class DistributionFamily(Protocol):
-    """What a family of your own needs, to be passed as `dist`.
+    """The protocol for a family of your own, to be passed as `dist`.
 
     `cdf` and `ppf` must broadcast over arrays of values and of parameters. Optional
-    members are used when present: ``logcdf``, ``logsf`` and ``logpdf``, with the signature of
-    `cdf`; a ``name``; a ``support`` pair of edges that no parameter moves; and
+    attributes are used when present: ``logcdf``, ``logsf`` and ``logpdf``, with the signature of
+    `cdf`; a ``name``; a ``support`` pair of bounds that no parameter affects; and
     ``maximum_likelihood = True``, which permits `Asymptotic`. A family with ``logpdf`` may leave
     out `fit`, and is then fitted by maximum likelihood.
 
@@ -57,7 +57,7 @@ class DistributionFamily(Protocol):
 
 
 class _Delegate(Family):
-    """Use an object's own functions where it has them."""
+    """A family that calls the wrapped object's methods, where it has them."""
 
     _source: Any
 
@@ -83,6 +83,8 @@ class _Delegate(Family):
 
 
 class UserFamily(_Delegate):
+    """A user's `DistributionFamily`, fitted by its own `fit`."""
+
     def __init__(self, source: DistributionFamily) -> None:
         self._source = source
         self.name = str(getattr(source, "name", type(source).__name__))
@@ -103,7 +105,7 @@ class UserFamily(_Delegate):
         return super().fixed_support(known)
 
     def valid(self, shapes: Floats) -> Bools:
-        """A member exists if its functions agree with each other."""
+        """Return whether `cdf` inverts `ppf`, and any density is defined, at each row."""
         params, levels = tuple(shapes.T[:, :, None]), np.array([[0.2, 0.5, 0.8]])
         with np.errstate(all="ignore"):
             x = np.broadcast_to(self.ppf(levels, params), (len(shapes), 3))
@@ -119,7 +121,7 @@ class UserFamily(_Delegate):
 
 
 class SolvedUserFamily(UserFamily, Solved):
-    """A user's family with a density and no estimator."""
+    """A user's family with `logpdf` and no `fit`, fitted by numerical maximum likelihood."""
 
     def __init__(self, source: Any) -> None:
         super().__init__(source)
@@ -137,7 +139,7 @@ class RandomVariable(_Delegate):
         median = source.median()
         if np.ndim(median) or np.isnan(median):
             raise ValueError("`dist` must be a single distribution with valid, scalar parameters.")
-        # A density may be infinite at a whole median, but only a count has a jump there.
+        # Discrete if the CDF jumps at an integer median, and is flat on both sides of it.
         with quiet():
             below, at = source.cdf(median - np.array([0.25, 0.0]))
             self.discrete = bool(
@@ -208,7 +210,7 @@ class FrozenOnly(_Delegate):
 
 
 class BareCdf(Family):
-    """A distribution function alone. The data show where to look for its quantiles."""
+    """A distribution given only by its CDF. Quantiles are found by bisection from the data."""
 
     has_density = False
 
@@ -240,7 +242,7 @@ class BareCdf(Family):
 
     def cdf(self, x: Floats, params: Params) -> Floats:
         u = self._raw(np.ravel(x)).reshape(np.shape(x))
-        # Formulas such as x ** 2 hold only on the support; beyond the data they may turn back.
+        # Formulas such as x ** 2 hold only on the support; beyond it they may not be monotone.
         u = np.where((x < self._ends[0]) & ~(u <= self._at_ends[0]), 0.0, u)
         u = np.where((x > self._ends[1]) & ~(u >= self._at_ends[1]), 1.0, u)
         return np.clip(u, 0.0, 1.0)
@@ -262,7 +264,10 @@ class BareCdf(Family):
 
     @cached_property
     def _support(self) -> tuple[float, float]:
-        """Tell an edge, which quantiles crowd up to, from a tail that merely underflows."""
+        """The support bounds: finite where extreme quantiles converge, else infinite.
+
+        Where the CDF reaches 0 or 1 is no guide, since an unbounded tail underflows too.
+        """
         levels = np.array([1e-6, 1e-10, 1e-14])
         edges = []
         for q, last, unbounded in ((levels, 1e-300, -np.inf), (1 - levels, 1.0, np.inf)):

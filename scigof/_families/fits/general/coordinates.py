@@ -1,8 +1,8 @@
-"""Coordinates in which a likelihood is close to quadratic, whatever the family and the units.
+"""A reparametrization in which the log-likelihood is nearly quadratic, and free of units.
 
-Location and scale give way to the positions of two of the law's quantiles, its landmarks. As a
-shape moves, the landmarks stay where the data hold them, so ridges run straight. Beside an edge
-the landmark is the extreme quantile, so that the wall there is flat too.
+Location and scale are replaced by two quantiles of the distribution, called its *landmarks*: the
+quartile on an unbounded side, and the quantile at 1 / (n + 1) from a bounded end. The data
+determine these almost regardless of the shapes, which removes most correlation between parameters.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from scigof._families.fits.general.likelihood import Likelihood
 
 _SIDES, _OUTWARD = np.array([0, 1]), np.array([-1.0, 1.0])
 _NEAREST = 1e-9
-_ORDINARY = 3.0  # coordinates of shapes at which no family is expected to overflow
+_ORDINARY = 3.0  # shape coordinates beyond this are checked for overflow
 
 
 def columns(params: Floats) -> Params:
@@ -21,21 +21,22 @@ def columns(params: Floats) -> Params:
 
 
 def landmark_levels(bounded: Bools, n: Floats) -> Floats:
-    """Return the two levels, by [sample, side], for laws that are `bounded` on either side."""
+    """Return the landmarks' probabilities by [sample, side], given which sides are `bounded`."""
     return np.abs(np.array([0.0, 1.0]) - np.where(bounded, 1 / (n[:, None] + 1), 0.25))
 
 
 def pinned_side(levels: Floats) -> Ints:
-    """Return the side whose landmark is the nearer to its end of the law."""
+    """Return the side (0 lower, 1 upper) whose landmark is farther into its tail."""
     return (1 - levels[:, 1] < levels[:, 0]).astype(np.intp)
 
 
 def matched(
     family: Family, known: Known, shapes: Floats, z: Floats, at: Floats, pin: Ints
 ) -> Floats:
-    """Return members whose standard landmarks z lie `at` two values, or as near as they can.
+    """Return parameters whose location and scale map the standard quantiles z to the values `at`.
 
-    With the scale known, only the landmark on the side `pin` is matched.
+    With the scale known, only the quantile on the side `pin` is matched. With the location known,
+    the scale matches their root-mean-square distance from it.
     """
     if not family.location_scale:
         rest = [known[name] for name in family.param_names[shapes.shape[1] :]]
@@ -52,10 +53,14 @@ def matched(
 
 
 class Coordinates:
-    """Maps between coordinates and the parameters of many problems, each about its own start.
+    """The map from coordinates to parameters for many fits, each centred on its own start.
 
-    On the `walls`, by [problem, side], the landmark is the edge itself, and the coordinate is the
-    log of its gap from the data. A known location must be 0.
+    `walls` marks, by [problem, side], the support bounds that must stay beyond the data. There the
+    landmark is the bound itself, and the coordinate is the log of its gap from the data. A known
+    location must be 0.
+
+    `start` holds the starting coordinates. `rematched` has the same shapes, with the landmarks
+    moved to the sample's quantiles.
     """
 
     def __init__(
@@ -71,7 +76,7 @@ class Coordinates:
             return
         self._walls, self._pin = walls, pinned_side(np.where(walls, _SIDES, levels))
         self._inner = family.landmarks(levels, shapes)
-        if not all(self._frees) and walls.any():  # one coordinate can mind only one wall
+        if not all(self._frees) and walls.any():  # one coordinate can track only one bound
             if self._frees[1]:
                 far = np.abs(self._inner) * walls
                 self._pin = np.where(walls.any(axis=1), far.argmax(axis=1), self._pin)
@@ -79,7 +84,7 @@ class Coordinates:
         z = self._with_edges(self._inner, shapes, self._walls)
         self._at = start[:, -2:-1] + start[:, -1:] * z
         self._ends, self._gaps = likelihood.extremes, _OUTWARD * likelihood.end_spacings() / 2
-        # Nearer than this to an edge away from zero, a standard value has lost its digits.
+        # The least gap from a nonzero standard bound that survives rounding error.
         self._floor = _OUTWARD * np.abs(z) * start[:, -1:] * _NEAREST
         own = np.log((self._at - self._ends - self._floor) / self._gaps)
         own = self._chosen(np.where(self._walls & np.isfinite(own), own, 0.0))
@@ -103,19 +108,19 @@ class Coordinates:
         )
 
     def reach(self, limit: float) -> Floats:
-        """Return the bound on each coordinate, given one on the shapes."""
+        """Return the cap on each coordinate's magnitude, given `limit` for the shapes."""
         names, (slow, farthest) = self._family.shape_names, self._family.farthest
         own = [np.log(farthest) if names[k] == slow else np.inf for k in self._domain.free]
         return np.r_[np.minimum(own, limit), np.full(sum(self._frees), np.inf)]
 
     def drawn_in(self, theta: Floats, limit: float) -> list[Floats]:
-        """Return two points with no shape beyond `limit`: one clipped, and one shrunk."""
+        """Return two versions of `theta` with shapes within `limit`: clipped, and rescaled."""
         reach = self.reach(limit)
         excess = np.maximum((np.abs(theta) / reach).max(axis=1, keepdims=True), 1.0)
         return [np.clip(theta, -reach, reach), np.where(reach < np.inf, theta / excess, theta)]
 
     def params(self, theta: Floats, rows: Ints) -> Floats:
-        """Return members by [point, parameter]; NaN where the family cannot be computed."""
+        """Return parameters by [point, parameter]; NaN where the family cannot be computed."""
         own, rest = theta[:, : self._count], theta[:, self._count :]
         shapes = self._domain.shapes(own)
         # Neighbours that differ only in location or scale share the work on their shapes.

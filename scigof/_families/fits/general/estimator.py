@@ -1,4 +1,8 @@
-"""The estimator: the likelihood's maximum near a start, with every edge kept off the data."""
+"""Local maximum likelihood from given starts, with estimated support bounds kept off the data.
+
+Where the likelihood keeps rising as a bound approaches the data, the extreme value contributes its
+tail probability instead of its density. This is the *tail rule* of `Likelihood.terms`.
+"""
 
 from dataclasses import dataclass
 
@@ -10,19 +14,19 @@ from scigof._families.fits.general.coordinates import Coordinates, columns, land
 from scigof._families.fits.general.likelihood import Likelihood
 from scigof._families.fits.general.quasi_newton import Summit, Terms, climb, weighted_sum
 
-_CROSSINGS = 6  # steps over an edge, after which a climb counts as sliding onto the data
+_CROSSINGS = 6  # after this many steps put a bound inside the data, the tail rule applies
 _VALUES_AT_ONCE = 2**16
-_FAR_SHAPE = 4.0  # in coordinates; a ridge that leads beyond it ends at a limit of the family
+_FAR_SHAPE = 4.0  # a shape coordinate still growing beyond this means a limiting distribution
 
 
 @dataclass(frozen=True)
 class Effort:
     tolerance: float  # in log-likelihood
     iterations: int
-    reach: float  # of the shapes' coordinates; few of SciPy's densities keep their digits far out
+    reach: float  # cap on shape coordinates; few of SciPy's densities are accurate beyond it
 
 
-# A replicate's last step, from within a tenth of a standard error, leaves far less than that.
+# QUICK is for replicates: its tolerance is a step of under a tenth of a standard error.
 QUICK, THOROUGH = Effort(3e-3, 60, np.log(1e4)), Effort(2e-11, 150, np.log(1e6))
 
 
@@ -34,14 +38,14 @@ def maximize_from(likelihood: Likelihood, known: Known, start: Floats, effort: E
         return Fits(params, np.zeros(0, dtype=int))
     origin = np.zeros(len(params))
     bounded = finite_edges(family, params)
-    if family.location_scale:  # so that a narrow gap beside an edge keeps its digits
+    if family.location_scale:  # shift the data, so that a tiny gap from a bound stays accurate
         levels = landmark_levels(bounded, likelihood.counts.sum(axis=1))
         ends = likelihood.quantiles(levels)
         origin = np.where(bounded[:, 1] & ~bounded[:, 0], ends[:, 1], ends[:, 0])
         origin = np.full(len(params), known["loc"]) if "loc" in known else origin
         params[:, -2] -= origin
     held = {**known, "loc": 0.0} if family.location_scale and "loc" in known else known
-    fits = _Climbs(likelihood.shifted(origin), held, params, effort).run()
+    fits = _Maximizer(likelihood.shifted(origin), held, params, effort).run()
     if family.location_scale:
         fits.params[:, -2] += origin
     _keep_inside(likelihood, known, fits)
@@ -53,7 +57,7 @@ def finite_edges(family: Family, params: Floats) -> Bools:
 
 
 def _keep_inside(likelihood: Likelihood, known: Known, fits: Fits) -> None:
-    """Widen by a few units in the last place any gap that the user's units rounded away."""
+    """Move bounds out by a few ulps where undoing the shift rounded them onto the data."""
     family, rows = likelihood.family, np.flatnonzero(fits.succeeded)
     rows = rows[fits.status[rows] == Status.UNBOUNDED]
     frees_loc, frees_scale = family.frees(known)
@@ -71,8 +75,8 @@ def _keep_inside(likelihood: Likelihood, known: Known, fits: Fits) -> None:
     fits.status[rows] = Status.FAILED
 
 
-class _Climbs:
-    """Climbs the likelihood itself where it has a maximum, and by the rule for edges elsewhere."""
+class _Maximizer:
+    """Maximizes each likelihood, by the tail rule on the sides where it has no maximum."""
 
     def __init__(
         self, likelihood: Likelihood, known: Known, params: Floats, effort: Effort
@@ -101,7 +105,7 @@ class _Climbs:
                 break
         self._status[rows] = Status.FAILED
 
-        # Where the density dies away at an edge, the likelihood may have a maximum after all.
+        # If the fitted density vanishes at a bound, try again without the tail rule there.
         rows = np.flatnonzero(sides.any(axis=1) & (self._status != Status.FAILED))
         if rows.size == 0:
             return Fits(self._params, self._status)
@@ -120,7 +124,10 @@ class _Climbs:
         return Fits(self._params, self._status)
 
     def _steepness(self, rows: Ints) -> Floats:
-        """Return the factor by which the density grows very near each edge that can move."""
+        """Return the factor by which the density grows on nearing each estimated bound.
+
+        Above 1 indicates a pole, about 1 a jump, and below 1 a density that vanishes there.
+        """
         params = self._params[rows]
         movable = finite_edges(self._family, params) & self._movable[rows]
         if not movable.any():
@@ -130,12 +137,15 @@ class _Climbs:
             self._family.logpdf(edges + share * (ends - edges), columns(params))
             for share in (1.0, 0.02, 1e-3, 1e-5)
         )
-        # An edge far beyond the data is no obstacle, whatever the density does there.
+        # Ignore a bound if the density has already fallen off between the data and it.
         growth = np.where(between > at_data - 3, np.exp(nearer - near), 0.0)
         return np.where(movable, np.nan_to_num(growth, posinf=2.0), 0.0)
 
     def _climb(self, rows: Ints, sides: Bools, restart: bool = True) -> tuple[Floats, Ints, Bools]:
-        """Return the parameters, how each climb ended, and the sides on which it slid."""
+        """Maximize, with the tail rule on `sides`.
+
+        Return the parameters, the statuses, and the other sides whose bound ran into the data.
+        """
         family, likelihood = self._family, self._likelihood.take(rows)
         start, every = self._params[rows], np.arange(rows.size)
         reported = finite_edges(family, start)
@@ -194,7 +204,7 @@ class _Climbs:
         if any(self._family.frees(self._known)):
             rivals.append((coordinates.rematched, 0.0))
         if self._effort is QUICK:
-            # Near a limit of the family the likelihood is too flat to show the way back.
+            # Prefer moderate shapes: at extreme ones the likelihood is too flat to leave.
             nearer = coordinates.drawn_in(theta, _FAR_SHAPE)
             rivals += [(each, 3.0) for each in nearer if (each != theta).any()]
         best = value(theta) if rivals else np.zeros(0)

@@ -13,12 +13,15 @@ from scigof._families.fits.general.likelihood import Likelihood
 from scigof._families.fits.general.multistart import search
 from scigof._families.truncation import at_entries, cdf_at, log_probability
 
-_LEAST_WINDOW = -600.0  # in logs; no sample can be drawn through a smaller one
+_LEAST_WINDOW = -600.0  # least log probability of a truncation window that can be sampled
 
 
 @dataclass(frozen=True)
 class RecordedLikelihood(Likelihood):
-    """A row counts by its density where `as_points`, and else by its interval's probability."""
+    """The likelihood of rows that are intervals, each truncated to (low, high].
+
+    A row contributes its density where `as_points`, and its interval's probability elsewhere.
+    """
 
     lower: Any = None
     upper: Any = None
@@ -28,9 +31,9 @@ class RecordedLikelihood(Likelihood):
 
     @classmethod
     def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
-        """Take tidied rows."""
+        """Return the likelihood of rows that are sorted and merged, as by `Rows.tidied`."""
         x, (lower, upper) = rows.typical(), rows.inside()
-        # A difference of two CDFs has few digits left in a narrow cell, where the density will do.
+        # Use the density in a narrow cell, where a difference of CDFs loses precision.
         width, size = upper - lower, x.shape[1]
         spread = x[:, [3 * (size - 1) // 4]] - x[:, [size // 4]]
         room = np.minimum(x - x[:, :1], x[:, -1:] - x)
@@ -70,7 +73,7 @@ class RecordedLikelihood(Likelihood):
 
     @property
     def exposed(self) -> Bools:
-        """An interval beyond the exact values keeps the edge away by itself."""
+        """Whether the extreme row on each side is exact, with no interval beyond it."""
         present, (first, last) = (self.counts > 0) & ~self.as_points, self.extremes.T[:, :, None]
         shielded = [
             (present & (self.upper <= first)).any(1),
@@ -99,7 +102,7 @@ class RecordedLikelihood(Likelihood):
         return np.where(self.counts[rows] > 0, logs, 0.0)
 
     def _apply_rule(self, logs: Floats, params: Params, rows: Ints, sides: Bools) -> None:
-        """Count an extreme by its tail, unless truncation hides the edge on that side."""
+        """Apply the tail rule to `logs` in place, except where truncation hides the bound."""
         columns = self.end_columns[rows]
         for side, window in enumerate((self.low, self.high)):
             extreme = np.take_along_axis(self.x[rows], columns[:, [side]], axis=1)
@@ -125,7 +128,10 @@ class RecordedLikelihood(Likelihood):
 
 
 def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -> Fits:
-    """Fit one sample. A family's own estimator, given typical values, supplies a start."""
+    """Return the maximum likelihood fit of one sample.
+
+    If the family has a dedicated estimator, its fit to the sample's quantiles is the start.
+    """
     family = likelihood.family
     if family.has_estimator:
         low, high = family.fixed_support(known)
@@ -139,7 +145,7 @@ def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -
         start = family.fit(x, known)
         if start.succeeded[0]:
             guessed = {**dict(zip(family.param_names, start.params[0])), **guessed}
-            # With no edge to place, the likelihoods of these families have one maximum.
+            # With no support bound to estimate, a local maximum is taken as the global one.
             if (
                 not (finite_edges(family, start.params) & np.isinf([low, high])).any()
                 and start.status[0] == Status.MAXIMUM

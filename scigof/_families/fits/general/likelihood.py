@@ -1,4 +1,4 @@
-"""The likelihood that the solver is handed: many samples, each with its own parameters."""
+"""The log-likelihood of a batch of exact samples, each with its own parameters."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -24,7 +24,7 @@ class Likelihood:
 
     @classmethod
     def of(cls, family: Family, x: Floats) -> "Likelihood":
-        """Take sorted samples, and merge their ties if that saves much."""
+        """Return the likelihood of sorted samples, with ties merged if that saves 30% or more."""
         places = np.zeros(x.shape, dtype=np.intp)
         np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=places[:, 1:])
         width = int(places[:, -1].max(initial=0)) + 1
@@ -51,7 +51,7 @@ class Likelihood:
         return replace(self, x=self.x - origin[:, None])
 
     def rough(self) -> Self:
-        """A short stand-in that keeps the extremes, in which to search widely."""
+        """Return a short weighted subsample that keeps the extremes, for a cheap search."""
         size = self.x.shape[1]
         if size <= 2 * _ROUGH_SIZE:
             return self
@@ -70,14 +70,14 @@ class Likelihood:
     def terms(self, params: Params, rows: Ints, sides: Bools | None = None) -> Floats:
         """Return the log-likelihood of each row of the chosen samples.
 
-        On the `sides` marked, by [sample, side], the extreme value counts by its tail
-        probability instead of its density. That is our rule for edges: the likelihood then has
-        a maximum, which leaves that value a tail of about 1 / n.
+        The *tail rule* applies on the `sides` marked, by [sample, side]: the extreme value
+        contributes its tail probability instead of its density. The likelihood then has a
+        maximum in the support bound, at which that tail probability is about 1 / n.
         """
         x = self.x[rows]
         logs = np.array(self.family.logpdf(x, params), dtype=float)
         if self.family.rugged and np.ndim(params[-2]) and x.shape[1] > 2:
-            # A free pole of the density must not be parked on one value.
+            # Cap the largest term at the next, or the fit would put the pole on a data value.
             np.minimum(logs, np.partition(logs, -2)[:, -2:-1], out=logs)
         for side, tail in enumerate((self.family.logcdf, self.family.logsf)):
             chosen = np.flatnonzero(sides[:, side]) if sides is not None else ()
@@ -89,7 +89,7 @@ class Likelihood:
 
     @property
     def end_columns(self) -> Ints:
-        """Where the lowest and the highest exact value are, by [sample, side]."""
+        """The columns of the lowest and the highest exact value, by [sample, side]."""
         return np.broadcast_to([0, self.x.shape[1] - 1], (len(self), 2))
 
     @property
@@ -98,7 +98,7 @@ class Likelihood:
 
     @property
     def exposed(self) -> Bools:
-        """Whether an edge could come right up to those values."""
+        """Whether a support bound can come arbitrarily near each extreme, by [sample, side]."""
         return np.ones((len(self), 2), dtype=bool)
 
     def end_spacings(self) -> Floats:

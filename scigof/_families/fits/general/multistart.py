@@ -1,4 +1,4 @@
-"""The fit of a sample for which no start is at hand: many starts, and the best climb."""
+"""Maximum likelihood without a starting point: maximize from several starts, and keep the best."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from scigof._families.fits.general.likelihood import Likelihood
 from scigof._families.fits.general.quasi_newton import weighted_sum
 from scigof._families.shape_domains import product
 
-_CLIMBS = 6
+_STARTS = 6
 _MAX_TRIALS = 300
 _SAMPLES_AT_ONCE = 32
 
 
 def search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort) -> Fits:
-    """Fit each sample from the most promising of many members, and from any that is guessed."""
+    """Fit each sample from the best points of a grid of shapes, and from any `guessed` values."""
     parts = [
         _search(likelihood.take(slice(first, first + _SAMPLES_AT_ONCE)), known, guessed, effort)
         for first in range(0, len(likelihood), _SAMPLES_AT_ONCE)
@@ -31,7 +31,7 @@ def _search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort
     each = starts.shape[1]
     repeated = rough.take(np.repeat(np.arange(count), each))
     fits = maximize_from(repeated, known, starts.reshape(count * each, -1), QUICK)
-    # Two finalists guard against a climb that was slow, or that the short sample misled.
+    # A thorough fit refines the best two, as slow convergence or the subsample may misrank them.
     order = np.argsort(-_merit(repeated, fits).reshape(count, each), axis=1, kind="stable")
     keep = 1 if effort is QUICK else min(2, each)
     finalists = (order[:, :keep] + each * np.arange(count)[:, None]).ravel()
@@ -42,7 +42,7 @@ def _search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort
         return first
     final = maximize_from(repeated, known, first.params, effort)
     merits = _merit(repeated, final)
-    if rough is likelihood:  # a longer climb may have run into numerical noise
+    if rough is likelihood:  # further iterations may have run into numerical noise
         spoilt = merits == -np.inf
         final.params[spoilt], final.status[spoilt] = first.params[spoilt], first.status[spoilt]
         merits = _merit(repeated, final)
@@ -53,14 +53,14 @@ def _search(likelihood: Likelihood, known: Known, guessed: Known, effort: Effort
 
 
 def _merit(likelihood: Likelihood, fits: Fits) -> Floats:
-    """Return the log-likelihood of the fits that can be trusted."""
+    """Return each fit's log-likelihood, or -inf if it failed or is numerically unsound."""
     rows = np.arange(len(likelihood))
     values = weighted_sum(likelihood.terms(columns(fits.params), rows), likelihood.weights, rows)
     return np.where(fits.succeeded & _sound(likelihood, fits.params), values, -np.inf)
 
 
 def _sound(likelihood: Likelihood, params: Floats) -> Bools:
-    """Tell whether a member's density and CDF agree, as they may not at extreme shapes."""
+    """Return whether each fit's density matches its CDF's slope, as extreme shapes may not."""
     family, x = likelihood.family, likelihood.x
     at = x[:, np.linspace(0, x.shape[1] - 1, 9).astype(int)]
     if family.discrete or family.angular or not family.has_density:
@@ -73,13 +73,13 @@ def _sound(likelihood: Likelihood, params: Floats) -> Bools:
     return (np.abs(slope - density) <= 0.02 * density + 1e-9).sum(axis=1) >= 5
 
 
-def _heights(sample: Likelihood, members: Floats) -> Floats:
+def _log_likelihoods(sample: Likelihood, members: Floats) -> Floats:
     rows = np.zeros(len(members), dtype=np.intp)
     return weighted_sum(sample.terms(columns(members), rows), sample.weights, rows)
 
 
 class _Trials:
-    """Members spread over a family's shapes, to be moved and scaled onto each sample."""
+    """A grid of shapes from which to choose starts, with location and scale matched to the data."""
 
     def __init__(self, family: Family, known: Known, n: float) -> None:
         self._family, self._known, self._n = family, known, n
@@ -95,7 +95,10 @@ class _Trials:
         self._marks = self._landmarks(self._shapes)
 
     def _landmarks(self, shapes: Floats) -> list[tuple[Floats, Floats]]:
-        """Return ways to match members to data: by their own edges, and as if they hid some."""
+        """Return two pairs of (levels, standard quantiles) by which to match shapes to data.
+
+        The first follows each shape's own support bounds; the second treats both sides as bounded.
+        """
         family = self._family
         if not any(family.frees(self._known)):
             return [(np.full((len(shapes), 2), 0.5),) * 2]
@@ -145,16 +148,16 @@ class _Trials:
         if self._domain.free and unmatched:
             shapes = self._from_data(sample)
             members = np.vstack([members, self._members(sample, shapes, self._landmarks(shapes))])
-        values = _heights(sample, members)
+        values = _log_likelihoods(sample, members)
         if frees_scale and (values == -np.inf).all():
-            members[:, -1] *= 2  # about a known centre, one side of the data may reach past an edge
-            values = _heights(sample, members)
+            members[:, -1] *= 2  # with a known location, the support may miss one side of the data
+            values = _log_likelihoods(sample, members)
         theta = self._domain.coordinates(members[:, : len(family.shape_names)])
         chosen: list[int] = []
-        for _ in range(_CLIMBS if theta.size else 2):
+        for _ in range(_STARTS if theta.size else 2):
             best = int(values.argmax())
             chosen.append(best if values[best] > -np.inf or not chosen else chosen[0])
-            # The next start is from another part of the family.
+            # Exclude nearby shapes, so that the starts are spread out.
             values[
                 np.abs(theta - theta[best]).max(axis=1, initial=0) < 1.1 * bool(theta.size)
             ] = -np.inf
@@ -165,7 +168,9 @@ class _Trials:
             middles = (sample.x[0, 1:] + sample.x[0, :-1]) / 2
             trials = np.tile(starts[:2], (middles.size, 1))
             trials[:, -2] = np.repeat(middles, 2)
-            starts = trials[np.resize(np.argsort(-_heights(sample, trials), kind="stable"), 3)]
+            starts = trials[
+                np.resize(np.argsort(-_log_likelihoods(sample, trials), kind="stable"), 3)
+            ]
         if guessed:
             own = [
                 {**dict(zip(family.param_names, starts[0])), **guessed, **self._known}[name]

@@ -1,7 +1,7 @@
-"""A quasi-Newton method that maximises many likelihoods side by side, without derivatives.
+"""A quasi-Newton method that maximizes many likelihoods at once, with numerical derivatives.
 
-Scores come from forward differences. Their outer product, taken afresh at each point, follows
-the scale of a ridge or a wall; BFGS updates from the last few steps correct it.
+The information matrix is estimated at each point by the outer product of the scores (BHHH), which
+adapts to ridges and to nearby support bounds. BFGS updates from the last few steps correct it.
 """
 
 from collections.abc import Callable
@@ -18,20 +18,20 @@ _MEMORY = 4
 _RADIUS = 2.0
 _PATIENCE = 5  # steps over which progress is judged
 _NUDGE = 1e-6
-_NOISE = 1e-7  # a gain that rounding may keep a step from showing
+_NOISE = 1e-7  # a gain this small may be lost to rounding error
 _STEEP = 0.5
 _FARTHEST = 40.0
 
 
 @dataclass
 class Summit:
-    """Where each climb ended, by problem."""
+    """The result of the maximization, by problem."""
 
     theta: Floats
     value: Floats
-    settled: Bools  # False if it was still gaining when its steps ran out
-    on_ridge: Bools  # whether Newton's step there is still long
-    crossings: Ints  # by [problem, side]: trial points that left an end row impossible
+    settled: Bools  # False if not finite, or still improving when the iterations ran out
+    on_ridge: Bools  # whether the last step was limited by the trust radius or by `reach`
+    crossings: Ints  # by [problem, side]: trial points that gave an extreme row zero likelihood
 
 
 def climb(
@@ -45,14 +45,15 @@ def climb(
     max_crossings: Floats,
     scores: Callable[[Floats, Ints, Floats], Floats] | None = None,
 ) -> Summit:
-    """Climb within +-`reach` until a step would gain less than `tolerance`.
+    """Maximize each likelihood from `start`, until a step would gain less than `tolerance`.
 
-    `ends` are the rows of data that an edge meets first. A problem is abandoned once a side has
-    `max_crossings`, as it is then sliding onto an edge.
+    Coordinates stay within +-`reach`, which is extended where the slope is still steep. `ends`
+    indexes the extreme rows of data. A problem is abandoned once `max_crossings` trial points have
+    put such a row outside the support, as a bound is then converging on the data.
     """
     state = _State(terms, weights, ends, start, reach)
     state.own_scores = scores
-    state.centred = tolerance < _NUDGE  # forward differences would move a flat maximum
+    state.centred = tolerance < _NUDGE  # forward differences would bias a flat maximum
     active = np.flatnonzero(np.isfinite(state.value))
     moved = active
     for _ in range(iterations):
@@ -83,7 +84,9 @@ def weighted_sum(logs: Floats, weights: Floats | None, rows: Ints) -> Floats:
 
 class _State:
     centred = False
-    own_scores: Callable[[Floats, Ints, Floats], Floats] | None = None  # of points and their terms
+    own_scores: Callable[[Floats, Ints, Floats], Floats] | None = (
+        None  # replaces finite differences
+    )
 
     def __init__(
         self, terms: Terms, weights: Floats | None, ends: Ints, start: Floats, reach: Floats
@@ -95,11 +98,11 @@ class _State:
         self.value = weighted_sum(self._logs, weights, np.arange(count))
         self._nudges = np.full((count, size), _NUDGE)
         self._gradient, self._step, self._taken = np.zeros((3, count, size))
-        self._pairs = np.zeros((count, _MEMORY, 2, size))  # steps, and falls of the gradient
+        self._pairs = np.zeros((count, _MEMORY, 2, size))  # steps, and decreases of the gradient
         self._history = np.full((count, _PATIENCE), -np.inf)
         self._radius = np.ones(count)
-        self.length = np.ones(count)  # the share of the step to try next
-        self.promise = np.full(count, np.inf)
+        self.length = np.ones(count)  # the fraction of the step to try next
+        self.promise = np.full(count, np.inf)  # the predicted gain of the step
         self.on_ridge = np.zeros(count, dtype=bool)
         self.crossings = np.zeros((count, 2), dtype=np.intp)
 
@@ -131,9 +134,8 @@ class _State:
         scores = differences(slice(None), nudges)
         if self.centred:
             scores = (scores + differences(slice(None), -nudges)) / 2
-        for factor in (1.0, -1.0, 1e-4, -1e-4, 0.0)[
-            not self.centred :
-        ]:  # beside a wall, look the other way or nearer
+        # Near a support bound a difference may be infinite: reverse it, then shorten it.
+        for factor in (1.0, -1.0, 1e-4, -1e-4, 0.0)[not self.centred :]:
             broken = np.flatnonzero(~np.isfinite(scores.sum(axis=1)))
             if broken.size == 0:
                 break
@@ -141,7 +143,7 @@ class _State:
         return scores.reshape(rows.size, size, -1)
 
     def aim(self, rows: Ints) -> None:
-        """Find the step from a new point."""
+        """Compute the gradient, the next step and its predicted gain at the current points."""
         scores = self._scores(rows)
         weighted = scores if self._weights is None else scores * self._weights[rows, None]
         gradient = weighted.sum(axis=2)
@@ -158,7 +160,7 @@ class _State:
                 information[:] = _updated(information, step, fall)
         theta = self.theta[rows]
         outward = np.where(np.abs(theta) >= self._reach[rows], gradient * np.sign(theta), 0.0)
-        # A limit of the family flattens out. A slope this steep leads to a real maximum.
+        # Towards a limiting distribution the slope vanishes, so a steep one means a maximum ahead.
         steep = (outward > _STEEP) & (outward**2 > 2 * diagonal)
         extended = steep & (np.abs(theta) < _FARTHEST)
         self._reach[rows] += _RADIUS * extended
@@ -171,6 +173,7 @@ class _State:
         self.on_ridge[rows] |= held.any(axis=1)
 
     def try_step(self, rows: Ints) -> Bools:
+        """Take each step that raises the likelihood, and shorten the rest. Return which rose."""
         length = self.length[rows]
         trial = self.theta[rows] + length[:, None] * self._step[rows]
         trial = np.clip(trial, -self._reach[rows], self._reach[rows])
@@ -193,7 +196,7 @@ def _norm(vectors: Floats) -> Floats:
 
 
 def _updated(information: Floats, step: Floats, fall: Floats) -> Floats:
-    """Apply BFGS, with Powell's damping so that the result stays positive definite."""
+    """Return the BFGS update, with Powell's damping so that it stays positive definite."""
     pushed = np.einsum("ijk,ik->ij", information, step)
     expected, seen = (np.einsum("ij,ij->i", step, each)[:, None] for each in (pushed, fall))
     share = np.where(seen < 0.2 * expected, 0.8 * expected / (expected - seen), 1.0)
@@ -207,13 +210,13 @@ def _updated(information: Floats, step: Floats, fall: Floats) -> Floats:
 def _bounded_step(
     information: Floats, gradient: Floats, held: Bools, radius: Floats
 ) -> tuple[Floats, Bools]:
-    """Return Newton's step, damped in its flat directions to about `radius`, and where it was."""
+    """Return Newton's step, damped to a length of about `radius`, and whether it was damped."""
     eye = np.eye(gradient.shape[1])
     broken = ~np.isfinite(information.sum(axis=(1, 2)))[:, None]
     held = held | broken
     matrix = np.where(held[:, :, None] | held[:, None], eye, information)
     gradient = np.where(held, 0.0, gradient)
-    # Scaling to a unit diagonal keeps the solution accurate beside a steep wall.
+    # Scaling to a unit diagonal keeps the solution accurate when curvatures differ widely.
     units = 1 / np.sqrt(np.abs(np.einsum("ijj->ij", matrix)) + 1e-12)
     matrix = matrix * units[:, :, None] * units[:, None] + 1e-11 * eye
     step, damping = np.empty_like(gradient), np.zeros(len(gradient))
