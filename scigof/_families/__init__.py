@@ -1,1 +1,1 @@
-"""Laws and their estimators."""
+"""Distribution families and their estimators."""

@@ -1,4 +1,4 @@
-"""Families of angles. The circle is cut where SciPy's CDF of the member starts."""
+"""Circular distributions. The circle is cut where SciPy's CDF starts."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ TURN = 2 * np.pi
 
 
 class Angles(ScipyFamily):
-    """The density is periodic. The other functions are those of one turn, from the cut."""
+    """A family of angles: a periodic density, and a CDF over the one turn from the cut."""
 
     angular = True
 
@@ -36,7 +36,7 @@ class Angles(ScipyFamily):
         return np.clip((x - params[-2]) / params[-1], self._cut, self._cut + TURN)
 
     def turned(self, x: Floats, params: Params) -> Floats:
-        """Return each angle's place in the turn that starts at the cut."""
+        """Return each angle shifted into the turn that starts at the cut."""
         _, loc, scale = self._split(params)
         start = loc + scale * self._cut
         return start + np.clip((x - start) % (scale * TURN), scale * 1e-12, scale * (TURN - 1e-12))
@@ -48,7 +48,7 @@ class Angles(ScipyFamily):
         return np.clip(super().cdf(self._standard(x, params), (params[0], 0.0, 1.0)), 0, 1)
 
     def mass(self, lower: Floats, upper: Floats, params: Params) -> Floats:
-        """A cell may reach across the cut."""
+        """Return the probability of each interval, which may span the cut."""
         return super().mass(self.turned(lower, params), self.turned(upper, params), params) % 1
 
     def logcdf(self, x: Floats, params: Params) -> Floats:
@@ -60,7 +60,7 @@ class Angles(ScipyFamily):
         return self.logcdf(low + (high - x), params)  # both families are symmetric
 
     def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
-        return np.broadcast_to([-1.0, 1.0], levels.shape)  # `loc` is the direction of any member
+        return np.broadcast_to([-1.0, 1.0], levels.shape)  # `loc` is the centre at every shape
 
     def pivot(self, known: Known) -> Params | None:
         return super().pivot(known) if "scale" in known else None

@@ -1,4 +1,4 @@
-"""SciPy's families by their own names, and by the plain ones that leave no doubt."""
+"""Look up a SciPy family by its own name, or by an unambiguous common one."""
 
 import difflib
 import re

@@ -1,4 +1,4 @@
-"""Distribution and quantile functions for many members at once, from a density or a mass.
+"""Numerical CDFs and quantiles of many distributions at once, from a density or a mass function.
 
 SciPy's general versions integrate, add up or search once for each value.
 """
@@ -13,7 +13,7 @@ from scipy import interpolate, special
 from scigof._checks import Floats, Ints
 from scigof._families.shape_domains import from_line, log_slope, to_line
 
-Function = Callable[[Floats, Ints], Floats]  # of values, and the member that each belongs to
+Function = Callable[[Floats, Ints], Floats]  # of values, and the index of each one's distribution
 
 _ORDER = 16
 _NODES = -np.cos(np.linspace(0, np.pi, _ORDER))
@@ -23,14 +23,14 @@ _REACH = 320.0
 _STEPS = np.array([1, 2, 3.5, 6, 10, 18, 40, 100, _REACH])
 _KNOTS = np.concatenate([-_STEPS[::-1], [0], _STEPS])
 _ERROR = 1e-10
-_MAX_PANELS = 400  # for each member; a density that needs more is noisy
+_MAX_PANELS = 400  # for each distribution; a density that needs more is noisy
 
 
 class Integral:
-    """The CDFs of several members, as polynomials on panels that adapt to each density.
+    """The CDFs of several distributions, by adaptive piecewise Chebyshev integration.
 
-    The support is first mapped onto the whole line, where tails and singular edges die away.
-    A member whose density does not integrate to 1 gets NaN.
+    The support is first mapped onto the real line, where tails and poles at a bound decay. A
+    distribution whose density does not integrate to 1 gets NaN.
     """
 
     def __init__(self, logpdf: Function, low: Floats, high: Floats) -> None:
@@ -43,7 +43,7 @@ class Integral:
             t = left[:, None] + half * (1 + _NODES)
             ends = low[owner], high[owner]
             logs = logpdf(from_line(t, *ends), owner) + log_slope(t, *ends)
-            logs[~(logs < 50)] = -np.inf  # at an edge, or overflow far out
+            logs[~(logs < 50)] = -np.inf  # a pole at a bound, or overflow in a far tail
             top = logs.max(axis=1)
             np.maximum.at(peaks, members, top)
             series = np.exp(logs) @ _TO_SERIES * half
@@ -129,7 +129,7 @@ def invert_steps(cdf: Function, q: Floats, members: Ints, low: Floats, high: Flo
     q, members = np.broadcast_arrays(q, members)
     left, right = np.maximum(low[members] - 1.0, -_LARGEST), np.minimum(high[members], _LARGEST)
     while (right - left > 1).any():
-        # Halving on a log scale finds small numbers without ever adding up to large ones.
+        # Bisect on a log scale, so that small quantiles never need long sums of masses.
         middle = np.floor(
             np.sinh(
                 (
@@ -190,7 +190,7 @@ def _sums(
     rough = errors[places, at] > 1e-6
     for row in np.unique(places[rough]):
         own = rough & (places == row)
-        # Term by term, but only until strides will do for the rest.
+        # Sum term by term, up to where strides are accurate enough.
         last = np.argmax(errors[row] >= errors[row, at[own].max()] - 1e-6) + 2
         last = min(last, np.searchsorted(nodes, 4 * _MAX_TERMS) - 1)
         counts = low[owners[row]] + np.arange(nodes[last] + 1)
@@ -213,7 +213,7 @@ class Tabulated:
             t = np.linspace(t[max(matters[0] - 1, 0)], t[min(matters[-1] + 1, t.size - 1)], count)
         logs = logpdf(from_line(t, low, high)) + log_slope(t, low, high)
         for _ in range(8):  # and add points at any kink or jump
-            # Farther down, such densities are mostly the noise of their own quadrature.
+            # Below this level, these densities are mostly quadrature error.
             kept = np.isfinite(logs) & (logs > np.nanmax(logs[logs < np.inf]) - 20)
             t, logs = t[kept], logs[kept]
             self._spline = interpolate.Akima1DInterpolator(t, logs, method="makima")

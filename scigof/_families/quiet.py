@@ -1,4 +1,4 @@
-"""Keep the warnings of SciPy's functions from users, on the calling thread alone."""
+"""Suppress SciPy's warnings on the calling thread only."""
 
 import threading
 import warnings
@@ -25,7 +25,10 @@ _FILTER = ("ignore", None, _AnyWarning, None, 0)
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """`warnings.catch_warnings` would swap the filters of the whole process, under our workers."""
+    """Suppress warnings and floating-point errors on this thread.
+
+    `warnings.catch_warnings` is not thread-safe: it swaps the filters of the whole process.
+    """
     with _LOCK:
         _QUIET_THREADS.append(threading.get_ident())
         if warnings.filters[:1] != [_FILTER]:

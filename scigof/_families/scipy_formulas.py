@@ -1,7 +1,8 @@
-"""Call the formulas of a SciPy family, without the wrapper that repeats each shape for each value.
+"""Call a SciPy family's `_logpdf` and `_ppf` directly, without the public wrapper.
 
-That wrapper takes half the time of a batched fit. The formulas are the methods that SciPy documents
-for subclasses. Not all of them broadcast, so each is first compared with the public method.
+The wrapper repeats each shape for each value, which takes half the time of a batched fit. SciPy
+documents these methods for subclasses. Not all of them broadcast, so each is first compared with
+the public method.
 """
 
 from typing import Any
@@ -18,7 +19,7 @@ _ERRORS = (ArithmeticError, IndexError, RuntimeError, TypeError, ValueError)
 
 
 class Formulas:
-    """Each method takes standard values, and returns None where the public one must be used."""
+    """`logpdf` and `ppf` in standard form. Each returns None where the public one must be used."""
 
     def __init__(self, dist: Any, members: Floats, has_ppf: bool) -> None:
         self._own = {name: getattr(dist, f"_{name}") for name in ("argcheck", "get_support")}
@@ -56,7 +57,7 @@ class Formulas:
         if inside.all():
             return self._evaluate("logpdf", z, shapes)
         outside = (z < low) | (z > high)
-        if not (inside | outside).all():  # an edge itself, or NaN
+        if not (inside | outside).all():  # exactly on a support bound, or NaN
             return None
         harmless = from_line(np.zeros((len(z), 1)), low, high)
         logs = self._evaluate("logpdf", np.where(inside, z, harmless), shapes)

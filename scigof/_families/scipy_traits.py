@@ -1,4 +1,4 @@
-"""What cannot be learnt about SciPy's own families by asking them."""
+"""Facts about SciPy's families that cannot be found by calling them, such as a slow CDF."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,19 +11,22 @@ from scigof._families import stable_formulas
 
 @dataclass(frozen=True)
 class Traits:
-    slowness: float = 1.0  # of the density, beside a typical one
-    log_density: Callable[..., Floats] | None = None  # of (z, *shapes), where SciPy's is unfit
+    slowness: float = 1.0  # cost of the density, relative to a typical one
+    log_density: Callable[..., Floats] | None = (
+        None  # of (z, *shapes), if SciPy's is slow or unstable
+    )
     landmarks: Callable[..., Floats] | None = None  # rough quantiles, where SciPy's are slow
-    cdf: Callable[..., Floats] | None = None  # a quick one, whose far tails have few digits
+    cdf: Callable[..., Floats] | None = None  # a fast CDF, inaccurate in the far tails
     tail: Callable[..., Floats] | None = None  # of (z, direction, *shapes); NaN if inaccurate
-    slow_cdf: bool = False  # SciPy's integrates for each value, or loses its digits
+    slow_cdf: bool = False  # SciPy's CDF integrates for each value, or is inaccurate
     rugged: bool = False  # its density has a zero or a pole at `loc`
     costly: bool = False  # its density takes milliseconds a value
-    farthest: tuple[str, float] = ("", np.inf)  # a shape with which SciPy's series grow long
-    redundant: tuple[str, float, tuple[str, ...]] | None = None  # held, at, if these are free too
+    farthest: tuple[str, float] = ("", np.inf)  # a slow shape, and the cap on it in a fit
+    # (name, value, others): `name` is held at `value` if it and the `others` are all free.
+    redundant: tuple[str, float, tuple[str, ...]] | None = None
     cut: float | None = None  # of angles: where SciPy's CDF starts, in standard form
-    caveat: str = ""  # for results whose shapes were estimated
-    stands_for: str | None = None  # the family that computes it
+    caveat: str = ""  # a note for results whose shapes were estimated
+    stands_for: str | None = None  # an equivalent family to compute with
 
 
 _LOG_UNIFORM = Traits(redundant=("a", 1.0, ("b", "scale")))

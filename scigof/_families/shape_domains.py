@@ -1,4 +1,4 @@
-"""Where a family's shape parameters are valid, found by asking the family."""
+"""The valid range of a family's shape parameters, found by trying values."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from scipy import special
 
 from scigof._checks import Bools, Floats
 
-Valid = Callable[[Floats], Bools]  # of values by [member, shape]
+Valid = Callable[[Floats], Bools]  # of rows of shape parameters
 
 _TRIALS = (
     (1.7, 0.37, 3.1, 7.3, -0.43),
@@ -34,8 +34,8 @@ class _Bound:
 class Domain:
     """The valid values of the shapes `names`, given those that are known.
 
-    Each free shape has a coordinate that covers its range: a log beside one bound, a logit
-    between two, and an inverse sinh on the whole line.
+    Each free shape has a coordinate that covers its range: a log with one bound, a logit
+    with two, and an inverse sinh with none.
     """
 
     def __init__(self, valid: Valid, names: tuple[str, ...], known: Mapping[str, float]) -> None:
@@ -44,7 +44,7 @@ class Domain:
 
     @cached_property
     def members(self) -> Floats:
-        """A spread of valid members; empty if there are none."""
+        """Rows of valid shapes, spread over their range; empty if there are none."""
         near = [f(v) for v in self._known.values() for f in (_halved, _doubled, _below, _above)]
         values = near
         for trials in _TRIALS:
@@ -60,7 +60,7 @@ class Domain:
             members = members[self._valid(members)]
             if len(members) > 1 or not self.free:
                 break
-        # The first member is the base for finding bounds, so it should not sit on one.
+        # The search for bounds starts from the first row, so that should not lie on a bound.
         return members[np.argsort((members % 1 == 0).sum(axis=1), kind="stable")]
 
     @cached_property
@@ -74,7 +74,7 @@ class Domain:
         return [(self._find_bound(k, -1), self._find_bound(k, 1)) for k in self.free]
 
     def _admissible(self, k: int, values: Floats) -> Bools:
-        """Tell which values of shape k some choice of the later free shapes makes valid."""
+        """Return which values of shape k are valid for some choice of the later free shapes."""
         later = [each for each in self.free if each > k]
         factors = product([[np.nan, 0.0, 0.5, 1.0, 2.0]] * len(later), 625)
         members = np.tile(self.members[0], (values.size, len(factors), 1))
@@ -101,7 +101,7 @@ class Domain:
         return _Bound(float(f"{bound:.11g}") if abs(bound) > 1e-15 else 0.0)
 
     def shapes(self, theta: Floats) -> Floats:
-        """Return all the shapes at coordinates by [member, free shape]."""
+        """Return all the shapes at coordinates by [row, free shape]."""
         shapes = np.tile(self.members[0], (len(theta), 1))
         for t, k, (low, high) in zip(theta.T, self.free, self._bounds):
             shapes[:, k] = from_line(t, low.at(shapes), high.at(shapes))

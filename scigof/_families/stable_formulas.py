@@ -1,6 +1,7 @@
-"""Log densities, CDFs and rough quantiles, for families where SciPy's own do not suit batches.
+"""Log densities, CDFs and approximate quantiles, for families where SciPy's are slow or unstable.
 
-They take standard values or levels, and then SciPy's shapes.
+They take standard values or probabilities, and then SciPy's shapes. A function named after a family
+is its log density; `*_landmarks` are approximate quantiles, for the general solver.
 """
 
 from typing import Any
@@ -69,7 +70,7 @@ _LOG_WEIGHTS = np.log(0.2 * np.hypot(2, _NODES))
 
 
 def noncentral_t(z: Floats, df: Any, nc: Any) -> Floats:
-    """Integrate over the log of the chi variable, by the trapezoid rule about its peak."""
+    """Return the log density, by the trapezoid rule over the log of the chi variable."""
     squares, power = df + z * z, df + 1
     pull = nc * z / np.sqrt(squares)
     root = np.sqrt(pull * pull + 4 * power)
@@ -92,7 +93,7 @@ def noncentral_t_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
 
 
 def _matching_df(df: Any, nc: Any) -> Floats:
-    """Patnaik's central chi-square with the same first two moments."""
+    """Return the degrees of freedom of Patnaik's scaled chi-square approximation."""
     return (df + nc) ** 2 / (df + 2 * nc)
 
 
@@ -102,7 +103,7 @@ def noncentral_chi2_landmarks(q: Floats, df: Any, nc: Any) -> Floats:
 
 
 def noncentral_chi2(z: Floats, df: Any, nc: Any) -> Floats:
-    """SciPy's underflows where df is large, so Debye's expansion takes over there."""
+    """Return the log density, by Debye's expansion where SciPy's underflows at large df."""
     order, x = df / 2 - 1, np.sqrt(z * np.maximum(nc, 1e-200))
     bessel, root = special.ive(order, x), np.hypot(order, x)
     first, second = _debye(order, root)
@@ -121,7 +122,7 @@ def noncentral_f_landmarks(q: Floats, dfn: Any, dfd: Any, nc: Any) -> Floats:
 
 
 def hyperbolic_landmarks(q: Floats, *shapes: Any) -> Floats:
-    """The law is a normal mixture, whose mixing variable is about lognormal."""
+    """Return the quantiles of a normal approximation to this normal variance-mean mixture."""
     p, a, b = shapes if len(shapes) == 3 else (-0.5, *shapes)
     gamma = np.sqrt((a - b) * (a + b))
     root = np.hypot(p + 0.5, gamma)
@@ -131,7 +132,7 @@ def hyperbolic_landmarks(q: Floats, *shapes: Any) -> Floats:
 
 
 def resonance_landmarks(q: Floats, rho: Any) -> Floats:
-    """The law is close to a Cauchy one that is cut off at zero."""
+    """Return approximate `rel_breitwigner` quantiles: those of a Cauchy truncated at zero."""
     start = -np.arctan(2 * rho)
     return rho + np.tan(start + q * (np.pi / 2 - start)) / 2
 
@@ -160,7 +161,7 @@ def skew_normal_landmarks(q: Floats, a: Any) -> Floats:
 
 
 def reciprocal_inverse_gaussian_tail(z: Floats, direction: int, mu: Any) -> Floats:
-    """SciPy's formula overflows as the law nears the normal."""
+    """Return the lower (-1) or upper (1) tail. SciPy's overflows near the normal limit."""
     root = np.sqrt(np.maximum(z, 1e-300))
     near, far = root - 1 / (mu * root), root + 1 / (mu * root)
     second = np.exp(-near * near / 2) * special.erfcx(far / np.sqrt(2)) / 2

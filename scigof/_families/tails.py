@@ -1,4 +1,4 @@
-"""Both tails of a distribution in logs, also where its own functions underflow."""
+"""Accurate log tail probabilities, also where a family's own functions underflow."""
 
 import numpy as np
 from scipy import special
@@ -38,11 +38,12 @@ def log_tails(family: Family, x: Floats, params: Params) -> LogTails:
 
 
 def _underflowed(logs: Floats) -> Bools:
-    """Mark the logs of zero or of a denormal: only those survive a round trip down there."""
+    """Return which values are the log of zero or of a denormal; only those survive exp and log."""
     return (logs < -709) & (np.log(np.exp(logs)) == logs)
 
 
 def _mend(family: Family, x: Floats, params: Params, direction: int, reported: Floats) -> Floats:
+    """Return one log tail: `reported` if that is accurate, or else recomputed from the density."""
     edge = np.broadcast_to(family.support(params)[direction > 0], x.shape)
     room = direction * (edge - x)
     inside = (room >= 0 if family.discrete and direction < 0 else room > 0)[:, 0]
@@ -52,7 +53,7 @@ def _mend(family: Family, x: Floats, params: Params, direction: int, reported: F
     if family.discrete:
         steps = np.arange(1000) + (direction > 0)
         terms = family.logpdf(x + direction * steps, params)
-        # A tail that has not died away in these terms is heavy, and the report is the larger.
+        # These terms underestimate a heavy tail, so keep the reported value if it is larger.
         mended = np.fmax(
             special.logsumexp(terms, axis=1), np.where(reported > -23, reported, np.nan)
         )
@@ -66,7 +67,7 @@ def _mend(family: Family, x: Floats, params: Params, direction: int, reported: F
 
 
 def _integrate(family: Family, x: Floats, params: Params, direction: int, edge: Floats) -> Floats:
-    """Integrate the density from x to the edge, in logs, on the scale at which it decays."""
+    """Return the log of the density's integral from x to the support bound `edge`."""
     room = np.abs(edge - x)
     at_x = family.logpdf(x, params)
     trials = np.abs(x - family.ppf(np.array(0.5), params)) * 4.0 ** np.arange(-22, 2)
@@ -84,7 +85,7 @@ def _integrate(family: Family, x: Floats, params: Params, direction: int, edge: 
 
 
 def _extrapolate(family: Family, x: Floats, params: Params, direction: int) -> Floats:
-    """Continue the log tail in a straight line from the last levels that can be computed."""
+    """Return the log tail, extrapolated linearly from the farthest points that can be computed."""
     log_tail = family.logsf if direction > 0 else family.logcdf
 
     def reach(levels: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The beta family: shapes from the mean logs, and a search over any free edges."""
+"""The beta estimator: shapes from the mean logs, and a profile search over any free bounds."""
 
 from typing import Any
 
@@ -11,12 +11,12 @@ from scigof._families.fits.newton import maximize
 from scigof._families.fits.row_summaries import just_below, row_means, trigamma
 from scigof._families.fits.threshold import least_gap, maximize_profile
 
-_FAR = 300.0  # ranges of the data, past which an edge is heading to infinity
+_FAR = 300.0  # a bound this many data ranges away counts as infinite
 _LIMIT = 1e6
 
 
 def _shapes(low: Floats, high: Floats, known: Known) -> tuple[Floats, Floats]:
-    """Return (a, b) and the mean log density, from each value's distances to the two edges."""
+    """Return (a, b) and the mean log density, from each value's distances to the two bounds."""
     width = low[:, 0] + high[:, 0]
     fractions = low / width[:, None]
     logs = np.stack([row_means(np.log(fractions)), row_means(np.log(high / width[:, None]))])
@@ -60,7 +60,7 @@ def beta(x: Floats, known: Known) -> Fits:
 
 
 class _EdgeSearch:
-    """Finds the gaps below and above the data, in units of their range.
+    """Finds the gaps between the data and the two support bounds, in units of the data's range.
 
     The coordinates are the logs of the free gaps, or, when the width is known, the logit of the
     share of the slack that lies below.
@@ -93,7 +93,7 @@ class _EdgeSearch:
         return value, (gaps * slopes)[-len(theta) :]
 
     def _expected_gaps(self, gaps: Floats, rows: Any) -> Floats:
-        """The gaps that give the extreme values their expected tail, 1 / (n + 1)."""
+        """Return the gaps that give the extremes their expected tail probability, 1 / (n + 1)."""
         shapes, _ = self.fit(gaps, rows)
         tail = 1 / (self._distances.shape[2] + 1)
         return np.maximum(
@@ -119,7 +119,7 @@ class _EdgeSearch:
                 logits = special.logit(np.minimum(expected / self._slack[rows], 0.5))
                 theta[:, rows] = np.where(theta[:, rows] < 0, logits[0], -logits[1])
                 continue
-            # Hold the edges that are on the data by the rule, and climb in the other one.
+            # Hold a bound that reached the data at its expected gap, and maximize over the other.
             pinned, held = np.log(expected[-len(theta) :]), on_data[:, rows]
             theta[:, rows], converged[rows] = maximize_profile(
                 lambda trial, among: self._profile(trial, rows[among]),

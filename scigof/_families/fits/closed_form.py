@@ -8,7 +8,7 @@ from scigof._families.fits.row_summaries import just_below, middle, root_mean_sq
 
 
 def normal(x: Floats, known: Known) -> Fits:
-    """As SciPy's `goodness_of_fit`: the divisor is n - 1 when the mean is estimated."""
+    """Return the mean and standard deviation; as in SciPy, with n - 1 if the mean is estimated."""
     n = x.shape[1]
     loc = np.full(len(x), known["loc"]) if "loc" in known else row_means(x)
     if "scale" in known:
@@ -23,7 +23,7 @@ def laplace(x: Floats, known: Known) -> Fits:
 
 
 def exponential(x: Floats, known: Known) -> Fits:
-    """A free edge takes the unbiased estimate, one expected spacing below the data."""
+    """Return unbiased estimates. A free `loc` lies one expected spacing below the data."""
     n = x.shape[1]
     if "loc" in known:
         return Fits.of(known["loc"], row_means(x - known["loc"]))
@@ -32,7 +32,7 @@ def exponential(x: Floats, known: Known) -> Fits:
 
 
 def uniform(x: Floats, known: Known) -> Fits:
-    """Free edges take the unbiased estimates, one expected spacing beyond the data."""
+    """Return unbiased estimates. A free bound lies one expected spacing beyond the data."""
     n, first, span = x.shape[1], x[:, 0], x[:, -1] - x[:, 0]
     if "loc" in known:
         scale = (x[:, -1] - known["loc"]) * (n + 1) / n

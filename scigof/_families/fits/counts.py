@@ -1,4 +1,4 @@
-"""The count families. Their `loc` is always known."""
+"""Estimators for the count families. Their `loc` is always known."""
 
 from typing import Any
 

@@ -2,7 +2,7 @@
 
 Both are written in w = log(1 + k z) / k, where k is the tail index: SciPy's `c` for
 genpareto, and its negative for genextreme. For k <= -1 the likelihood is unbounded at the
-upper edge, which is then set off the data as for the threshold families.
+upper support bound, which is then placed beyond the data as in `threshold.py`.
 """
 
 from typing import Any
@@ -45,10 +45,10 @@ def _extreme_terms(z: Floats, index: Floats) -> Terms:
     return _pareto_terms(z, index, extreme=True)
 
 
-def _climb(
+def _solve_from(
     terms: Any, x: Floats, known: Known, index: float | None, k: Any, loc: Any, scale: Any
 ) -> Fits:
-    """Bring the start's support round the data, by whichever parameter is free, and solve."""
+    """Fit from a start, after adjusting a free parameter so that its support covers the data."""
     loc, scale = (
         known.get(name, start) * np.ones(len(x)) for name, start in (("loc", loc), ("scale", scale))
     )
@@ -71,7 +71,7 @@ def _climb(
 
 
 def _on_upper_edge(fits: Fits) -> np.ndarray:
-    """Mark fits that ran to the edge: at the bound, or failing close to it."""
+    """Return which fits have a tail index at its lower limit, or failed close to it."""
     return (fits.params[:, 0] <= _BOUNDS[0]) | (~fits.succeeded & (fits.params[:, 0] < -0.7))
 
 
@@ -85,7 +85,9 @@ def generalized_extreme(x: Floats, known: Known) -> Fits:
     k = k if index is None else np.full(len(x), index or 1e-7)
     scale = (high - low) * k / (np.exp(1.8 * k) - np.exp(-0.8 * k))
     scale = np.maximum(scale, (mid - x[:, 0]) / 5 + 1e-9 * (x[:, -1] - x[:, 0]))
-    fits = _climb(_extreme_terms, x, known, index, k, mid - scale * np.expm1(0.5 * k) / k, scale)
+    fits = _solve_from(
+        _extreme_terms, x, known, index, k, mid - scale * np.expm1(0.5 * k) / k, scale
+    )
 
     steep = _on_upper_edge(fits)
     fits.params[:, 0] *= -1
@@ -96,7 +98,10 @@ def generalized_extreme(x: Floats, known: Known) -> Fits:
 
 
 def _steep_extreme(x: Floats, known: Known) -> Fits:
-    """With k < 0 the mirrored data are Weibull, whose search copes with an unbounded likelihood."""
+    """Fit a tail index near or below -1, where the likelihood may be unbounded.
+
+    The mirrored data are then Weibull, whose estimator handles that case.
+    """
     if "loc" in known:
         c, n = known["c"], x.shape[1]
         expected_last = (1 - np.log1p(1 / n) ** c) / c
@@ -115,7 +120,7 @@ def generalized_pareto(x: Floats, known: Known) -> Fits:
     n = x.shape[1]
     if "loc" in known:
         return _pareto_above(x, np.full(len(x), known["loc"]), known)
-    # The likelihood peaks with loc on the smallest value; leave it one expected spacing.
+    # The likelihood peaks with loc on the smallest value; put it one expected spacing below.
     scale = known.get("scale", np.maximum(middle(x) - x[:, 0], row_means(x - x[:, :1]) / n))
     slack: Any = np.inf
     if "scale" in known and known.get("c", 0.0) < 0:
@@ -136,15 +141,15 @@ def _pareto_above(x: Floats, loc: Floats, known: Known) -> Fits:
     if index is not None and index <= -1 and "scale" not in known:
         fits = Fits.of(k, loc, scale)
     else:
-        fits = _climb(_pareto_terms, y, {**known, "loc": 0.0}, index, k, 0.0, scale)
+        fits = _solve_from(_pareto_terms, y, {**known, "loc": 0.0}, index, k, 0.0, scale)
 
     steep = _on_upper_edge(fits) if index is None else np.full(len(x), index <= -1)
     if steep.any() and "scale" not in known:
-        # Given the upper edge the index has a closed form; the largest value gets 1 / (n + 1).
+        # Alternate the index's closed form with the bound that leaves a tail of 1 / (n + 1).
         below = y[steep] / y[steep, -1:]
         k = np.full(len(below), index or -1.0)
         for _ in range(30):
-            share = 1 - np.maximum((n + 1.0) ** k, 1e-15)  # the largest value over the edge
+            share = 1 - np.maximum((n + 1.0) ** k, 1e-15)  # the largest value over the bound
             if index is None:
                 k = row_means(np.log1p(-share[:, None] * below))
         fits.params[steep, 0], fits.params[steep, 2] = k, -k * y[steep, -1] / share

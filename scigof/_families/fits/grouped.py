@@ -18,9 +18,9 @@ _REACH = 2.0
 def fit_grouped(
     family: Family, known: Known, start: Params, edges: tuple[Floats, Floats], counts: Any
 ) -> Params:
-    """Improve on `start`; a step that does not help is never taken."""
+    """Return parameters that improve the grouped likelihood of `start`, or else `start`."""
     if family.maximum_likelihood and not (family.has_estimator or family.angular):
-        # These have ridges and overflows, which the general solver minds.
+        # The general solver copes with these families' flat likelihoods and overflows.
         rows = Rows(edges[0][None], edges[1][None], 1.0 * counts[None])
         likelihood = RecordedLikelihood.of_rows(family, rows)
         fits = maximize_from(likelihood, known, np.array([start]), QUICK)

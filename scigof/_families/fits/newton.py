@@ -64,13 +64,13 @@ def maximize(
 
 
 def _ascent(gradient: Floats, hessian: Floats, held: Bools) -> Floats:
-    """Solve for the Newton step by elimination, with pivots forced positive so that it climbs."""
+    """Solve for the Newton step by elimination, with pivots forced positive so that it ascends."""
     size = len(gradient)
     matrix = np.where(held[:, None] | held[None], np.eye(size)[..., None], -hessian)
     step = np.where(held, 0.0, gradient)
     for k in range(size):
         coupling = np.abs(matrix[k + 1 :, k]).sum(axis=0)
-        # A pivot of the wrong sign says nothing of scale, so it must dominate its column.
+        # Replace a non-positive pivot by one that dominates its column, to keep the step short.
         matrix[k, k] = np.where(matrix[k, k] > 0, matrix[k, k], coupling - matrix[k, k]) + 1e-30
         for below in range(k + 1, size):
             factor = matrix[below, k] / matrix[k, k]

@@ -1,4 +1,4 @@
-"""The power law on (loc, loc + scale). Less its log, it is an exponential variable."""
+"""The power law on (loc, loc + scale). Minus the log of its standard form is exponential."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ def _depth(y: Floats, top: Any) -> Floats:
 
 
 def _given_edge(y: Floats, a: Any, scale: Any) -> tuple[Any, Any]:
-    """A free upper edge lies one expected spacing beyond the data."""
+    """Return (a, scale) for y = x - loc. A free upper bound is an expected spacing above y."""
     n = y.shape[1]
     if scale is not None:
         return 1 / _depth(y, scale) if a is None else a, scale
@@ -25,7 +25,7 @@ def _given_edge(y: Floats, a: Any, scale: Any) -> tuple[Any, Any]:
 
 
 def _given_width(x: Floats, a: float | None, scale: float) -> Fits:
-    """Share the room that the data leave between both ends, as their expected gaps do."""
+    """Fit with a known scale, splitting the slack between the ends as their expected gaps."""
     above, tail = x - x[:, :1], 1 / (x.shape[1] + 1)
     room = np.where(above[:, -1] < scale, scale - above[:, -1], np.nan)
     gap = room / 2
@@ -41,7 +41,7 @@ def power_law(x: Floats, known: Known) -> Fits:
         return _given_width(x, known.get("a"), known["scale"])
 
     def score(y: Floats, a: Any, scale: Any) -> tuple[Floats, Floats]:
-        # Profiled with the edge on the largest value, where the likelihood peaks.
+        # Profiled with the upper bound on the largest value, where the likelihood peaks.
         top, depth = y[:, -1], _depth(y, y[:, -1])
         a = known.get("a", 1 / depth)
         return np.log(a / top) - (a - 1) * depth, (a - 1) * row_means(1 / y) - a / top

@@ -1,8 +1,8 @@
-"""Families on (loc, inf): a fit for a given edge, and a search over the gap below the data.
+"""Families on (loc, inf), fitted by profile likelihood over the gap between `loc` and the data.
 
-The likelihood of most of them is unbounded as the edge nears the smallest value. The search
-climbs from inside to the local maximum. Where it slides onto the data instead, the edge is set
-so that the smallest value has its expected probability, 1 / (n + 1).
+For most of them the likelihood is unbounded as `loc` nears the smallest value, so the estimate is
+the interior local maximum. If the search finds none, `loc` is set so that the CDF at the smallest
+value is its expectation, 1 / (n + 1).
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from scigof._families.fits.newton import maximize
 from scigof._families.fits.row_summaries import just_below, middle, root_mean_square, row_means
 
 _DIFFERENCE = 1e-3
-_LIMIT = 300.0  # standard deviations below the data, past which the edge is heading to -inf
+_LIMIT = 300.0  # a `loc` this many standard deviations below the data counts as -inf
 _PIN_ITERATIONS = 30
 
 
@@ -29,7 +29,8 @@ def maximize_profile(
 ) -> tuple[Floats, Bools]:
     """Maximise a profile likelihood that gives its value and gradient, in log gaps.
 
-    Of several climbs, the highest that stays off the data wins.
+    Return the maximisers and whether they converged. Of several starts, the highest maximum wins,
+    with preference for those whose gaps stay above `lower`.
     """
 
     def objective(theta: Floats, rows: Any) -> tuple[Floats, Floats, Floats]:
@@ -60,14 +61,14 @@ def maximize_profile(
 
 
 def least_gap(above: Floats) -> Floats:
-    """Return the gap at which an edge counts as on the data, from sorted distances to them."""
+    """Return the gap at which a bound counts as touching the data, from sorted distances."""
     third = np.maximum((above <= 0).sum(axis=1), 2).clip(max=above.shape[1] - 1)
     return 1e-3 * above[np.arange(len(above)), third]
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """The description of one family. `y` stands for the data less the edge.
+    """The estimator of one family on (loc, inf). `y` stands for x - loc.
 
     Attributes
     ----------
@@ -78,7 +79,7 @@ class Threshold:
     ppf
         (q, shape) -> the standard quantile.
     far
-        The gap, in standard deviations, that stands for an edge at -inf.
+        The gap, in standard deviations, that stands for `loc` = -inf.
     """
 
     shape_name: str | None

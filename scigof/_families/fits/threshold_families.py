@@ -32,7 +32,7 @@ def _lognormal_score(y: Floats, s: Any, scale: Any) -> Pair:
 
 
 def _weibull_fit(y: Floats, c: Any, scale: Any) -> Pair:
-    """The log of a Weibull variable is a left-skewed Gumbel one."""
+    """Return (c, scale), by fitting a left-skewed Gumbel to log y."""
     unit = y[:, -1] if scale is None else scale
     known = {**({} if c is None else {"scale": 1 / c}), **({} if scale is None else {"loc": 0.0})}
     if len(known) == 2:
@@ -97,7 +97,7 @@ def _rayleigh_fit(y: Floats, shape: Any, scale: Any) -> Pair:
 
 
 def _pareto_fit(y: Floats, b: Any, scale: Any) -> Pair:
-    """The log of a Pareto variable is an exponential one, whose free edge stays off the data."""
+    """Return (b, scale), by fitting an exponential to log y. A free scale is just below y."""
     n = y.shape[1]
     if scale is not None:
         return 1 / row_means(_log_ratio(y, scale)) if b is None else b, scale
@@ -112,7 +112,7 @@ def _pareto_ppf(q: float, b: Any) -> Any:
 
 def pareto(x: Floats, known: Known) -> Fits:
     if "loc" not in known and "scale" in known:
-        # The likelihood rises with loc until the edge, loc + scale, meets the data.
+        # The likelihood rises with loc until the lower bound, loc + scale, meets the data.
         b, scale, above = known.get("b"), known["scale"], x - x[:, :1]
         gap = np.full(len(x), scale)
         for _ in range(30):
@@ -121,7 +121,7 @@ def pareto(x: Floats, known: Known) -> Fits:
         return Fits.of(shape, x[:, 0] - gap, scale, status=Status.OFF_EDGE)
 
     def score(y: Floats, b: Any, scale: Any) -> Pair:
-        # Profiled with the edge on the smallest value, where the likelihood peaks.
+        # Profiled with the lower bound on the smallest value, where the likelihood peaks.
         logs = row_means(_log_ratio(y, y[:, 0]))
         b = known.get("b", 1 / logs)
         return np.log(b / y[:, 0]) - (b + 1) * logs, b / y[:, 0] - (b + 1) * row_means(1 / y)
@@ -137,7 +137,7 @@ lognormal = Threshold(
 )
 weibull = Threshold("c", _weibull_fit, _weibull_score, lambda q, c: (-np.log1p(-q)) ** (1 / c))
 gamma = Threshold("a", _gamma_fit, _gamma_score, lambda q, a: special.gammaincinv(a, q), far=1e4)
-# Its likelihood falls to zero at the edge, so the search ends there only on tied data.
+# Its likelihood vanishes as `loc` nears the data, so the search ends there only with ties.
 inverse_gaussian = Threshold(
     "mu", _inverse_gaussian_fit, _inverse_gaussian_score, lambda q, mu: np.nan * mu, far=1e4
 )
@@ -150,7 +150,7 @@ rayleigh = Threshold(
 
 
 def chi_square(x: Floats, known: Known) -> Fits:
-    """A gamma with half the shape and twice the scale."""
+    """Fit as a gamma with half the shape and twice the scale."""
     same = {"df": ("a", 0.5), "loc": ("loc", 1.0), "scale": ("scale", 2.0)}
     fits = gamma(x, {same[name][0]: same[name][1] * value for name, value in known.items()})
     return Fits(fits.params * np.array([2.0, 1.0, 0.5]), fits.status)

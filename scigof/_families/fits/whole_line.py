@@ -99,7 +99,7 @@ def student(x: Floats, known: Known) -> Fits:
     log_df = fits.params[:, 0].copy()
     fits.params[:, 0] = np.exp(log_df)
     fits.status[log_df <= _LOG_DF_BOUNDS[0]] = Status.FAILED
-    # In small samples the normal limit can beat a local maximum, as well as end the climb.
+    # Take the normal limit if df reached its cap, or if it beats the local maximum.
     limit = np.stack([np.full(len(x), _NORMAL_DF), *_moment_start(x, known, 1.0)], axis=1)
     normal = (log_df >= _LOG_DF_BOUNDS[1]) | (
         _student_loglik(x, limit) > _student_loglik(x, fits.params)
