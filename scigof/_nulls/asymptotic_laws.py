@@ -14,7 +14,7 @@ from scigof._statistics.circular.weights import LogWeights, expected_uniforms, m
 from scigof.theory import circulant_eigenvalues, sturm_liouville_eigenvalues, truncation
 
 EDF_STATISTICS = ("cvm", "watson")
-_LIMIT_SIZE = 20_000  # a grid fine enough to stand for the continuum
+_LIMIT_SIZE = 20_000  # a grid fine enough to approximate the limit
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ def asymptotic_law(
     directions: Directions | None,
     corrected: bool,
 ) -> ChiSquareMixture:
+    """Return the statistic's null distribution for a sample of n.
+
+    `directions` allows for estimated parameters, and `corrected` matches finite-sample moments.
+    """
     if test.circular is None and directions is None and not corrected:
         printed = _printed_law(test.code, n)
         if printed is not None:

@@ -27,7 +27,8 @@ class ChiSquareMixture:
 
     Probabilities come from inverting the moment generating function along a contour through
     its saddle point, so both tails keep their relative accuracy. A million weights are fine:
-    small ones of similar size are merged by a Gauss rule.
+    small ones of similar size are merged by Gaussian quadrature. Imhof [1]_ gives the classical
+    inversion, of the characteristic function.
 
     Parameters
     ----------
@@ -37,6 +38,11 @@ class ChiSquareMixture:
         The degrees of freedom of each variable, at least 1.
     loc : float
         A shift.
+
+    References
+    ----------
+    .. [1] Imhof, J. P. (1961). Computing the distribution of quadratic forms in normal variables.
+       Biometrika 48, 419-426.
 
     Examples
     --------
@@ -191,11 +197,11 @@ def _each(function: Callable[[float], float], x: Any) -> Any:
 
 
 def _merge(weights: Floats, df: Floats) -> tuple[Floats, Floats]:
-    """Return few weights whose sum of df * f(weight) is unchanged for every smooth f."""
+    """Return fewer weights and their df, keeping sum(df * f(weight)) for smooth functions f."""
     distinct, places = np.unique(weights, return_inverse=True)
     totals = np.bincount(places, df).astype(float)
     split = max(distinct.size - _KEPT_EXACTLY, 0)
-    # Weights this far below the top act only through their first few moments.
+    # Weights this small share one bin, as they act only through their first few moments.
     floor = 1e-12 * distinct[max(split - 1, 0)]
     bins = np.floor(np.log(np.maximum(distinct[:split], floor)) / np.log(_BIN_RATIO))
     edges = [0, *(np.flatnonzero(np.diff(bins)) + 1), split]

@@ -77,7 +77,7 @@ class Calibration:
 
 
 class NullProblem:
-    """What a null distribution is asked: how unusual is this statistic?
+    """The observed statistic and its setting, which a null distribution turns into a p-value.
 
     The library makes these; see `NullDistribution` for their use.
 
@@ -90,8 +90,7 @@ class NullProblem:
     estimated : bool
         Whether any parameter was estimated from the data.
     rounded : bool
-        Whether the values stand for cells, being rounded, discrete or binned; or were censored or
-        truncated.
+        Whether the data are rounded, discrete, binned, censored or truncated.
 
     Examples
     --------
@@ -111,7 +110,7 @@ class NullProblem:
 
     @property
     def statistic(self) -> float:
-        """The observed statistic. A combined test has none apart from its simulation."""
+        """The observed statistic. That of a combined test is defined only by simulation."""
         raise NotImplementedError
 
     @property

@@ -1,4 +1,4 @@
-"""The directions that estimating parameters takes out of the Brownian bridge (Durbin, 1973)."""
+"""The effect of estimated parameters on the empirical process's covariance (Durbin, 1973)."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The null distributions that simulate."""
+"""Null distributions by simulation: Monte Carlo and the parametric bootstrap."""
 
 from dataclasses import dataclass
 
@@ -26,6 +26,12 @@ class MonteCarlo(Simulated):
     n_samples : int
         The number of simulated samples.
 
+    References
+    ----------
+    .. [1] Phipson, B. and Smyth, G. K. (2010). Permutation p-values should never be zero:
+       calculating exact p-values when permutations are randomly drawn. Statistical Applications in
+       Genetics and Molecular Biology 9(1).
+
     Examples
     --------
     >>> import scigof
@@ -46,12 +52,20 @@ class MonteCarlo(Simulated):
 
 
 class ParametricBootstrap(Simulated):
-    """Simulate from the fitted distribution, and refit every replicate.
+    """Simulate from the fitted distribution, and refit every bootstrap sample.
 
     Parameters
     ----------
     n_samples : int
         The number of simulated samples.
+
+    References
+    ----------
+    .. [1] Stute, W., González Manteiga, W. and Presedo Quindimil, M. (1993). Bootstrap based
+       goodness-of-fit-tests. Metrika 40, 243-256.
+    .. [2] Phipson, B. and Smyth, G. K. (2010). Permutation p-values should never be zero:
+       calculating exact p-values when permutations are randomly drawn. Statistical Applications in
+       Genetics and Molecular Biology 9(1).
 
     Examples
     --------

@@ -18,7 +18,7 @@ def plain_spectrum(psi: Floats, directions: Directions | None) -> tuple[Floats, 
     variance = mu * mu[::-1]
     if directions is not None:
         variance = variance - (directions(mu) ** 2).sum(axis=1)
-    # Neighbouring ranks are lumped together evenly on the logit scale, so the tails stay single.
+    # Group the ranks evenly on the logit scale, so that the extreme ones stay separate.
     firsts = np.arange(n)
     if n > _NODES:
         bounds = special.expit(np.linspace(-np.log(n), np.log(n), _NODES))
@@ -34,7 +34,7 @@ def plain_spectrum(psi: Floats, directions: Directions | None) -> tuple[Floats, 
 
 
 def circular_spectrum(eigenvalues: Floats, directions: Directions | None) -> tuple[Floats, float]:
-    """The same for a statistic that is diagonal in the Fourier modes 1..n of the spacings."""
+    """Return the weights and their sum, for a form diagonal in the spacings' Fourier modes 1..n."""
     if directions is None:
         return eigenvalues, float(eigenvalues.sum())
     n = eigenvalues.size
@@ -42,7 +42,7 @@ def circular_spectrum(eigenvalues: Floats, directions: Directions | None) -> tup
     modes = np.fft.fft(increments, axis=0)[1:]
     weights = eigenvalues * (1 - (np.abs(modes) ** 2).sum(axis=1))
     total = float(weights.sum())
-    # The directions are smooth, so they couple only the slow modes.
+    # The directions are smooth, so they couple only the low frequencies.
     slow = np.flatnonzero(np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1)) <= _MODES)
     scaled = np.sqrt(eigenvalues[slow, None]) * modes[slow]
     weights[slow] = np.linalg.eigvalsh(np.diag(eigenvalues[slow]) - scaled @ scaled.conj().T)

@@ -41,7 +41,7 @@ class R2(Statistic):
 
 @dataclass(frozen=True)
 class ExactR2(R2):
-    optimal_weights: Callable[[int], Floats]  # handed in, as the theory is a layer above
+    optimal_weights: Callable[[int], Floats]  # passed in, as this layer may not import `theory`
 
     code = "r2-exact"
 

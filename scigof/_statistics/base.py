@@ -26,12 +26,12 @@ class Statistic:
     alternative = "greater"
     least = 0.0  # the smallest value that it can take
     rotates = True  # whether it has a circularized form
-    quadratic = True  # whether rotations need `rotate`
+    quadratic = True  # whether `rotations` is the general O(n^2) one
     needs_data = False  # whether uniforms alone are not enough
-    takes_logs = False  # whether a zero arc makes it infinite
-    tabulates = False  # whether, of a table, it needs only the counts
+    takes_logs = False  # whether it takes logs, so that a uniform of 0 or 1 makes it infinite
+    tabulates = False  # whether it can work from cell counts alone
     fears_ties = False  # whether exact ties would count as evidence under any law
-    combined = False  # whether it is settled only by ranking its `parts`
+    combined = False  # whether it combines the simulated p-values of its `parts`
 
     @property
     def name(self) -> str:
@@ -42,29 +42,30 @@ class Statistic:
         return f"{self.title} test{pooled}"
 
     def parts(self) -> tuple["Statistic", ...]:
-        """The statistics to compute: several for a combined test."""
+        """Return the statistics to compute: several for a combined test."""
         return (self,)
 
     def identity(self) -> Hashable | None:
-        """What identifies the function for the cache, or None if nothing safely does."""
+        """Return a key for the cache of nulls, or None if the null must not be cached."""
         return None if self.needs_data else self.code
 
     def check_size(self, n: int) -> None:
-        """Refuse a sample size at which the statistic means nothing."""
+        """Raise if the statistic is undefined at this sample size."""
 
     def cost(self, n: int) -> float:
-        """Nanoseconds for the uncircularized statistic of one sample, roughly."""
+        """Return the nominal nanoseconds for the uncircularized statistic of one sample."""
         return 5.0 * n
 
     def log_weights(self, n: int) -> LogWeights | None:
-        """The coefficients of a log statistic, which then needs none of the methods below."""
+        """Return the coefficients if this is a log statistic; the methods below are then unused."""
         return None
 
     def parent(self, uniforms: Uniforms) -> Floats:
-        """The uncircularized statistic of each row."""
+        """Return the uncircularized statistic of each row."""
         raise NotImplementedError
 
     def rotations(self, uniforms: Uniforms) -> Floats:
+        """Return the statistic of each of the n + 1 rotations, by [row, rotation]."""
         check_quadratic_size(uniforms.n, f"the statistic {self.code!r}")
         return rotate(uniforms, self.parent)
 
@@ -73,7 +74,10 @@ class Statistic:
 
 
 class SpreadStatistic(Statistic):
-    """A statistic with no textbook value to keep, so it sees ties spread over their cells."""
+    """A statistic of the uniforms with ties spread evenly over their cells.
+
+    Uncircularized classical statistics use F(x) itself, to keep their textbook values.
+    """
 
     rotates, least = False, -np.inf
 

@@ -1,6 +1,6 @@
 """Distances between the empirical and the hypothesised distribution function.
 
-Each is a function of two summaries of the deviations U_i - i/n, which rotate in O(n).
+Each depends on two summaries of the deviations U_i - i/n, so all its rotations cost O(n).
 """
 
 import numpy as np

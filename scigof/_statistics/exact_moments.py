@@ -25,7 +25,7 @@ def overlap_covariance(shared: Floats, p: Floats, q: Floats, summed: bool = Fals
 
     This is the Laguerre series sum_k k! (shared)_k / (k^2 (p)_k (q)_k). Two arcs that share
     some spacings have it as their covariance, less trigamma(n + 1). It converges like
-    k^-(p + q - shared), much faster than the series in Theorem 1(c). With `summed`, it is
+    k^-(p + q - shared), much faster than the series in Liu's Theorem 1(c). With `summed`, it is
     summed over the overlaps from 1 to `shared`.
     """
     total = np.zeros(shared.size)

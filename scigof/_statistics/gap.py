@@ -10,7 +10,7 @@ _WEIGHTS = np.array([1.0, 0.2, 0.2, 0.25])
 
 
 def surprises(values: Floats) -> Floats:
-    """Return -log p, roughly, of the largest inner gap, each end's, and both ends' together."""
+    """Return approximate -log p of four gaps: the largest inner, each end's, and their sum."""
     size, first, last = values.shape[1] + 1, values[:, 0], 1 - values[:, -1]
     gaps = np.stack([np.diff(values).max(axis=1, initial=0.0), first, last, first + last], axis=1)
     found = -size * np.log1p(-np.minimum(gaps, 1 - 1e-15))

@@ -11,18 +11,18 @@ from scigof._statistics.base import SpreadStatistic, log_mixture
 
 _GROUPS = 1000
 # A shift; the spread; skew; long tails; short tails; skew with short tails, as of two modes; and
-# the farthest value, which the others would dilute.
+# the most extreme value, which the others would dilute.
 _WEIGHTS = np.array([0.6, 1.5, 1.0, 0.35, 0.5, 0.5, 0.1])
 
 
 @lru_cache(maxsize=8)
 def _contrasts(n: int) -> tuple[Ints, Floats, Floats]:
-    """Return the ranks to read, their expected scores, and four contrasts of unit variance."""
+    """Return the ranks to use, their expected scores, and four contrasts of unit variance."""
     cuts = np.arange(n + 1)
     if n > 2 * _GROUPS:  # neighbouring ranks move together, except in the tails
         cuts = np.unique(np.rint(n * special.expit(np.linspace(-1, 1, _GROUPS) * np.log(4 * n))))
     ranks, sizes = ((cuts[:-1] + cuts[1:] - 1) // 2).astype(np.intp), np.diff(cuts)
-    scores = special.ndtri((ranks + 0.625) / (n + 0.25))  # Blom's
+    scores = special.ndtri((ranks + 0.625) / (n + 0.25))  # Blom's approximation
     root = np.sqrt(sizes)[:, None]
     basis, triangle = np.linalg.qr(root * np.vander(scores, 4, increasing=True))
     contrasts = root * basis * np.sign(np.diag(triangle))
@@ -53,7 +53,7 @@ class NormalScoreMoments(SpreadStatistic):
 
     def parent(self, uniforms: Uniforms) -> Floats:
         shift, spread, skew, tails = shape_scores(uniforms).T
-        # In small samples these two scores reach less far below zero than above it.
+        # In small samples these two scores are right-skewed, so stretch their negative values.
         spread = np.where(spread < 0, spread * (1 + 0.6 / np.sqrt(uniforms.n)), spread)
         short = np.minimum(tails, 0) * (1 + 0.9 / np.sqrt(uniforms.n))
         both = 0.92 * np.hypot(skew, short)

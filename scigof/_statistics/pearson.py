@@ -37,7 +37,7 @@ class ChiSquare(Statistic):
             )
 
     def cost(self, n: int) -> float:
-        return 5e3  # little beside the making of a table or of uniforms
+        return 5e3  # small next to the cost of the table or the uniforms
 
     def parent(self, uniforms: Uniforms) -> Floats:
         if isinstance(self.bins, tuple):
@@ -79,7 +79,7 @@ class ChiSquare(Statistic):
 
 
 def _pooled(counts: Floats, probabilities: Floats, may_close: np.ndarray) -> Floats:
-    """Join cells from the left until they expect enough, and so does all that is left."""
+    """Return Pearson's statistic, with cells pooled from the left until every bin expects 5."""
     expected = probabilities * counts.sum(axis=1, keepdims=True)
     enough = LEAST_EXPECTED * (1 - 1e-9)
     closes = may_close & (

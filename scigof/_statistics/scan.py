@@ -7,11 +7,11 @@ from scigof._models.uniforms import Uniforms
 from scigof._statistics.base import SpreadStatistic, log_mixture
 
 _STARTS_PER_LAG = 4
-_TEMPER = 0.8  # lets neighbouring lags add their evidence
+_TEMPER = 0.8  # a power below 1, so that the best lag does not dominate the mean
 
 
 def lags(points: int) -> list[int]:
-    """Return 2, 3, 4, 6, 8, 11, ..., up to half the circle of this many points."""
+    """Return the arc lengths in spacings: 2, 3, 4, 6, 8, 11, ..., up to half of `points`."""
     count = max(int(2 * np.log2(points / 4)) + 1, 1)
     steps = np.rint(2 * 2 ** (np.arange(count) / 2))
     return np.unique(np.minimum(steps, points - 1)).astype(int).tolist()
@@ -20,7 +20,7 @@ def lags(points: int) -> list[int]:
 def by_lag(values: Floats, side: int = 0) -> Floats:
     """Return, by [lag, row], the log of the mean likelihood ratio of arcs of that many steps.
 
-    A `side` of 1 looks only for piles, and -1 only for gaps, and neither crosses the origin.
+    A `side` of 1 counts only clusters, and -1 only gaps; both ignore arcs that reach the origin.
     """
     rows, size = len(values), values.shape[1] + 1
     steps = lags(size)
@@ -30,7 +30,7 @@ def by_lag(values: Floats, side: int = 0) -> Floats:
     found = np.empty((len(steps), rows))
     for place, k in enumerate(steps):
         stride = max(1, k // _STARTS_PER_LAG)
-        # Single precision keeps the digits that matter, and NumPy's logs are far faster in it.
+        # Single precision is enough here, and NumPy's logs are far faster in it.
         arcs = laps[:, k : k + size : stride] - laps[:, :size:stride]
         ratio = np.multiply(arcs, size / k, dtype=np.float32, casting="same_kind")
         if side:

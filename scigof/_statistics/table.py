@@ -42,14 +42,14 @@ def named(code: str, circular: str | None = None) -> Statistic:
 
 
 class Face:
-    """A public object that stands for a statistic."""
+    """The base of public test objects, each of which wraps a `Statistic`."""
 
     def _statistic(self) -> Statistic:
         raise NotImplementedError
 
 
 def statistic_of(test: Any) -> Statistic:
-    """Return the statistic behind a face, a name such as "r2 max", or a SciPy-style function."""
+    """Return the statistic of a test object, a name such as "r2 max", or a SciPy-style function."""
     if isinstance(test, Face):
         return test._statistic()  # noqa: SLF001
     return named(*test.split()) if isinstance(test, str) else OfData(test)

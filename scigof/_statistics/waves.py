@@ -7,14 +7,14 @@ from scigof._models.uniforms import Uniforms
 from scigof._statistics.base import SpreadStatistic, log_mixture
 
 BINS = 256
-FREQUENCIES = np.arange(2, 33) / 2  # waves on (0, 1)
+FREQUENCIES = np.arange(2, 33) / 2  # cycles on (0, 1)
 _ANGLES = 2 * np.pi * np.outer((np.arange(BINS) + 0.5) / BINS - 0.5, FREQUENCIES)
 _WAVES = np.hstack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _WAVES = (_WAVES - _WAVES.mean(axis=0)) / _WAVES.std(axis=0)
 
 
 def periodogram(values: Floats) -> Floats:
-    """Return a chi-square on 2 degrees of freedom by [row, frequency], from the bins' counts."""
+    """Return the periodogram of binned uniforms by [row, frequency]; each is about chi2(2)."""
     rows, n = values.shape
     places = np.minimum(np.nan_to_num(values * BINS, copy=False).astype(np.intp), BINS - 1)
     places += BINS * np.arange(rows)[:, None]
@@ -30,5 +30,5 @@ class Periodogram(SpreadStatistic):
         return 3000.0 + 5 * n
 
     def parent(self, uniforms: Uniforms) -> Floats:
-        # A factor below 1/2 stands for waves of modest height, and lets several add up.
+        # A factor below 1/2 is a prior for small amplitudes, and lets several frequencies add up.
         return log_mixture(0.22 * periodogram(uniforms.values), 1 / FREQUENCIES)

@@ -1,6 +1,11 @@
-"""The theorems of Liu's paper, as functions.
+"""The theorems of Liu's paper [1]_, as functions.
 
 Throughout, U_(i) are n sorted uniforms and mu_i = i / (n + 1).
+
+References
+----------
+.. [1] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+   arXiv:2209.08050.
 """
 
 from scigof._pickling import publish as _publish

@@ -55,7 +55,7 @@ def _half_length(eps: float) -> float:
 
 
 def _frequencies(orders: Any, length: float) -> Floats:
-    """Solve omega L + arctan(2 omega) = k pi / 2. It is concave, so Newton climbs from the left."""
+    """Solve omega L + arctan(2 omega) = k pi / 2. By concavity, Newton converges from below."""
     omega = (np.asarray(orders) - 1) * np.pi / (2 * length)
     for _ in range(100):
         excess = omega * length + np.arctan(2 * omega) - orders * np.pi / 2

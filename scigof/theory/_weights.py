@@ -105,7 +105,7 @@ def focal_direction(weights: Any, adjusted: bool = False) -> Floats:
 
     Examples
     --------
-    The optimal weights attend to all ranks alike:
+    The optimal weights are equally sensitive at all ranks:
 
     >>> from scigof import theory
     >>> theory.focal_direction(theory.optimal_weights(4), adjusted=True).round(9)

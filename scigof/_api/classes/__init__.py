@@ -1,1 +1,1 @@
-"""The public test classes, each a thin face on a statistic."""
+"""The public test classes, each a thin wrapper of a statistic."""

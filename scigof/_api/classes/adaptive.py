@@ -11,10 +11,19 @@ from scigof._statistics.base import Statistic
 class Adaptive(GofTest):
     """The test to use when you do not know how a fit might fail, ``"adaptive"``.
 
-    It joins Liu's ``r2`` and Zhang's ``za`` to `Scan`, `Gap`, `Waves` and `Moments`, by a
-    weighted harmonic mean of their p-values. The observed sample is ranked together with the
+    It combines Liu's ``r2`` and Zhang's ``za`` with `Scan`, `Gap`, `Waves` and `Moments`, by
+    a weighted harmonic mean of their p-values. The observed sample is ranked together with the
     simulated ones, so the combined test needs no correction for multiplicity. Its time is
     linear in n.
+
+    References
+    ----------
+    .. [1] Wilson, D. J. (2019). The harmonic mean p-value for combining dependent tests.
+       Proceedings of the National Academy of Sciences 116, 1195-1200.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+    .. [3] Zhang, J. (2002). Powerful goodness-of-fit tests based on the likelihood ratio. Journal
+       of the Royal Statistical Society B 64, 281-294.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The parts of `Adaptive` that are new with it, as tests of their own."""
+"""Four components of `Adaptive`, as tests of their own."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,14 @@ from scigof._statistics.table import named
 class Scan(GofTest):
     """A multiscale scan for ranges with too many values or too few, ``"scan"``.
 
-    It averages a likelihood ratio over arcs of the circle that span 2, 3, 4, 6, ... values.
+    It averages a likelihood ratio over intervals of 2, 3, 4, 6, ... spacings of the uniforms F(x),
+    which may wrap round from 1 to 0. It is a variant of the average likelihood ratio of [1]_.
+
+    References
+    ----------
+    .. [1] Rivera, C. and Walther, G. (2013). Optimal detection of a jump in the intensity of a
+       Poisson process or in a density with likelihood ratio statistics. Scandinavian Journal of
+       Statistics 40, 752-769.
 
     Examples
     --------
@@ -31,7 +38,12 @@ class Scan(GofTest):
 class Gap(GofTest):
     """A test for an empty range, ``"gap"``.
 
-    It weighs the largest gap between neighbours, and the gaps beyond the extremes.
+    It combines the largest spacing between neighbouring uniforms F(x) with the spacings beyond
+    the extremes. See [1]_ for the theory of spacings.
+
+    References
+    ----------
+    .. [1] Pyke, R. (1965). Spacings. Journal of the Royal Statistical Society B 27, 395-449.
 
     Examples
     --------
@@ -50,7 +62,13 @@ class Gap(GofTest):
 class Waves(GofTest):
     """A test for ripples and extra modes, ``"waves"``.
 
-    It averages the evidence for 1 to 16 waves, of any phase, in the density of the uniforms.
+    It averages the evidence for a sinusoid of 1 to 16 cycles, of any phase, in the density of the
+    uniforms F(x). It is akin to Neyman's smooth test [1]_, with a trigonometric basis.
+
+    References
+    ----------
+    .. [1] Neyman, J. (1937). Smooth test for goodness of fit. Skandinavisk Aktuarietidskrift 20,
+       149-199.
 
     Examples
     --------
@@ -69,7 +87,13 @@ class Waves(GofTest):
 class Moments(GofTest):
     """A test for a shift, the wrong spread, skew, and long or short tails, ``"moments"``.
 
-    Like Shapiro-Wilk's test it reads the sorted normal scores, but it does so for any law.
+    Like the Shapiro-Wilk test [1]_, it compares order statistics with their expected values. It
+    uses the normal scores of F(x), so it applies to any distribution.
+
+    References
+    ----------
+    .. [1] Shapiro, S. S. and Wilk, M. B. (1965). An analysis of variance test for normality
+       (complete samples). Biometrika 52, 591-611.
 
     Examples
     --------

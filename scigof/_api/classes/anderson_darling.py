@@ -21,6 +21,15 @@ class AndersonDarling(CircularTest):
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
 
+    References
+    ----------
+    .. [1] Anderson, T. W. and Darling, D. A. (1952). Asymptotic theory of certain "goodness of fit"
+       criteria based on stochastic processes. Annals of Mathematical Statistics 23, 193-212.
+    .. [2] Stephens, M. A. (1974). EDF statistics for goodness of fit and some comparisons. Journal
+       of the American Statistical Association 69, 730-737.
+    .. [3] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+
     Examples
     --------
     >>> import scigof
@@ -44,6 +53,11 @@ class ModifiedAndersonDarling(CircularTest):
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
 
+    References
+    ----------
+    .. [1] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+
     Examples
     --------
     >>> import scigof
@@ -60,7 +74,7 @@ class ModifiedAndersonDarling(CircularTest):
 
 @dataclass(frozen=True)
 class ReweightedAndersonDarling(CircularTest):
-    """Liu's R^2, ``"r2"``, which attends to every rank alike; or the same with other weights.
+    """Liu's R^2, ``"r2"``, which is equally sensitive at every rank. Other weights may be given.
 
     The statistic is close to ``sum(w * (U - mu)**2)``, with mu = (1, ..., n) / (n + 1).
 
@@ -72,6 +86,11 @@ class ReweightedAndersonDarling(CircularTest):
         An array of n non-negative weights, or a function from mu to them, is used as it is.
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
+
+    References
+    ----------
+    .. [1] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
 
     Examples
     --------

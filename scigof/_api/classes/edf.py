@@ -16,6 +16,13 @@ class KolmogorovSmirnov(CircularTest):
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
 
+    References
+    ----------
+    .. [1] Stephens, M. A. (1974). EDF statistics for goodness of fit and some comparisons. Journal
+       of the American Statistical Association 69, 730-737.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+
     Examples
     --------
     >>> import scigof
@@ -31,12 +38,19 @@ class KolmogorovSmirnov(CircularTest):
 
 @dataclass(frozen=True)
 class Kuiper(CircularTest):
-    """Kuiper's test, ``"kuiper"``: the largest distances above and below, added.
+    """Kuiper's test, ``"kuiper"``: V = D+ + D-, the largest distances above and below.
 
     Parameters
     ----------
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
+
+    References
+    ----------
+    .. [1] Kuiper, N. H. (1960). Tests concerning random points on a circle. Indagationes
+       Mathematicae (Proceedings) 63, 38-47.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
 
     Examples
     --------
@@ -60,6 +74,15 @@ class CramerVonMises(CircularTest):
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
 
+    References
+    ----------
+    .. [1] Anderson, T. W. and Darling, D. A. (1952). Asymptotic theory of certain "goodness of fit"
+       criteria based on stochastic processes. Annals of Mathematical Statistics 23, 193-212.
+    .. [2] Stephens, M. A. (1974). EDF statistics for goodness of fit and some comparisons. Journal
+       of the American Statistical Association 69, 730-737.
+    .. [3] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+
     Examples
     --------
     >>> import scigof
@@ -76,12 +99,18 @@ class CramerVonMises(CircularTest):
 
 @dataclass(frozen=True)
 class Watson(CircularTest):
-    """Watson's test, ``"watson"``: Cramer-von Mises about the mean distance.
+    """Watson's test, ``"watson"``: Cramer-von Mises with the mean difference subtracted.
 
     Parameters
     ----------
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
+
+    References
+    ----------
+    .. [1] Watson, G. S. (1961). Goodness-of-fit tests on a circle. Biometrika 48, 109-114.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
 
     Examples
     --------

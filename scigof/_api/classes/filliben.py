@@ -9,10 +9,15 @@ from scigof._statistics.table import named
 
 @dataclass(frozen=True)
 class Filliben(GofTest):
-    """Filliben's test, ``"filliben"``: the correlation of the data with their expected quantiles.
+    """Filliben's test, ``"filliben"``: the correlation coefficient of the probability plot.
 
-    Small values count against the hypothesis. It works on the data's own scale, so it has no
-    circularized form.
+    It correlates the sorted data with the medians of their order statistics. Small values count
+    against the hypothesis. It works on the data's own scale, so it has no circularized form.
+
+    References
+    ----------
+    .. [1] Filliben, J. J. (1975). The probability plot correlation coefficient test for normality.
+       Technometrics 17, 111-117.
 
     Examples
     --------

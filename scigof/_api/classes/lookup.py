@@ -42,7 +42,7 @@ _CLASSES = {
 
 @dataclass(frozen=True)
 class OtherTest(CircularTest):
-    """The face of a statistic with no class of its own: a name, or a function in SciPy's style."""
+    """The test for a statistic with no class of its own: a name, or a SciPy-style function."""
 
     function: str | Callable[..., Any]
     circular: str | None = None

@@ -23,7 +23,16 @@ class Omnibus(GofTest):
     Parameters
     ----------
     components : sequence of tests or names, optional
-        By default ``r2``, ``za``, ``r2 avg`` and ``r2 max``, which share one scan.
+        By default ``r2``, ``za``, ``r2 avg`` and ``r2 max``, which are computed together.
+
+    References
+    ----------
+    .. [1] Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing: Examples and
+       Methods for p-Value Adjustment. Wiley.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+    .. [3] Zhang, J. (2002). Powerful goodness-of-fit tests based on the likelihood ratio. Journal
+       of the Royal Statistical Society B 64, 281-294.
 
     Examples
     --------
@@ -57,5 +66,5 @@ _COMBINED = {"omnibus": Omnibus(), "adaptive": Adaptive()}
 
 
 def as_test(statistic: Any, circular: str | None = None) -> GofTest:
-    """Interpret the `statistic` and `circular` arguments of every front door."""
+    """Interpret the `statistic` and `circular` arguments of the public functions."""
     return choose_test(statistic, circular, _COMBINED)

@@ -27,6 +27,14 @@ class Pearson(GofTest):
         A number of about equally likely bins, or their edges on the data's scale; at most
         10,000. By default a table's own cells, or for other data 2 n^0.4 bins.
 
+    References
+    ----------
+    .. [1] Pearson, K. (1900). On the criterion that a given system of deviations from the probable
+       in the case of a correlated system of variables is such that it can be reasonably supposed to
+       have arisen from random sampling. Philosophical Magazine, Series 5, 50, 157-175.
+    .. [2] Moore, D. S. (1986). Tests of the chi-squared type. In D'Agostino, R. B. and Stephens, M.
+       A. (eds.), Goodness-of-Fit Techniques. Marcel Dekker.
+
     Examples
     --------
     Deaths by horse kick in 200 corps-years (von Bortkiewicz, 1898):

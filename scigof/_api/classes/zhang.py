@@ -9,7 +9,7 @@ from scigof._statistics.table import named
 
 @dataclass(frozen=True)
 class Zhang(CircularTest):
-    """Zhang's (2002) tests ``"za"``, ``"zc"`` and ``"zk"``.
+    """Zhang's likelihood-ratio tests ``"za"``, ``"zc"`` and ``"zk"``.
 
     Parameters
     ----------
@@ -18,6 +18,13 @@ class Zhang(CircularTest):
         C or K costs n^2, and is limited to n = 10,000.
     circular : {None, "avg", "max"}
         How to pool the statistic over the n + 1 rotations of the sample, if at all.
+
+    References
+    ----------
+    .. [1] Zhang, J. (2002). Powerful goodness-of-fit tests based on the likelihood ratio. Journal
+       of the Royal Statistical Society B 64, 281-294.
+    .. [2] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
 
     Examples
     --------

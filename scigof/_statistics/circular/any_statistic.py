@@ -40,7 +40,7 @@ def rotate(uniforms: Uniforms, statistic: Callable[[Uniforms], Floats]) -> Float
 
 
 def _log_arcs(circle: Circle, row: int, start: int) -> LogTails:
-    """Return log d and log(1 - d) from one point, each from the shorter way to compute it."""
+    """Return log d and log(1 - d) for the arcs d from one point, both without cancellation."""
     points = circle.points[row]
     here, later, earlier = points[start], points[start + 1 :], points[:start]
     forward = np.log(np.concatenate([later - here, earlier - (here - 1)]))

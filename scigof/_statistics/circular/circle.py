@@ -1,4 +1,4 @@
-"""Lay a sample on the circle so that every arc is accurate, however far out it lies."""
+"""Positions of a sample on the circle, such that arcs are accurate even in the far tails."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ class Circle:
         return by_point
 
     def add_remote_arcs(self, sums: Floats, tables: Floats) -> None:
-        """Replace the stand-in arcs by the true ones in `sums[statistic, row, point]`."""
+        """Correct `sums[statistic, row, point]` for the placeholder positions of remote points."""
         for row, remote in self.remote.items():
             for lag, error in self._remote_errors(row):
                 for end, first in enumerate((remote.start, remote.start + lag)):
@@ -94,7 +94,7 @@ def _distances(logs: Floats, plain: Floats) -> tuple[Floats, Floats]:
 
 
 def _pull_apart(positive: Floats) -> Floats:
-    """Lower sorted positive doubles by the fewest units in the last place that part them."""
+    """Return sorted positive doubles, lowered by the fewest ulps that make them distinct."""
     rank = np.arange(positive.size)
     bits = np.ascontiguousarray(positive).view(np.int64) - rank
     return (np.minimum.accumulate(bits[::-1])[::-1] + rank).view(np.float64)

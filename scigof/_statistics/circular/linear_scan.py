@@ -1,4 +1,4 @@
-"""All rotations of a log statistic in linear time, by a hierarchical sum.
+"""All rotations of a log statistic in linear time, by a fast multipole method.
 
 An arc's term is weight(lag) * log(length). Between two boxes of consecutive points that are
 well apart in both index and value it is smooth, so it is interpolated on a small grid and the
@@ -47,7 +47,7 @@ class Tree:
         self._leaf_basis = index_basis(LEAF, np.arange(LEAF))
 
     def suits_weights(self) -> bool:
-        """Tell whether the weights are smooth over most lags, as the method needs to gain."""
+        """Return whether the weights are smooth over most lags; if not, the tree saves no time."""
         lags = np.linspace(8 * LEAF, self._points - 8 * LEAF, 16).astype(int).tolist()
         return sum(self._index_kernels(LEAF, lag) is None for lag in lags) <= 4
 

@@ -35,7 +35,7 @@ class Scan:
                 )
 
     def rotations(self, circle: Circle) -> Floats:
-        """Return T_c by [statistic, row, c]."""
+        """Return the statistic T_c of each rotation c, by [statistic, row, c]."""
         if self._tree is None:
             sums = quadratic_scan.arc_sums(circle.points, self._tables)
         else:

@@ -1,4 +1,4 @@
-"""The coefficients that define a log statistic."""
+"""The coefficients of a log statistic: one that is linear in log U_i and log(1 - U_i)."""
 
 import hashlib
 from dataclasses import dataclass

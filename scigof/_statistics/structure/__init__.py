@@ -1,1 +1,1 @@
-"""Statistics of a regression's residuals, row by row: along its terms, and as a whole."""
+"""Checks of a regression's residuals: against each term, and of the model as a whole."""

@@ -40,7 +40,7 @@ class Zeros(Check):
     def of_draw(self, draw: Draw) -> Floats:
         chances = draw.residuals.zero_probabilities()
         surplus = ((draw.residuals.law.response == 0) - chances).sum(axis=1)
-        # Where no zero is seen or expected, the last digits must not be ranked.
+        # Round, so that samples tie when no zero is seen and hardly any is expected.
         return np.round(surplus / np.sqrt((chances * (1 - chances)).sum(axis=1) + 0.25), 2)
 
     def finding(self, residuals: Any) -> str:
@@ -77,6 +77,7 @@ def correlations(z: Floats, lags: Ints) -> Floats:
 
 
 def lags_of(model: Any) -> Ints:
+    """Return the lags to check: 1 to at most 10, and one and two seasons."""
     period = getattr(model, "period", 0)
     seasons = [lag for lag in (period, 2 * period) if 0 < lag < model.n / 2]
     return np.union1d(np.arange(1, np.clip(model.n // 5, 1, _LAGS) + 1), seasons).astype(np.intp)

@@ -44,7 +44,7 @@ class ModelCheck(HarmonicP):
 
 
 def axes(model: RegressionModel) -> dict[str, Term]:
-    """Return the terms to look along. The fitted values are one, unless they repeat another."""
+    """Return the terms to check, and the fitted values unless they are equivalent to a term."""
     terms = {
         ("`fitted`" if term.name == "fitted" else term.name): term for term in model.used.terms
     }
@@ -84,7 +84,7 @@ def _along_terms(model: RegressionModel) -> list[Statistic]:
                 Mean((name,), beyond(model.basis, model.whiten(np.c_[s * s - 1, s**3 - 3 * s])))
             )
         if "spread" in model.checks:
-            # The rarest levels of a large factor join its first.
+            # The rarest levels of a large factor are merged with its reference level.
             columns = indicators(term) if term.levels else np.c_[s, s * s]
             common = np.sort(
                 np.argsort(-(columns != 0).sum(axis=0), kind="stable")[:_MOST_DIRECTIONS]

@@ -11,7 +11,7 @@ from scigof._models.model import Draw
 from scigof._models.regression.description import Term
 from scigof._statistics.base import Statistic, log_mixture
 
-_SECOND = 0.3  # the weight of a cubic bend beside a quadratic one, or of a curve beside a trend
+_SECOND = 0.3  # relative weight of the second direction: cubic for a mean, quadratic for a spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Check(Statistic):
     rotates, needs_data, least = False, True, -np.inf
 
     def finding(self, residuals: Any) -> str:
-        """Say what the first sample shows, and the usual mend."""
+        """Return the fault that the first sample shows, in words, with the usual remedy."""
         raise NotImplementedError
 
 
@@ -34,7 +34,7 @@ def indicators(term: Term) -> Floats:
 
 
 def beyond(basis: Floats, columns: Floats) -> Floats:
-    """Return orthonormal columns for what each adds to the basis, and to those before it."""
+    """Return `columns` orthonormalized against `basis` and each other, less dependent ones."""
     found = columns[:, :0]
     for column in columns.T:
         rest = column / (np.abs(column).max() or 1.0)
@@ -47,7 +47,10 @@ def beyond(basis: Floats, columns: Floats) -> Floats:
 
 
 def _pooled(scores: Floats, ordered: bool) -> Floats:
-    """Of ordered directions, the first is the likelier. Others count alike."""
+    """Return one statistic from standard scores: half their sum of squares.
+
+    If they are `ordered`, return instead a log mean likelihood ratio that favours the first.
+    """
     if ordered:
         return log_mixture(scores**2 / 2, np.array([1, _SECOND])[: scores.shape[1]])
     return (scores**2).sum(axis=1) / 2
@@ -55,7 +58,7 @@ def _pooled(scores: Floats, ordered: bool) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Mean(Check):
-    """The directions are whitened, and orthogonal to the design."""
+    """A score test for adding `directions`, whitened and orthogonal to the design, to the mean."""
 
     terms: tuple[str, ...]
     directions: Floats
@@ -70,7 +73,7 @@ class Mean(Check):
     def of_draw(self, draw: Draw) -> Floats:
         scores, variance = draw.residuals.scores
         totals = scores @ self.directions
-        if variance is not None:  # each sample's own weights leave it its own information
+        if variance is not None:  # the weights, and so the information, differ between samples
             inverse, basis = draw.residuals.inverse_information, draw.residuals.model.basis
             for k, direction in enumerate(self.directions.T):
                 weighted = variance * direction
@@ -89,7 +92,7 @@ class Mean(Check):
 
 @dataclass(frozen=True, eq=False)
 class Spread(Check):
-    """Squared residuals against centred directions, studentised as by Koenker (1981)."""
+    """A score test for heteroscedasticity along `directions`, studentised as by Koenker (1981)."""
 
     term: str
     directions: Floats
