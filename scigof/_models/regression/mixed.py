@@ -17,6 +17,12 @@ from scigof._models.regression.residuals import Conditional
 _LEAST_GROUPS = 5  # to see any shape in their effects
 
 
+def _block_diagonal(blocks: list[Floats]) -> sparse.csr_array:
+    """Return the sparse array with these blocks on its diagonal."""
+    # The first block sets the result's type; SciPy 1.18 warns if all are dense.
+    return sparse.block_diag([sparse.coo_array(blocks[0]), *blocks[1:]], format="csr")
+
+
 class MixedModel(RegressionModel):
     def __init__(self, regression: Regression, step: Cells | float | None) -> None:
         super().__init__(regression)
@@ -81,10 +87,8 @@ class MixedModel(RegressionModel):
             inverse_roots.append((axes * (1 - (1 + variances) ** -0.5)) @ axes.T)
             places += kept
             self._log_determinant += np.log1p(variances).sum()
-        self._spans = sparse.csr_array(sparse.block_diag(spans))[np.argsort(order)]
-        self._roots, self._shrink = (
-            sparse.csr_array(sparse.block_diag(each)) for each in (roots, inverse_roots)
-        )
+        self._spans = _block_diagonal(spans)[np.argsort(order)]
+        self._roots, self._shrink = _block_diagonal(roots), _block_diagonal(inverse_roots)
         self._places = np.array(places)
 
     def whiten(self, columns: Floats) -> Floats:
