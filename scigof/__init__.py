@@ -42,7 +42,7 @@ from scigof._results.plots.tables import plot_compare, plot_power
 from scigof._results.region import Region
 from scigof._results.result import GofResult
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Adaptive",

@@ -1,31 +1,90 @@
-"""Programs and pickles from release 0.1.0 keep working. `record.py` made the files here."""
+"""Programs and pickles from every release keep working. `record.py` made the files here.
+
+A case whose outcome has since been corrected is listed in `corrections.py`.
+"""
 
 import json
 import pickle
+import re
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
+from numpy.lib import NumpyVersion
 from scipy import stats
 
 import scigof
 from tests.helpers import grid
 from tests.release import cases
+from tests.release.corrections import CORRECTED, corrected
+from tests.release.releases import LATEST, RELEASES, plain, table_facts
 
 FOLDER = Path(__file__).parent
-RECORDED = json.loads((FOLDER / "0.1.0.json").read_text())
+RECORDED = {version: json.loads((FOLDER / f"{version}.json").read_text()) for version in RELEASES}
+OLDER_THAN_RECORDED = (
+    NumpyVersion(np.__version__) < "2.0.0" or NumpyVersion(scipy.__version__) < "1.17.0"
+)
 NOTHING_TO_PLOT = ("lambda", "propagated")
+# Figures are slow, so one of each kind is drawn. Every stored model is rebuilt for its region.
+PLOTTED = {
+    "0.1.0": [name for name in cases.RESULTS if " max" not in name],
+    "0.2.0": [
+        *NOTHING_TO_PLOT,
+        *["custom", "own family", "own logpdf", "counts", "adaptive, rejected", "angles"],
+        *["rounded down", "free edge, by cells", "pearson, binned", "own scheme", "late entry"],
+        *["left, random", "current status", "truncated", "Gamma GLM", "check_model, OLS, curved"],
+        *["check_model, HurdleCountModel", "check_model, MixedLM", "check_model, ARIMA"],
+    ],
+}
+# Columns that rest on simulation, or are prose.
+UNPINNED = ("pvalue", "pvalue_se", "qvalue", "n_simulations", "power", "se", "n_failed", "message")
+# Tables of a combined test, whose statistic is itself a simulated p-value.
+COMBINED = (
+    "compare, labelled",
+    "compare, unfittable",
+    "find_distribution",
+    "screen",
+    "screen, by",
+)
 
 
-def stored(kind, name):
-    with zipfile.ZipFile(FOLDER / "0.1.0.zip") as archive:
-        return pickle.loads(archive.read(f"{kind}/{name}"))
+def each_case(kind, keep=lambda version, name: True):
+    pairs = [(version, name) for version in RELEASES for name in RECORDED[version].get(kind, ())]
+    return pytest.mark.parametrize(("version", "name"), [pair for pair in pairs if keep(*pair)])
 
 
-def stored_again(kind, name):
-    return pickle.loads(pickle.dumps(stored(kind, name)))
+def stored(version, kind, name):
+    with zipfile.ZipFile(FOLDER / f"{version}.zip") as archive:
+        data = archive.read(f"{kind}/{name}")
+    try:
+        return pickle.loads(data)
+    except (AttributeError, ValueError) as error:
+        if OLDER_THAN_RECORDED and re.search(r"BitGenerator|module 'scipy\.", str(error)):
+            pytest.skip("it holds an object of a later NumPy or SciPy, which this one cannot open")
+        raise
+
+
+def stored_again(version, kind, name):
+    return pickle.loads(pickle.dumps(stored(version, kind, name)))
+
+
+@cache
+def fresh(name):
+    return LATEST.results[name]()
+
+
+def tolerance(name):
+    """Return the relative error allowed, which is larger where SciPy or statsmodels optimises."""
+    return 1e-3 if name.startswith(("fitted by SciPy", "check_", "quantile_residuals")) else 1e-6
+
+
+def simulation_error(p, count):
+    """Return 3.5 standard errors of the difference between two simulated p-values."""
+    return 3.5 * np.sqrt(2 * (p + 0.01) * (1.01 - p) / count)
 
 
 def assert_same(found, recorded, rel=1e-6):
@@ -41,10 +100,11 @@ def assert_same(found, recorded, rel=1e-6):
         assert found == recorded
 
 
-def assert_facts(result, recorded, rel=1e-6):
+def assert_facts(result, recorded, rel, excused=()):
     found = cases.facts(result)
     found["keys"] = [key for key in found["keys"] if key in recorded["keys"]]  # more may come
-    assert_same(found, recorded, rel)
+    for key in recorded.keys() - {*excused}:
+        assert_same(found[key], recorded[key], rel)
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +112,22 @@ def interface():
     return cases.interface()
 
 
-def test_every_name_signature_and_default_stays(interface):
-    for name, recorded in RECORDED["interface"].items():
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_case_is_recorded(version):
+    for kind, named in RELEASES[version]._asdict().items():
+        assert list(RECORDED[version].get(kind, ())) == list(named)
+
+
+def test_every_correction_names_a_recorded_case_and_a_reason():
+    for (version, name), correction in CORRECTED.items():
+        assert any(name in named for named in RELEASES[version])
+        assert correction.parts
+        assert correction.reason
+
+
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_name_signature_and_default_stays(version, interface):
+    for name, recorded in RECORDED[version]["interface"].items():
         assert name in interface
         if recorded is None:
             continue
@@ -65,38 +139,42 @@ def test_every_name_signature_and_default_stays(interface):
         assert found[: len(positional)] == positional, name
 
 
-@pytest.mark.parametrize("name", cases.RESULTS)
-def test_calls_give_the_released_results(name):
-    result, recorded = cases.RESULTS[name](), RECORDED["results"][name]
-    # SciPy's optimiser stops at 1e-4.
-    assert_facts(result, recorded["facts"], 1e-3 if name == "fitted by SciPy" else 1e-6)
-    p, count = recorded["pvalue"], result.n_simulations
-    error = np.sqrt(2 * (p + 0.01) * (1.01 - p) / count) if count else 1e-6
-    if name != "coarse":  # its p-value was too large, and is corrected
-        assert result.pvalue == pytest.approx(p, abs=3.5 * error, nan_ok=True)
+@each_case("results")
+def test_calls_give_the_released_results(version, name):
+    result, recorded = fresh(name), RECORDED[version]["results"][name]
+    excused = corrected(version, name)
+    assert_facts(result, recorded["facts"], tolerance(name), excused)
+    if "pvalue" not in excused:
+        p, count = recorded["pvalue"], result.n_simulations
+        error = simulation_error(p, count) if count else 3.5e-6
+        assert result.pvalue == pytest.approx(p, abs=error, nan_ok=True)
+    if "distance" in recorded and "distance" not in excused:
+        assert_same(result.distance, recorded["distance"], tolerance(name))
 
 
-@pytest.mark.parametrize("load", [stored, stored_again])
-@pytest.mark.parametrize("name", cases.RESULTS)
-def test_stored_results_open_whole(name, load):
-    result, recorded = load("results", name), RECORDED["results"][name]
-    assert_facts(result, recorded["facts"], 1e-14)
-    assert_same([result.pvalue, result.statistic], [recorded["pvalue"], recorded["statistic"]], 0)
-    if recorded["critical_value"] is not None:
-        assert_same(result.critical_value(0.1), recorded["critical_value"])
-    assert (result.worst_region is None) == (recorded["region"] is None)
-    # Later releases find the region, and lay out the components, in their own way.
-    kept = [
-        line for line in recorded["text"] if not line.startswith(("worst fit", "statistic", " "))
-    ]
-    assert [line for line in str(result).splitlines() if line in kept] == kept
-    assert all(0 < part.adjusted_pvalue <= 1 for part in result.components.values())
-    assert result.method in result._repr_html_()
+@each_case("results")
+def test_stored_results_open_whole(version, name):
+    recorded = RECORDED[version]["results"][name]
+    for result in (stored(version, "results", name), stored_again(version, "results", name)):
+        assert_facts(result, recorded["facts"], 1e-14)
+        for key in ("pvalue", "statistic"):
+            assert_same(getattr(result, key), recorded[key], 0)
+        if recorded["critical_value"] is not None:
+            assert_same(result.critical_value(0.1), recorded["critical_value"])
+        assert (result.worst_region is None) == (recorded["region"] is None)
+        if "distance" in recorded:
+            assert_same(result.distance, recorded["distance"])
+        # Later releases find the region, and lay out the components, in their own way.
+        free = ("worst fit", "statistic", " ")
+        kept = [line for line in recorded["text"] if not line.startswith(free)]
+        assert [line for line in str(result).splitlines() if line in kept] == kept
+        assert all(0 < part.adjusted_pvalue <= 1 for part in result.components.values())
+        assert result.method in result._repr_html_()
 
 
-@pytest.mark.parametrize("name", [name for name in cases.RESULTS if " max" not in name])
-def test_stored_results_plot(name):
-    result = stored("results", name)
+@each_case("results", lambda version, name: name in PLOTTED[version])
+def test_stored_results_plot(version, name):
+    result = stored(version, "results", name)
     if name in NOTHING_TO_PLOT:
         with pytest.raises(ValueError, match="nothing to plot"):
             result.plot()
@@ -104,20 +182,54 @@ def test_stored_results_plot(name):
         assert all(ax.has_data() or ax.texts for ax in result.plot().axes)
 
 
-@pytest.mark.parametrize("name", cases.RESULTS)
-def test_stored_results_give_the_region_of_a_fresh_one(name):
-    if name not in NOTHING_TO_PLOT:
-        assert_same(
-            stored("results", name).worst_region, list(cases.RESULTS[name]().worst_region), 1e-3
-        )
+@each_case("results", lambda _, name: name not in NOTHING_TO_PLOT)
+def test_stored_results_give_the_region_of_a_fresh_one(version, name):
+    region = stored(version, "results", name).worst_region
+    assert isinstance(region, scigof.Region)
+    if "region" not in corrected(version, name):
+        assert_same(region, list(fresh(name).worst_region), 1e-3)
 
 
-@pytest.mark.parametrize("name", cases.OBJECTS)
-def test_other_objects_stay_and_open(name):
-    make, read = cases.OBJECTS[name]
-    for each in (make(), stored("objects", name), stored_again("objects", name)):
-        assert_same(read(each), RECORDED["objects"][name])
-        assert type(each) is type(make())
+@each_case("objects")
+def test_other_objects_stay_and_open(version, name):
+    (make, read), recorded = LATEST.objects[name], RECORDED[version]["objects"][name]
+    made = make()
+    if "value" not in corrected(version, name):
+        assert_same(read(made), recorded)
+    for load in (stored, stored_again):
+        opened = load(version, "objects", name)
+        assert_same(read(opened), recorded)
+        assert type(opened) is type(made)
+
+
+@each_case("tables")
+def test_tables_keep_their_layout_and_figures(version, name):
+    found, recorded = table_facts(LATEST.tables[name]()), RECORDED[version]["tables"][name]
+    excused = corrected(version, name)
+    new, old = found["columns"], recorded["columns"]
+    assert [column for column in new if column in old] == list(old)  # more may come
+    assert found["index names"] == recorded["index names"]
+    if "index" not in excused:
+        assert found["index"] == recorded["index"]
+    unpinned = {*UNPINNED, *(["statistic"] if name in COMBINED else [])}
+    for column in old.keys() - {*excused}:
+        assert found["kinds"][column] == recorded["kinds"][column], column
+        if column not in unpinned:
+            assert_same(new[column], old[column], tolerance(name))
+    if "pvalue" in old and "pvalue" not in excused:
+        counts = old.get("n_simulations", [99] * len(old["pvalue"]))
+        for p, q, count in zip(old["pvalue"], new["pvalue"], counts, strict=True):
+            error = simulation_error(p, count) if count else 0.01
+            assert q == pytest.approx(p, abs=error, nan_ok=True)
+    if "power" in old and "power" not in excused:
+        assert (np.abs(np.subtract(new["power"], old["power"])) <= 5 * np.array(old["se"])).all()
+
+
+@each_case("tables", lambda _, name: name.startswith(("compare", "find_distribution", "screen")))
+def test_what_stored_tables_hold_opens(version, name):
+    held, recorded = stored(version, "tables", name), RECORDED[version]["tables"][name]["columns"]
+    assert "params" in held
+    assert_same(plain(held), {column: recorded[column] for column in held}, 0)
 
 
 def test_a_stored_result_agrees_with_a_fresh_one():

@@ -1,0 +1,25 @@
+"""The recorded outcomes that a later release has corrected.
+
+Only a fresh call is excused, and only in the parts that are named. What was stored must still open
+as it was. Each correction also belongs under "Corrected results" in the changelog.
+"""
+
+from typing import NamedTuple
+
+
+class Correction(NamedTuple):
+    # For a result: "pvalue", "region", "distance", or a key of `cases.facts`. For a table: "index",
+    # or a column. For any other object: "value".
+    parts: tuple[str, ...]
+    reason: str
+
+
+# (the release that recorded it, the case): what differs now, and why
+CORRECTED = {
+    ("0.1.0", "coarse"): Correction(("pvalue",), "The p-value of very coarse data was too large."),
+}
+
+
+def corrected(version, name):
+    """Return the parts of a case in which a fresh call may differ from a release's record."""
+    return CORRECTED[version, name].parts if (version, name) in CORRECTED else ()
