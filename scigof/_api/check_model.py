@@ -1,4 +1,4 @@
-"""The front door that says what is wrong with a regression."""
+"""`check_model`, which tests a regression and says what is wrong with it."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +22,7 @@ from scigof._statistics.structure.model_check import MOST_INTERACTING, ModelChec
 from scigof._statistics.structure.term_checks import Check
 from scigof._statistics.table import Face
 
-_NOTABLE = 0.05  # the adjusted p-value of a finding
+_NOTABLE = 0.05  # the largest adjusted p-value that is reported as a finding
 _MOST_FINDINGS = 5
 
 
@@ -104,7 +104,7 @@ class _Checks(Face):
 
 
 def _order(order: Any, results: Any, model: RegressionModel) -> Ints:
-    """Return the tested rows in time; those of a mixed model, one group after another."""
+    """Return the indices of the tested rows in time order; for a mixed model, group by group."""
     if order is True or order is np.True_:
         return np.arange(model.n)
     import pandas

@@ -85,13 +85,13 @@ _CELLS = {
 
 
 def install(public: State) -> None:
-    """Make every name of format 1 importable. A class that still has its name serves as it is."""
+    """Make every name of format 1 importable. A name that is still public maps to itself."""
     special = {
         "AndersonResult": _converting(AndersonResult, _anderson_state),
         "FitResult": _converting(FitResult, _fit_state),
         "ScipyStatistic": OtherTest,
         "Simulation": Simulation,
-        "check_model": type("check_model", (), {}),  # a private function, and not today's
+        "check_model": type("check_model", (), {}),  # private in 0.1.0; unrelated to the public one
         "Status": _STATUSES.__getitem__,
         "_LocalPerturbation": LocalPerturbation,
         "_restore": _restore,

@@ -1,4 +1,4 @@
-"""The alternative of the paper's power study."""
+"""The alternative distribution in the power study of Liu's paper."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from scigof._pickling import Call
 
 
 class LocalPerturbation(stats.rv_continuous):
-    """Density 1 + tau on (eta - sigma, eta], paid for just above eta."""
+    """The uniform density, raised to 1 + tau on (eta - sigma, eta] and lowered just above eta."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # It has no public name, so it is stored as an attribute of something that has.
@@ -54,6 +54,11 @@ def local_perturbation(eta: float, sigma: float, tau: float) -> Any:
     Returns
     -------
     frozen SciPy distribution
+
+    References
+    ----------
+    .. [1] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The front doors for statsmodels regressions."""
+"""`check_residuals` and `quantile_residuals`, for statsmodels regressions."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -71,23 +71,28 @@ def check_residuals(
 def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
     """Return residuals that are close to standard normal if the model is right.
 
-    Each is the normal quantile of the response's fitted distribution function (Dunn and Smyth,
-    1996). For a linear model that is the internally studentized residual; for a mixed model,
-    the one within its group; and for a time series, the standardised one-step error.
+    Each is the normal quantile of the response's fitted distribution function [1]_. For a linear
+    model that is the internally studentized residual; for a mixed model, the one within its
+    group; and for a time series, the standardised one-step error.
 
     Parameters
     ----------
     results : statsmodels results object
         As for `check_residuals`.
     rng : int or numpy.random.Generator, optional
-        Places each count within its jump. The same seed gives the residuals that
-        `check_residuals` tests.
+        Randomizes the residuals of counts, between F(y - 1) and F(y). The same seed gives the
+        residuals that `check_residuals` tests.
 
     Returns
     -------
     pandas.Series
         On the model's own index, with NaN for rows of zero weight or leverage one, and for
         burn-in. A row with a frequency weight is repeated.
+
+    References
+    ----------
+    .. [1] Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals. Journal of
+       Computational and Graphical Statistics 5, 236-244.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Lay angles out along one turn, so that the grid they were recorded on is whole."""
+"""Map angles into one turn, cut so that their rounding grid stays regular."""
 
 import numpy as np
 

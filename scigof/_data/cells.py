@@ -15,15 +15,15 @@ class Cells:
         raise NotImplementedError
 
     def position(self, x: Floats) -> Floats:
-        """The cell number of a value, with a fraction for its place in the cell."""
+        """Return the fractional cell number of each value."""
         raise NotImplementedError
 
     def value(self, number: Floats) -> Floats:
-        """The value that is recorded for a cell."""
+        """Return the value that is recorded for each cell."""
         raise NotImplementedError
 
     def number(self, x: Floats) -> Floats:
-        """The cell that a value falls in."""
+        """Return the number of the cell that each value falls in."""
         return np.rint(self.position(x))
 
     def upper_edge(self, number: Floats) -> Floats:

@@ -12,10 +12,10 @@ _NEIGHBOURS = 4  # observations on each side of a gap that set its local step
 
 
 def local_cells(values: Floats, counts: Ints) -> LocalCells:
-    """Divide each gap by the smallest gap among the nearest observations.
+    """Return cells that split each gap into steps the size of the smallest gap nearby.
 
     The window counts observations, not distinct values: between two much repeated values
-    it sees no other gap, and beside a heap among exact values it sees small ones.
+    it sees no other gap, and beside a tie among exact values it sees small ones.
     """
     gaps = np.diff(values)
     steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]

@@ -1,4 +1,4 @@
-"""The distribution that recorded data show by themselves: Kaplan-Meier's, or Turnbull's."""
+"""The nonparametric estimate of the CDF of censored or truncated data: Kaplan-Meier or Turnbull."""
 
 import numpy as np
 
@@ -12,9 +12,10 @@ _MAX_STEPS = 2000
 def hazards(
     times: Floats, ends: Bools, counts: Floats, entries: Floats, ties_at_risk: bool
 ) -> tuple[Floats, Floats]:
-    """Return the times at which rows marked `ends` end, and the hazard at each.
+    """Return the distinct event times, and the hazard at each.
 
-    The other rows are known to last to their time: through it if `ties_at_risk`.
+    `ends` marks the events, and `entries` are the left-truncation times. The other rows are
+    right-censored, and at risk at their own time if `ties_at_risk`.
     """
     steps, places = np.unique(times[ends], return_inverse=True)
     ended = np.bincount(places, counts[ends])
@@ -44,8 +45,8 @@ def nonparametric_cdf(rows: Rows) -> tuple[Floats, Floats, str]:
         name = "Data" if ends.all() and (low == low[0]).all() else "Kaplan-Meier"
         return steps, 1 - np.cumprod(1 - hazard), name
 
-    # Each row shares its count among the steps inside it, and stands for unseen rows outside
-    # its window (Turnbull, 1976).
+    # Turnbull's (1976) self-consistency iteration: each row shares its count among the steps inside
+    # it, and is weighted up for truncation.
     marks = np.append(marks[:: -(-marks.size // _MAX_STEPS)][:-1], [marks[-1], np.inf])
 
     def span(below: Floats, above: Floats) -> tuple[np.ndarray, np.ndarray]:

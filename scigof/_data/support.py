@@ -1,4 +1,4 @@
-"""The cells that meet a support, and the values that stand for those on its edges."""
+"""Rounding cells restricted to a distribution's support."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,10 @@ from scigof._data.cells import Cells
 
 @dataclass(frozen=True)
 class Support:
-    """The cells that meet a fixed support, and the values that stand for those on its edges."""
+    """The cells that overlap a fixed support, numbered `first` to `last`.
+
+    A value recorded on a support bound is replaced by `lowest` or `highest`, which lie inside.
+    """
 
     cells: Cells
     first: float = -np.inf
@@ -32,7 +35,7 @@ class Support:
         return np.clip(numbers, self.first, self.last, out=numbers)
 
     def inside(self, x: Floats) -> Floats:
-        """Move values on an edge to the middle of what the support leaves of their cell."""
+        """Return x, with values on a bound moved to the middle of their cell's part inside."""
         return (
             x
             if np.isinf([self.lowest, self.highest]).all()

@@ -1,4 +1,4 @@
-"""Refuse a distribution function that is none."""
+"""Checks that a CDF is non-decreasing and lies in [0, 1]."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ _SLACK = 1e-7  # SciPy's own quadratures are no better
 
 
 def _unsound(u: Floats) -> Bools:
-    """Mark the rows, from sorted values, that no CDF could give."""
+    """Return which rows of CDF values at sorted points decrease, leave [0, 1] or hold NaN."""
     falls = (u[..., 1:] < u[..., :-1] - _SLACK).any(axis=-1)
     return falls | ~(np.abs(u - 0.5) <= 0.5 + _SLACK).all(axis=-1)
 
 
 def guarded(family: Family, u: Floats) -> Floats:
-    """Return replicates' probabilities with their noise removed, and NaN in unsound rows."""
+    """Return rows of CDF values with rounding error repaired, and NaN for invalid rows."""
     if family.trusted:
         return u
     return np.where(_unsound(u)[:, None], np.nan, np.maximum.accumulate(np.clip(u, 0, 1), axis=1))
@@ -23,7 +23,7 @@ def guarded(family: Family, u: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def check_cdf(family: Family, x: Floats, params: Params) -> None:
-    """Check the CDF at sorted rows of the user's own values."""
+    """Raise if the CDF is invalid at sorted rows of the user's own values."""
     if family.trusted:
         return
     x = family.wrap(np.atleast_2d(x), params)

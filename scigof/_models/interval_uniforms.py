@@ -1,4 +1,4 @@
-"""Place rows that stand for intervals, within their probability."""
+"""Uniforms for tied, censored or binned values, spread evenly over their probability intervals."""
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def place(below: Floats, above: Floats, counts: Floats, n: int) -> Floats:
 
 @np.errstate(divide="ignore", invalid="ignore")
 def totals_at(u: Floats, below: Floats, above: Floats, counts: Floats) -> Floats:
-    """Return how much of one sample's rows, spread as in `place`, lies up to each of u."""
+    """Return one sample's cumulative count at each u, with rows spread as in `place`."""
     wide = above - below > 1e-9
     slopes = np.where(wide, counts / (above - below), 0.0)
 

@@ -1,4 +1,4 @@
-"""Sorted probability transforms: what models give and statistics take."""
+"""Sorted probability integral transforms F(x), which models pass to the statistics."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ LOG_FLOOR = -1e140
 
 @dataclass(frozen=True)
 class Uniforms:
-    """Rows of sorted uniforms, with log u and log(1 - u) for the rows that reach far out."""
+    """Rows of sorted uniforms, with accurate logs for rows that come within `FAR` of 0 or 1."""
 
     values: Floats
     far_rows: dict[int, LogTails] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Uniforms:
 
 
 def with_far_tails(values: Floats, get_tails: Callable[[Ints, Ints], LogTails]) -> Uniforms:
-    """Wrap sorted rows, asking `get_tails(rows, columns)` only for the ends of far rows."""
+    """Return `Uniforms` of sorted rows; `get_tails(rows, columns)` gives the extremes' logs."""
     far = np.flatnonzero((values[:, 0] < FAR) | (values[:, -1] > 1 - FAR))
     if far.size == 0:
         return Uniforms(values)

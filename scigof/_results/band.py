@@ -48,7 +48,7 @@ def replicates(model: Model, evaluator: Evaluator, level: float, engine: Engine)
 
 
 def simultaneous_reach(scores: Floats, level: float) -> tuple[Floats, Floats]:
-    """Return centres and half-widths that hold all the columns of a further row at once."""
+    """Return centres and half-widths that cover all of a new row with probability `level`."""
     count = len(scores)
     centre, spread = scores.mean(axis=0), scores.std(axis=0, ddof=1) + 1e-3
     # Each replicate is measured against the others alone, as the observed sample is.
@@ -64,7 +64,7 @@ def simultaneous_band(model: Model, level: float, engine: Engine) -> Band:
         replicates(model, _AtRanks(ranks), level, engine),
         (ranks + 1.0, model.n - ranks),
     )
-    # Through the law of an order statistic each rank is close to normal, whatever was fitted.
+    # The beta CDF and the probit make each order statistic nearly normal, even after fitting.
     scores = special.ndtri(np.clip(special.betainc(*shapes, uniforms), 1e-15, 1 - 1e-15))
     centre, reach = simultaneous_reach(scores, level)
     lower, upper = (

@@ -1,4 +1,4 @@
-"""What kind of departure a sample shows, in a user's words. It describes, and does not test."""
+"""Describe in words how a sample departs from the hypothesis. This is not a test."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,9 +10,9 @@ from scigof._nulls.protocol import Component
 from scigof._statistics import gap, moments, scan, waves
 from scigof._statistics.base import log_mixture
 
-# A departure of the whole shape also leaves piles and gaps, so it is the simpler account of them.
+# Favours findings about the overall shape, since a wrong shape also causes clusters and gaps.
 _SIMPLER = 2.5
-_NOTABLE = 6.0  # of a second finding, in log odds
+_NOTABLE = 6.0  # the least log odds of a second finding
 _SHAPES = (
     ("shifted downward", "shifted upward"),
     ("too little spread", "too much spread"),
@@ -24,12 +24,12 @@ _SHAPES = (
 class Finding(NamedTuple):
     words: str
     in_tails: bool = False
-    sign: int = 0  # whether its region holds too many values, too few, or either
+    sign: int = 0  # its region holds too many values (1), too few (-1), or either (0)
 
 
 @np.errstate(all="ignore")
 def findings(uniforms: Uniforms) -> list[Finding]:
-    """Return the best account of the first sample, and a second one if that is needed too."""
+    """Return the strongest finding for the first sample, and a second if that is strong too."""
     odds = _log_odds(uniforms)
     first, *others = sorted(odds, key=odds.__getitem__, reverse=True)
     rest = [f for f in others if odds[f] > max(_NOTABLE, odds[first] / 2)]
@@ -42,7 +42,7 @@ def _log_odds(uniforms: Uniforms) -> dict[Finding, float]:
     far = -np.log(2 * n) - tails
     outliers = far > 3
     if 0 < outliers.sum() <= max(3, n // 200):
-        # They would pass for any shape, so the shape is read with them drawn in.
+        # Outliers would distort the shape scores, so clip them first.
         named = "an outlier" if outliers.sum() == 1 else "outliers"
         odds[Finding(named, True, 1)] = float(far[outliers].sum())
         uniforms = Uniforms(np.clip(u, 0.1 / n, 1 - 0.1 / n))
@@ -63,10 +63,10 @@ def _log_odds(uniforms: Uniforms) -> dict[Finding, float]:
 
 
 def strongest_first(checks: Mapping[str, Component]) -> list[str]:
-    """Order the checks of a model.
+    """Return the names of a model's checks, by increasing adjusted p-value.
 
-    Glaring ones tie at the smallest p-value. Then those along a term lead, by their chi-squares,
-    since a wrong mean or spread spoils the rest.
+    Strong ones tie at the smallest possible p-value. Checks of a term then come first, by their
+    statistics, since a wrong mean or spread also fails the other checks.
     """
 
     def rank(name: str) -> tuple[float, float, bool]:

@@ -25,7 +25,7 @@ class Region(NamedTuple):
 
     If ``low > high`` the region wraps round the circle: it is both tails, the values of at
     least `low` and those of at most `high`. A single tail ends at the edge of the support,
-    which may be infinite.
+    which may be infinite. The region is chosen by a penalized scan, as in [1]_.
 
     Attributes
     ----------
@@ -35,6 +35,12 @@ class Region(NamedTuple):
         The number of observations in it.
     expected : float
         The number that the hypothesis expects.
+
+    References
+    ----------
+    .. [1] Rivera, C. and Walther, G. (2013). Optimal detection of a jump in the intensity of a
+       Poisson process or in a density with likelihood ratio statistics. Scandinavian Journal of
+       Statistics 40, 752-769.
 
     Examples
     --------
@@ -60,7 +66,7 @@ def worst_region(view: Display, finding: Finding) -> Region:
     x, family, params = view.values, view.family, view.params
     bottom, top = (float(edge) for edge in family.support(params))
     if view.cells is None:
-        # The origin is a point too, so that an arc is judged by the spacings that it holds.
+        # Count the origin as a point, so that an arc's count is its number of spacings.
         marks, counts, total = x, np.arange(1.0, x.size + 1), x.size + 1
     else:
         numbers = view.cells.number(x)
@@ -97,7 +103,10 @@ def worst_region(view: Display, finding: Finding) -> Region:
 
 
 def _recorded_region(view: Display, rows: Rows, finding: Finding) -> Region:
-    """Compare the counts that the rows imply with those that their windows lead us to expect."""
+    """Return the worst region of censored, truncated or binned rows.
+
+    Each row is spread over its interval, and the expected counts allow for truncation.
+    """
     law, params, (lower, upper), counts = view.family, view.params, rows.inside(), rows.counts[0]
     bottom, top = (float(np.ravel(edge)[0]) for edge in law.support(params))
     marks = np.union1d(lower, upper)
@@ -117,9 +126,9 @@ def _recorded_region(view: Display, rows: Rows, finding: Finding) -> Region:
     after, before = (lower[0] >= low) & (upper[0] > low), upper[0] <= high
     wraps = 0 < end < start
     observed = counts[after | before if wraps else after & before].sum()
-    # What censored rows may hide in the region is taken from what it should show.
+    # Rows only partly in the region are not in `observed`, so deduct them from the expected count.
     surplus = (implied - due)[end] - (implied - due)[start]
-    if not np.isfinite(rows.upper - rows.lower).any():  # no row was pinned down
+    if not np.isfinite(rows.upper - rows.lower).any():  # every row is censored
         observed = np.rint((implied[end] - implied[start]) % total)
     if start and law.discrete:
         low = np.floor(low) + 1
@@ -156,8 +165,8 @@ def _worst_arc(
         )
         width = np.maximum(probability, share)
         score = np.sqrt(2 * total * np.maximum(deviance, 0)) - np.sqrt(2 * (1 - np.log(width)))
-        # An arc and the rest of the circle tell the same story. Keep the shorter one, but let a
-        # plain interval stand for a pair of tails that is nearly as long.
+        # An arc and its complement have the same deviance. Keep the shorter one, but prefer a
+        # plain interval to a pair of tails that is nearly as long.
         leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
         if finding.sign:  # a penalty, so that some arc is found even if none is of this kind
             score[finding.sign * (share - probability) <= 0] -= _UNSUITED

@@ -37,7 +37,11 @@ def checked_params(results: Any) -> Floats:
 def read_common(
     results: Any, first: int = 0, kept: Any = slice(None), reserved: Iterable[str] = ()
 ) -> Regression:
-    """The mean's coefficients begin at `first`. `kept` marks the rows that the model uses."""
+    """Return the parts of a `Regression` that all models share.
+
+    The mean's coefficients begin at `first`, and `kept` marks the rows that the model uses.
+    `reserved` are the names of other estimates, which no coefficient may take.
+    """
     model, params = results.model, checked_params(results)
     response = np.array(model.endog, dtype=float)
     design = (
@@ -119,7 +123,8 @@ def read_link(link: Any) -> Link:
 
 
 def whole(counts: Regression) -> Regression:
-    # A proportion in single precision, or to six decimals, is off by this share of its trials.
+    """Return the regression with its counts and trials rounded. Raise if they are not whole."""
+    # A proportion in single precision, or to six decimals, is off by this fraction of its trials.
     both = np.stack([counts.response, counts.weights])
     slack = np.minimum(1e-6 * np.maximum(both.max(axis=0), 1), 0.1)
     if (np.abs(both - np.rint(both)) > slack).any() or both.min() < 0:

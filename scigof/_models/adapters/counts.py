@@ -46,7 +46,7 @@ def _alpha(parent: tuple[str, float], value: float, name: str = "alpha") -> list
         return []
     if parent[0] == "generalized Poisson":
         return [{"names": [name], "design": None, "coefficients": [value]}]
-    # statsmodels can end a hair below zero, where we take the Poisson limit.
+    # statsmodels can return a slightly negative alpha, which means the Poisson limit.
     return [
         {"names": [name], "design": None, "coefficients": [np.log(max(value, 1e-5))], "log": True}
     ]

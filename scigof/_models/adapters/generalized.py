@@ -43,7 +43,11 @@ def read(results: Any) -> Regression:
 
 
 def _with_dispersion(results: Any, base: Regression) -> Regression:
-    """Tell from the scale itself whether it was fixed: the model remembers only its last fit."""
+    """Return the regression with its dispersion, if the user fixed that.
+
+    A scale counts as fixed unless it equals the Pearson or the deviance estimate; the model's own
+    setting is of its last fit only. Otherwise a Gaussian identity-link GLM becomes a linear model.
+    """
     model, family = results.model, results.model.family
     with np.errstate(all="ignore"):
         y, mu = base.response, family.link.inverse(base.linear_predictor)

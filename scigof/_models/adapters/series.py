@@ -16,7 +16,7 @@ from scigof._models.adapters.common import (
 from scigof._models.adapters.terms import read_terms
 from scigof._models.regression.description import SUPPORTED, Regression
 
-_DIFFUSE = 1e3  # a forecast whose variance is this many times the usual one is no forecast yet
+_DIFFUSE = 1e3  # forecasts with this many times the median variance count as burn-in
 
 
 def _described(

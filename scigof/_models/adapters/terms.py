@@ -1,4 +1,4 @@
-"""A design's terms: a formula's factor or spline is one, and so is any other column."""
+"""The terms of a design: each factor or spline of a formula, and each other column."""
 
 import re
 from collections.abc import Callable
@@ -33,7 +33,7 @@ def _groups(model: Any, names: list[str]) -> dict[str, slice]:
     dropped = len(spec.column_names) - len(names)
     groups, alone = {}, {str(term.factors[0]) for term in slices if len(term.factors) == 1}
     for term, columns in slices.items():
-        # An interaction of terms that also stand alone has no axis of its own.
+        # Skip an interaction whose main effects are all present.
         if len(term.factors) == 1 or not alone >= set(map(str, term.factors)):
             name = term.name() if callable(getattr(term, "name", None)) else str(term)
             groups[name] = slice(max(columns.start - dropped, 0), columns.stop - dropped)

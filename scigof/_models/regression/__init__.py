@@ -1,1 +1,1 @@
-"""Regressions as models: residuals whose null accounts for the fit."""
+"""Regression models, tested on their residuals with allowance for the fit."""

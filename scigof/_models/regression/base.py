@@ -1,4 +1,4 @@
-"""What every regression shares: from fitted conditional laws to uniforms."""
+"""The base of all regression models: simulate, refit, and turn residuals into uniforms."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,7 +26,8 @@ PERFECT_FIT = (
     "that the response is not constant or a function of the regressors."
 )
 
-# Where in its cell each observed count lies, given their shape; None places them evenly.
+# Maps an array shape to uniforms that randomize the counts' quantile residuals. With None,
+# counts are spread evenly over their probability intervals instead.
 Place = Callable[[tuple[int, int]], Floats] | None
 
 
@@ -52,12 +53,12 @@ class RegressionModel(Model):
     fitted: Floats
     basis: Floats  # orthonormal, of the whitened design of the mean
     support: Support | None = None
-    checks = frozenset({"distribution", "mean", "spread", "outlier", "fitted"})  # that apply
-    has_atoms = False  # whether some responses have a probability of their own
-    order: Ints | None = None  # of the tested rows in time
+    checks = frozenset({"distribution", "mean", "spread", "outlier", "fitted"})  # those that apply
+    has_atoms = False  # whether the response's distribution has point masses
+    order: Ints | None = None  # the tested rows in time order
     _unweighted = "of zero weight left out"
     _conditional: Conditional
-    _fractions: Floats | None = None  # where each observed count lies in its cell
+    _fractions: Floats | None = None  # the uniforms drawn by `Place`
 
     def __init__(self, regression: Regression) -> None:
         if not (np.isfinite(regression.weights).all() and (regression.weights >= 0).all()):
@@ -80,7 +81,7 @@ class RegressionModel(Model):
         raise NotImplementedError
 
     def _condition(self, y: Floats) -> Conditional:
-        """Refit each row, leaving out those that fail."""
+        """Return the conditional distributions refitted to each row, omitting failed fits."""
         raise NotImplementedError
 
     def loglike(self) -> float:
@@ -93,7 +94,7 @@ class RegressionModel(Model):
         return self.fitted
 
     def whiten(self, columns: Floats) -> Floats:
-        """Transform columns that might join the design, as the design was for `basis`."""
+        """Return candidate regressors, whitened as the design was for `basis`."""
         raise NotImplementedError
 
     def scores(self, law: Conditional) -> tuple[Floats, Floats | None]:
@@ -101,7 +102,7 @@ class RegressionModel(Model):
         raise NotImplementedError
 
     def _choose_tested(self, basis: Any, keep_all: bool = False) -> Floats:
-        """Leave out the rows that the fit must pass through; return 1 - leverage for the rest."""
+        """Set `tested` to the rows of leverage below 1, or to all; return their 1 - leverage."""
         freedom = 1 - (basis * basis).sum(axis=1)
         has_residual = keep_all | (freedom > 1e-9)
         self.tested = slice(None) if has_residual.all() else has_residual
@@ -122,7 +123,7 @@ class RegressionModel(Model):
         low: float = -np.inf,
         high: float = np.inf,
     ) -> Floats:
-        """Find the cells of a continuous response; return the share of each variance they add."""
+        """Set `support` if the response is rounded; return the variance that adds, over sd^2."""
         on_edge = bool((response == low).any())
         cells = step if isinstance(step, Cells) else find_cells(np.sort(response), step, on_edge)
         if cells is None:

@@ -28,12 +28,12 @@ class Term:
     name: str
     values: Floats
     levels: tuple[str, ...] = ()
-    effect: float = 0.0  # the spread of its share of the linear predictor
+    effect: float = 0.0  # the standard deviation of its part of the linear predictor
 
 
 @dataclass(frozen=True)
 class Regression:
-    """`kind` picks the model, and `details` holds whatever that kind alone needs.
+    """A fitted regression. `kind` picks the model, and `details` holds what only it needs.
 
     A binomial `response` is the number of successes, and its `weights` the number of trials.
     """
@@ -49,7 +49,7 @@ class Regression:
     weights: Floats
     offset: Floats
     link: Link | None = None
-    whitened: bool = False  # whether correlated rows were mixed, so that rounding is lost
+    whitened: bool = False  # whether GLS decorrelated the rows, which hides any rounding
     dispersion: float | None = None  # if the user fixed it
     alpha: float = 0.0  # of a negative binomial; or a Tweedie's power
     estimates_alpha: bool = False

@@ -20,7 +20,7 @@ _BOUNDED = (
 
 
 class ErrorLaw:
-    """A standard member of a family, with any free shapes fitted to the observed residuals."""
+    """An error distribution in standard form, with any free shapes fitted to the residuals."""
 
     def __init__(self, hypothesis: Hypothesis, studentized: Floats) -> None:
         self.family = family = hypothesis.family
@@ -42,7 +42,7 @@ class ErrorLaw:
         check_cdf(family, np.sort(studentized), self.params)
         self._normal = family.key == "norm"
         self._mean = 0.0 if self._normal else float(family.ppf(_LEVELS, self.params).mean())
-        # Where nothing needs maximum likelihood and it would be slow, quartiles set the scale.
+        # With no free shape and no fast estimator, quartiles set the location and scale.
         self._by_likelihood = isinstance(family, BatchedFamily) or bool(self.estimated)
 
     def cost(self, n: int) -> float:
@@ -54,7 +54,7 @@ class ErrorLaw:
         return noise - self._mean if self._mean else noise
 
     def match(self, law: Conditional) -> Conditional:
-        """Bring studentized residuals to this law's location and scale, refitting free shapes."""
+        """Fit this distribution's location, scale and free shapes to studentized residuals."""
         if self._normal or len(law.response) == 0:
             return replace(law, params=self.params)
         z = np.sort(law.standard(law.response))

@@ -20,7 +20,7 @@ _MAX_PRODUCTS = 2**22
 
 @dataclass
 class Scoring:
-    """`variance(mu, alpha)` is the variance function; it is not positive where mu is invalid."""
+    """Fisher scoring for a GLM. `variance(mu, alpha)` is not positive where mu is invalid."""
 
     basis: Floats
     weights: Floats
@@ -57,7 +57,7 @@ class Scoring:
             information = (gain @ self._products).reshape(-1, rank, rank)
         valid = (variance.min(axis=1) > 0) & np.isfinite(information).all(axis=(1, 2))
         information[~valid] = np.eye(rank)
-        # A trace of ridge lets separated data converge in the fitted values.
+        # A tiny ridge penalty lets separated data converge in the fitted values.
         size = np.trace(information, axis1=1, axis2=2)[:, None, None]
         change = np.linalg.solve(
             information + (1e-14 * size + 1e-300) * np.eye(rank), score[..., None]

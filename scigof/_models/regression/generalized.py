@@ -71,7 +71,7 @@ def _variance_of(kind: str, mu: Floats, alpha: Any) -> Floats:
 
 class GeneralizedModel(RegressionModel):
     def __init__(self, regression: Regression, step: Cells | float | None, place: Place) -> None:
-        """`place(shape)` says where in its cell each observed count lies."""
+        """`place` randomizes the residuals of the observed counts; see `Place`."""
         super().__init__(regression)
         used = self.used
         assert used.link is not None
@@ -101,7 +101,7 @@ class GeneralizedModel(RegressionModel):
         self._root = np.sqrt(self._information(self._eta, self._dispersion, self._alpha)[1])
         self._root = np.maximum(self._root, 1e-7 * self._root.max())
         self.basis = column_basis(self.whiten(basis))
-        # Sheppard's correction: rounding has already added its share to an estimated dispersion.
+        # Sheppard's correction: rounding has already inflated an estimated dispersion.
         dispersion = self._fixed_dispersion or self._dispersion * max(1 - added, 0.1)
         if not (self._fixed_dispersion or added > 0.01) and used.kind in (
             "Gamma",
@@ -119,7 +119,7 @@ class GeneralizedModel(RegressionModel):
         self._summarize(regression, regression.title, known, estimated)
 
     def _adopt(self, y: Floats, eta: Floats) -> None:
-        """Start from the user's fit, which must be an imperfect maximum of the likelihood."""
+        """Start from the user's fit. Raise if it is perfect, or not a maximum likelihood fit."""
         self._eta, self.fitted = eta, self._scoring.link.inverse(eta)
         self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
         if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
@@ -129,12 +129,12 @@ class GeneralizedModel(RegressionModel):
             raise ValueError(NOT_THE_MAXIMUM)
 
     def _check_continuous(self, y: Floats, step: Cells | float | None) -> float:
-        """Check the support and find any cells; return the share of the variance that they add."""
+        """Check the support and find any rounding; return the fraction of variance it adds."""
         low = -np.inf if self._kind == "Gaussian" else 0.0
         variance = (
             self._dispersion * _variance_of(self._kind, self.fitted, self._alpha) / self._weights
         )
-        if self.has_atoms:  # a Tweedie's zeros are no sign of rounding, and need no moving
+        if self.has_atoms:  # a Tweedie's zeros are exact, and must not be treated as rounded
             added = self._find_rounding(y[y > 0], step, np.sqrt(variance[y > 0]))
             self.support = self.support and Support(self.support.cells)
             return float(added.mean())
@@ -146,7 +146,10 @@ class GeneralizedModel(RegressionModel):
         return float(added.mean())
 
     def _likeliest_dispersion(self, y: Floats) -> float:
-        """Pearson's estimate is so erratic on skewed data that its replicates would mislead."""
+        """Return the maximum likelihood dispersion, corrected for the degrees of freedom.
+
+        Replicates are drawn with it, since Pearson's estimate is erratic on skewed data.
+        """
         ratio, weights = y / self.fitted, self._weights
         if self._kind == "InverseGaussian":
             return float(weights @ ((ratio - 1) ** 2 / y) / self._df)
@@ -159,7 +162,7 @@ class GeneralizedModel(RegressionModel):
         return float(1 / shape)
 
     def _information(self, eta: Floats, dispersion: Any, alpha: Any) -> tuple[Floats, Floats]:
-        """Return what turns a residual into a score for eta, and that score's variance."""
+        """Return the factor from a residual to the score for eta, and that score's variance."""
         mu, slope = self._scoring.mean_and_slope(eta)
         gain = self._weights * slope / (dispersion * _variance_of(self._kind, mu, alpha))
         return gain, gain * slope
@@ -189,7 +192,7 @@ class GeneralizedModel(RegressionModel):
         return scores, variance
 
     def _fit_observed(self, y: Floats) -> None:
-        """Put the observed response through the replicates' estimator."""
+        """Refit the observed response with the estimator that the replicates use."""
         eta, dispersion, alpha, converged = self._refit(y[None])
         if not converged[0]:
             raise ValueError(NOT_THE_MAXIMUM)

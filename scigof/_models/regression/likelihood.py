@@ -15,9 +15,9 @@ from scigof._models.regression.laws import beta_ordinal, counts
 from scigof._models.regression.residuals import Conditional
 
 _NUDGE = 1e-6
-_LIMIT = 12.0  # of a predictor that may head for a boundary, such as no inflation
-_INSIDE = 3.0  # nearer to that boundary, the likelihood is too flat to start from
-_UNCONVERGED = 1.0  # in log-likelihood, a gain on the user's own fit
+_LIMIT = 12.0  # cap on a predictor whose estimate may be infinite, as with no zero inflation
+_INSIDE = 3.0  # cap on its starting value, as the likelihood is too flat farther out
+_UNCONVERGED = 1.0  # a log-likelihood gain over the user's fit that means it had not converged
 
 
 def _law(name: str, **settings: Any) -> Any:
@@ -32,7 +32,7 @@ def _law(name: str, **settings: Any) -> Any:
 
 
 class _Predictor:
-    """One linear predictor, in coordinates whose unit is a typical change of 1 in it."""
+    """One linear predictor, in orthogonal coordinates scaled to its typical size."""
 
     def __init__(
         self, design: Floats | None, coefficients: Any, offset: Any, first: int, limited: bool
@@ -110,7 +110,7 @@ class LikelihoodModel(RegressionModel):
     def _params(self, theta: Floats) -> Params:
         return tuple(predictor(theta) for predictor in self._predictors)
 
-    def _climb(self, y: Floats, start: Floats, tolerance: float) -> Summit:
+    def _maximize(self, y: Floats, start: Floats, tolerance: float) -> Summit:
         def terms(theta: Floats, rows: Ints) -> Floats:
             return self.family.logpdf(y[rows], self._params(theta))
 
@@ -135,8 +135,8 @@ class LikelihoodModel(RegressionModel):
         return np.concatenate([predictor.inside(theta) for predictor in self._predictors])
 
     def _fit_observed(self, y: Floats, converged: bool) -> None:
-        """Put the observed response through the replicates' estimator."""
-        summit = self._climb(
+        """Refit the observed response with the estimator that the replicates use."""
+        summit = self._maximize(
             np.tile(y, (2, 1)), np.stack([self._own, self._inside(self._own)]), 1e-6
         )
         self._theta = summit.theta[[summit.value.argmax()]]
@@ -146,7 +146,7 @@ class LikelihoodModel(RegressionModel):
         self._start, self._fit = self._inside(self._theta[0]), self._params(self._theta)
         self._conditional = Conditional(y[None], self._fit)
         self.fitted = self.family.mean(self._fit)[0]  # type: ignore[attr-defined]
-        # The mean's information, which has no closed form for most of these laws.
+        # Simulate the mean's Fisher information, which has no closed form for most of these laws.
         draws = self._respond(np.random.default_rng(0), max(8, min(200, 2**18 // y.size)))
         variance = (
             self._slope(draws, self._fit, 0, self.family.logpdf(draws, self._fit)) ** 2
@@ -180,6 +180,6 @@ class LikelihoodModel(RegressionModel):
         return self.family.sample(rng, (size, self.n), self._fit)
 
     def _condition(self, y: Floats) -> Conditional:
-        summit = self._climb(y, self._start, 3e-3)
+        summit = self._maximize(y, self._start, 3e-3)
         kept = summit.settled & (np.ptp(y, axis=1) > 0)
         return Conditional(y[kept], self._params(summit.theta[kept]))

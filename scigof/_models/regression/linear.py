@@ -1,4 +1,4 @@
-"""Least squares. Replicates are noise projected through one factorization, with no refit."""
+"""Linear models. Replicates are refitted by projection, with one factorization of the design."""
 
 from typing import Any
 
@@ -25,7 +25,10 @@ _BADLY_SCALED = (
 
 
 class LinearModel(RegressionModel):
-    """The law of studentized residuals depends only on the design and the errors' shape."""
+    """Least squares. The null depends only on the design and the shape of the errors.
+
+    Rounding of the response makes it depend on the fit too.
+    """
 
     def __init__(
         self, regression: Regression, errors: Hypothesis, step: Cells | float | None
@@ -48,7 +51,7 @@ class LinearModel(RegressionModel):
         added = self._find_rounding(
             used.response, 0.0 if used.whitened else step, self._sigma / self._root
         )
-        # Sheppard's correction: rounding has already added its share to the observed spread.
+        # Sheppard's correction: rounding has already inflated the observed variance.
         self._unrounded_sigma = self._sigma * np.sqrt(
             max(1 - freedom @ added[self.tested] / self._df, 0.1)
         )

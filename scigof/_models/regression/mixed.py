@@ -1,4 +1,4 @@
-"""Linear mixed models. Errors are read within the groups, and random effects between them.
+"""Linear mixed models. Errors are checked within the groups, and random effects between them.
 
 Within-group residuals do not depend on the random effects or on any estimate. For the rest, the
 fitted covariance is held fixed, so that a replicate needs projections and no iteration.
@@ -14,7 +14,7 @@ from scigof._models.regression.base import PERFECT_FIT, RegressionModel, column_
 from scigof._models.regression.description import Regression
 from scigof._models.regression.residuals import Conditional
 
-_LEAST_GROUPS = 5  # to see any shape in their effects
+_LEAST_GROUPS = 5  # needed to check the distribution of a random effect
 
 
 def _block_diagonal(blocks: list[Floats]) -> sparse.csr_array:

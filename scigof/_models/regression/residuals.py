@@ -1,4 +1,4 @@
-"""From each response's fitted law to the residuals and the uniforms of a batch."""
+"""Quantile residuals and uniforms for a batch of refitted responses."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,9 +33,10 @@ class Conditional:
 
 
 class Residuals:
-    """Views of one batch, by [sample, tested row]. Only `fractions` are random.
+    """The residuals of one batch, by [sample, tested row], each form computed on demand.
 
-    They say where in its cell each count lies. Without them, counts are placed evenly.
+    `fractions` randomize the counts: each is a position between F(y - 1) and F(y). Without them,
+    counts are spread evenly over those intervals.
     """
 
     def __init__(self, model: Any, law: Conditional, fractions: Floats | None) -> None:
@@ -48,7 +49,7 @@ class Residuals:
         if support is not None:
             below, above = support.cells.edges(support.numbers(law.response))
             return law.standard(below), law.standard(above)
-        # Besides counts, only a Tweedie's zeros have a probability of their own.
+        # Besides counts, only a Tweedie's zeros are a point mass.
         return law.response - (self._family.discrete or law.response == 0), law.response
 
     @lazy
@@ -170,7 +171,7 @@ class Residuals:
 
     @lazy
     def inverse_information(self) -> Floats:
-        """That of the mean's coefficients in the model's `basis`, by sample."""
+        """The inverse Fisher information of the mean's coefficients in `basis`, by sample."""
         basis, variance = self.model.basis, self.scores[1]
         assert variance is not None
         information = (basis.T * variance[:, None]) @ basis

@@ -1,1 +1,1 @@
-"""Time series as models: one-step errors whose null accounts for the fit."""
+"""Time series models, tested on their one-step errors with allowance for the fit."""

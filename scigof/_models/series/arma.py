@@ -21,8 +21,8 @@ from scigof._models.regression.base import (
 from scigof._models.regression.description import Regression
 from scigof._models.regression.residuals import Conditional
 
-_FINE = 0.01  # a share of the errors' variance, below which rounding does not show in them
-_UNCONVERGED = 4.0  # the chi-square that a further step would gain
+_FINE = 0.01  # rounding that adds less than this fraction of the error variance is ignored
+_UNCONVERGED = 4.0  # chi-square gain of one more step, beyond its df, that means no convergence
 
 
 class SeriesModel(RegressionModel):
@@ -76,7 +76,7 @@ class SeriesModel(RegressionModel):
         self._summarize(regression, regression.title, {}, {})
 
     def _find_noise(self, step: Cells | float | None, errors: Floats) -> None:
-        """Replay any rounding that shows in the errors."""
+        """Decide whether to round the replicates, and set their innovations' deviation."""
         response = self.used.response
         added = self._find_rounding(response, step, np.full(self.n, self._sigma)).mean()
         if added < _FINE and not tied_to_next(np.sort(errors)).any():
@@ -116,6 +116,7 @@ class SeriesModel(RegressionModel):
         )
 
     def _refitted(self, errors: Floats) -> Floats:
+        """Return the residuals of each row of innovations after one Gauss-Newton step."""
         lagged = []
         for polynomial, lags in self._factors:
             filtered = (

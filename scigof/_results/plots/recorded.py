@@ -18,7 +18,7 @@ def _thinned(size: int) -> np.ndarray:
 
 
 def draw_estimate(ax: Any, law: Family, params: Params, rows: Rows) -> tuple[float, float]:
-    """Draw the data's own estimate of the CDF, and the law's; return the range shown."""
+    """Draw the nonparametric estimate of the CDF and the model's; return the range shown."""
     steps, heights, name = nonparametric_cdf(rows)
     bounds = np.union1d(*rows.inside())
     first, last = bounds[np.isfinite(bounds)][[0, -1]]

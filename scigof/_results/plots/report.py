@@ -160,7 +160,7 @@ def _quantiles(ax: Any, view: Display, model: Model, level: float) -> Any:
         lower, centres, upper, shown, outside = (
             each[kept] for each in (lower, centres, upper, shown, outside)
         )
-    elif view.cells is not None:  # as the band is for them; far values have no cell to speak of
+    elif view.cells is not None:  # spread ties, as the band does, except in the far tails
         shown = np.where(
             np.abs(uniforms - 0.5) < 0.5 - FAR, _quantile_function(view, uniforms), shown
         )
@@ -217,7 +217,7 @@ def _rotations(ax: Any, view: Display, model: Model, test: Statistic) -> Any:
 
 
 def _extremes(values: Floats) -> Any:
-    """Return the places of the least and the greatest value in each of many stretches."""
+    """Return the indices of each block's minimum and maximum, to thin a long curve."""
     length = -(-values.size // _MAX_POINTS)
     blocks = np.pad(values, (0, -values.size % length), mode="edge").reshape(-1, length)
     firsts = length * np.arange(len(blocks))

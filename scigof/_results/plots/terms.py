@@ -51,7 +51,7 @@ class _Correlations:
 def term_panels(
     model: RegressionModel, parts: Mapping[str, Component], level: float, most: int
 ) -> list[Callable[[Any], Any]]:
-    """Return a function to draw each of the worst checks that have an axis."""
+    """Return a function to draw each of the worst term or serial checks."""
     terms = axes(model)
     panels: list[Callable[..., Any]] = []
     along = {f"{kind}: {name}": term for kind in ("mean", "spread") for name, term in terms.items()}

@@ -1,4 +1,4 @@
-"""The laws of a share and of an ordered category, in their linear predictors."""
+"""Distributions of a proportion and of an ordered category, given their linear predictors."""
 
 from typing import Any
 

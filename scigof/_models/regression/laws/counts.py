@@ -14,7 +14,7 @@ _LOG_FACTORIALS = special.gammaln(np.arange(1.0, 4097))
 
 
 class CountLaw(Family):
-    """A subclass gives `logpdf`. Its CDF and samples then come from adding up the masses."""
+    """A count distribution. A subclass gives `logpdf`; by default the CDF sums the masses."""
 
     name, discrete, trusted = "counts", True, True
     least = 0.0
@@ -24,10 +24,10 @@ class CountLaw(Family):
         return self.least, np.inf
 
     def mean(self, params: Params) -> Floats:
-        """Roughly, for plots."""
+        """Return an approximate mean, for plots."""
         return np.exp(params[0])
 
-    def _climb(
+    def _accumulate(
         self, params: Params, shape: tuple[int, ...], top: Any, level: Any
     ) -> tuple[Floats, Floats]:
         """Add masses up to `top`, or until they reach `level`; return the count and the total."""
@@ -47,14 +47,14 @@ class CountLaw(Family):
 
     def cdf(self, x: Floats, params: Params) -> Floats:
         shape = np.broadcast_shapes(np.shape(x), *map(np.shape, params))
-        return self._climb(params, shape, np.floor(x), np.inf)[1]
+        return self._accumulate(params, shape, np.floor(x), np.inf)[1]
 
     def between(self, lower: Floats, upper: Floats, params: Params) -> tuple[Floats, Floats]:
         below = self.cdf(lower, params)
         return below, np.minimum(below + np.exp(self.logpdf(upper, params)), 1.0)
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
-        return self._climb(params, shape, np.inf, rng.random(shape))[0]
+        return self._accumulate(params, shape, np.inf, rng.random(shape))[0]
 
 
 def _log_factorial(x: Any) -> Floats:
@@ -140,13 +140,13 @@ class Truncated(CountLaw):
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         x = self._parent.sample(rng, shape, params)
-        lost = x < self.least  # these have small means, so that their climb is short
+        lost = x < self.least  # these have small means, so that inversion is fast
         x[lost] = super().sample(rng, (1, int(lost.sum())), at_entries(params, shape, lost))[0]
         return x
 
 
 class Inflated(CountLaw):
-    """A share of extra zeros, whose predictor is the last."""
+    """A zero-inflated distribution. The last predictor sets the probability of an extra zero."""
 
     def __init__(self, parent: CountLaw, link: str) -> None:
         self._parent, self.size = parent, parent.size + 1

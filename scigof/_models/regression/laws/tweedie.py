@@ -62,7 +62,7 @@ class Tweedie(Family):
 
     def logsf(self, x: Floats, params: Params) -> Floats:
         x, rate, scale = np.broadcast_arrays(x, *self._rate_and_scale(params))
-        # A large total mostly comes of more amounts than usual.
+        # In the upper tail the largest terms have more amounts than the mean, so centre there.
         centre = rate * np.maximum(x / params[0], 1.0) ** (2 - self._power)
         flat = (each.ravel() for each in (np.maximum(x, 0) / scale, rate, centre))
         return np.where(
@@ -78,7 +78,7 @@ class Tweedie(Family):
         )
 
     def ppf(self, q: Floats, params: Params) -> Floats:
-        """Only a rough centre, from which `tails` sets out."""
+        """Return the mean for every q: only `tails` calls this, for a rough centre."""
         return params[0] + 0 * q
 
     def support(self, params: Params) -> tuple[Any, Any]:
