@@ -1,5 +1,6 @@
 """Plain definitions and checks that many test files share."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -14,6 +15,8 @@ R_VALUES = json.loads((DATA / "r_values.json").read_text())
 LOG_STATISTICS = ["ad", "w2", "r2", "za"]
 PAPER_STATISTICS = [*LOG_STATISTICS, "cvm", "ks"]
 CIRCULAR_STATISTICS = [*PAPER_STATISTICS, "zc", "zk", "kuiper", "watson"]
+RISK = 0.002  # the chance that a study faults a sound route
+LEAST_TRIALS = 200  # with fewer, a size of 0.12 can pass, and so can one of 0
 
 
 def grid(dist, n):
@@ -63,20 +66,72 @@ def rotation_by_definition(name, gaps, c):
     return definition(name, np.cumsum(rolled)[:-1], np.cumsum(rolled[::-1])[-2::-1])
 
 
-def assert_size(trial, count, seed=0, conservative=False):
-    """Check the rejection rates of `trial(rng)` at 0.05 and 0.25, within 99.9% limits.
+def size_faults(pvalues, least_size=0.05, risk=RISK):
+    """Say how these p-values of true hypotheses are not uniform; nothing, if they may be.
 
-    The second level catches a shift of the whole null that the first is too rare to show. A route
-    that the docs call `conservative` is held to the upper limits only.
+    Each column is judged by its rejection rates at three levels, and by its mean, which shows a
+    shift of the whole null soonest. Uniform p-values are faulted with a chance of at most `risk`.
+
+    P-values are first rounded up to twentieths. That gives continuous ones, and those from 19, 39,
+    199 or 9999 simulations, one and the same law.
+
+    A conservative route states its `least_size` at level 0.05. Its p-values may then be as large
+    as those whose CDF is the power of the level that passes through this point.
     """
-    seeds = np.random.SeedSequence(seed).spawn(count)
-    pvalues = np.array([trial(np.random.default_rng(each)) for each in seeds])
-    assert ((pvalues >= 0) & (pvalues <= 1)).all()
-    for level in (0.05, 0.25):
-        least, most = stats.binom.interval(0.999, count, level)
-        rejections = (pvalues <= level).sum(axis=0)
-        assert np.all(rejections <= most), (level, rejections / count)
-        assert conservative or np.all(rejections >= least), (level, rejections / count)
+    pvalues = np.asarray(pvalues, dtype=float).reshape(len(pvalues), -1)
+    if not ((pvalues >= 0) & (pvalues <= 1)).all():
+        return ["some p-values are not between 0 and 1"]
+    (count, columns), faults = pvalues.shape, []
+    twentieths = np.maximum(np.ceil(20 * pvalues - 1e-9), 1)
+    steps = np.arange(21)
+    uniform, cautious = steps / 20, (steps / 20) ** (np.log(least_size) / np.log(0.05))
+
+    def compare(what, found, low, high):
+        faults.extend(
+            f"{what} is {value:.3f}, outside {low:.3f} to {high:.3f} ({count} trials"
+            + (f", column {column})" if columns > 1 else ")")
+            for column, value in enumerate(found)
+            if not low <= value <= high
+        )
+
+    # Level 0.05 takes half of the risk, and the three other checks share the rest.
+    main, other = risk / columns / 4, risk / columns / 12
+    for step, tail in ((1, main), (5, other), (10, other)):
+        compare(
+            f"the size at level {step / 20}",
+            (twentieths <= step).sum(axis=0) / count,
+            stats.binom.ppf(tail, count, cautious[step]) / count,
+            stats.binom.isf(tail, count, uniform[step]) / count,
+        )
+    margin = stats.norm.isf(other) / np.sqrt(12 * count)
+    low, high = (np.diff(cdf) @ (steps[1:] - 0.5) / 20 for cdf in (uniform, cautious))
+    compare("the mean", (twentieths.mean(axis=0) - 0.5) / 20, low - margin, high + margin)
+    return faults
+
+
+def assert_size(trial, count, seed=0, least_size=0.05, cases=None):
+    """Check that `trial(rng)`, a p-value or several, is uniform; see `size_faults`.
+
+    With `cases`, it is ``trial(rng, case)``. They take turns, and `count` is their total. Each is
+    also judged alone, which shows a gross fault that the pool would dilute.
+    """
+    if count < LEAST_TRIALS:
+        raise ValueError(f"{count} trials are too few to fail; pool cases to get {LEAST_TRIALS}.")
+    arguments = [()] if cases is None else [(case,) for case in cases]
+    rngs = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(count))
+    pvalues = [trial(rng, *own) for rng, own in zip(rngs, itertools.cycle(arguments))]
+    faults, width = size_faults(pvalues, least_size), len(arguments)
+    for place, case in enumerate(cases if width > 1 else []):
+        own = size_faults(pvalues[place::width], least_size, RISK / width / 4)
+        faults += [f"case {case}: {fault}" for fault in own]
+    assert not faults, "; ".join(faults)
+
+
+def pooled_and_alone(cases):
+    """Run a test with all the `cases` as its ``cases``; and, marked slow, with each alone."""
+    cases = list(cases)
+    alone = [pytest.param([case], id=str(case), marks=pytest.mark.slow) for case in cases]
+    return pytest.mark.parametrize("cases", [pytest.param(cases, id="pooled"), *alone])
 
 
 def quick_only(cases, quick):

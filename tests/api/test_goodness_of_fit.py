@@ -1,9 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import scigof
-from tests.helpers import R_VALUES, assert_size, column, grid
+from tests.helpers import R_VALUES, assert_size, column, grid, pooled_and_alone
 
 X = np.random.default_rng(0).gamma(4, size=50)
 
@@ -96,14 +98,15 @@ def test_against_r(key, statistic):
         )
 
 
-@pytest.mark.parametrize("statistic", ["ad", "r2 avg", "ks max", "zk", "filliben", "omnibus"])
-@pytest.mark.parametrize("dist", [stats.norm(3, 2), stats.norm], ids=["known", "fitted"])
-def test_size(dist, statistic):
-    def trial(rng):
-        x = rng.normal(3, 2, 25)
-        return scigof.goodness_of_fit(dist, x, statistic=statistic, n_mc_samples=39, rng=rng).pvalue
+@pooled_and_alone(
+    itertools.product(["known", "fitted"], ["ad", "r2 avg", "ks max", "zk", "filliben", "omnibus"])
+)
+def test_size(cases):
+    def trial(rng, case):
+        dist, x = stats.norm(3, 2) if case[0] == "known" else stats.norm, rng.normal(3, 2, 25)
+        return scigof.goodness_of_fit(dist, x, statistic=case[1], n_mc_samples=39, rng=rng).pvalue
 
-    assert_size(trial, 300)
+    assert_size(trial, 1800, cases=cases)
 
 
 def test_size_with_fit_params():

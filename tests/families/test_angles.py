@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from tests.helpers import assert_size, quick_only
+from tests.helpers import assert_size, pooled_and_alone
 
 TURN = 2 * np.pi
 ANGLES = np.random.default_rng(1).vonmises(2.8, 1.5, 120)
@@ -46,22 +46,25 @@ def test_degrees():
     assert "for degrees" in str(mistaken)
 
 
-@pytest.mark.parametrize(
-    ("step", "fitted"),
-    quick_only([(1e-15, True), (0.1, False), (TURN / 16, True)], [(1e-15, True), (0.1, False)]),
-)
-def test_size(step, fitted):
-    def trial(rng):
-        x = np.round(rng.vonmises(2.5, 1, 80) % TURN / step) * step
-        dist = "vonmises" if fitted else stats.vonmises(1, loc=2.5)
-        return scigof.goodness_of_fit(dist, x, n_mc_samples=19, rng=rng).pvalue
-
-    assert_size(trial, 50)
+def von_mises(rng, step):
+    return np.round(rng.vonmises(2.5, 1, 80) % TURN / step) * step
 
 
-def test_size_where_a_full_cell_lies_across_the_cut():
-    def trial(rng):
-        x = np.round(stats.wrapcauchy.ppf(rng.random(100), 0.8) * 36 / TURN) * TURN / 36
-        return scigof.goodness_of_fit("wrapcauchy", x, n_mc_samples=19, rng=rng).pvalue
+RECORDED = {
+    "exact": ("vonmises", lambda rng: von_mises(rng, 1e-15)),
+    "rounded, known": (stats.vonmises(1, loc=2.5), lambda rng: von_mises(rng, 0.1)),
+    "sectors": ("vonmises", lambda rng: von_mises(rng, TURN / 16)),
+    "a full cell across the cut": (
+        "wrapcauchy",
+        lambda rng: np.round(stats.wrapcauchy.ppf(rng.random(100), 0.8) * 36 / TURN) * TURN / 36,
+    ),
+}
 
-    assert_size(trial, 30)
+
+@pooled_and_alone(RECORDED)
+def test_size(cases):
+    def trial(rng, name):
+        dist, draw = RECORDED[name]
+        return scigof.goodness_of_fit(dist, draw(rng), n_mc_samples=19, rng=rng).pvalue
+
+    assert_size(trial, 200, cases=cases)

@@ -86,7 +86,7 @@ def test_size_of_a_users_family_on_rounded_data():
             .pvalue
         )
 
-    assert_size(trial, 150)
+    assert_size(trial, 200)
 
 
 @pytest.mark.parametrize(

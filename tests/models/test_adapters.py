@@ -1,7 +1,6 @@
-"""The checks that every supported model must pass."""
+"""The checks that every supported model must pass. Its size is judged in `tests/situations`."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -9,10 +8,7 @@ from numpy.testing import assert_array_equal
 
 import scigof
 from scigof._api.residuals import model_of
-from tests.helpers import assert_size, quick_only
 from tests.models import faults, zoo
-
-QUICK_SIZES = ["OLS", "Logit", "TruncatedLFPoisson", "AutoReg"]
 
 
 @pytest.mark.parametrize("name", zoo.FITS)
@@ -26,22 +22,6 @@ def test_likelihood_residuals_and_storage(name):
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
     assert 0.7 < scigof.quantile_residuals(fit, rng=0).std() < 1.3
     assert_array_equal(fit.params, params)
-
-
-@pytest.mark.parametrize("name", quick_only(zoo.FITS, QUICK_SIZES))
-def test_size(name):
-    def trial(rng):
-        while True:
-            fit = zoo.fitted(zoo.FITS[name], rng, 60)
-            try:
-                return scigof.check_model(fit, n_mc_samples=19, rng=rng, workers=1).pvalue
-            except ValueError as error:  # statsmodels did not converge
-                if "converge" not in str(error) and "maximum" not in str(error):
-                    raise
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*could not be fitted")
-        assert_size(trial, 80)
 
 
 @pytest.mark.parametrize("fault", faults.PLANTED)

@@ -50,7 +50,7 @@ def test_size_of_the_whole_call(dist, truth, known, statistic):
         lambda rng: (
             run(dist, truth.rvs(200, random_state=rng), statistic, known_params=known).pvalue
         ),
-        150,
+        200,
     )
 
 

@@ -7,7 +7,7 @@ from scipy import special, stats
 import scigof
 from scigof._models.uniforms import Uniforms
 from scigof._statistics import moments, scan
-from tests.helpers import assert_size, grid, spacings
+from tests.helpers import assert_size, grid, pooled_and_alone, spacings
 
 PARTS = ("scan", "gap", "waves", "moments")
 
@@ -64,15 +64,13 @@ def test_each_part_is_the_test_of_that_name():
         assert part == pytest.approx((alone.statistic, alone.pvalue))
 
 
-@pytest.mark.parametrize("name", ["adaptive", *PARTS])
-@pytest.mark.parametrize("count", [19, 199])
-def test_size(name, count):
-    def trial(rng):
-        return scigof.goodness_of_fit(
-            "norm", rng.normal(size=25), statistic=name, n_mc_samples=count, rng=rng
-        ).pvalue
+@pooled_and_alone((name, count) for name in ("adaptive", *PARTS) for count in (19, 199))
+def test_size(cases):
+    def trial(rng, case):
+        options = {"statistic": case[0], "n_mc_samples": case[1], "rng": rng}
+        return scigof.goodness_of_fit("norm", rng.normal(size=25), **options).pvalue
 
-    assert_size(trial, 400 if name == "adaptive" else 120)
+    assert_size(trial, 1200, cases=cases)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import scigof
 from scigof._families.batched import BATCHED_NAMES, batched_family
 from scigof._families.family import Status
 from scigof._families.fits.row_summaries import trigamma
-from tests.helpers import assert_size, grid, quick_only
+from tests.helpers import assert_size, grid, pooled_and_alone
 
 SHAPES = {
     "lognorm": (0.6,),
@@ -154,17 +154,17 @@ def test_trigamma():
     assert_allclose(trigamma(x), special.polygamma(1, x), rtol=1e-9)
 
 
-@pytest.mark.parametrize("name", quick_only(CONTINUOUS, CONTINUOUS[1::3]))
-def test_size(name):
-    known = {"loc": 3.0} if name in ("lognorm", "invgauss", "gamma", "weibull_min") else {}
-    known = {"loc": 3.0, "scale": 2.0} if name == "beta" else known
+@pooled_and_alone(CONTINUOUS)
+def test_size(cases):
     test = scigof.Omnibus(["ad", "r2", "r2 max"])
 
-    def trial(rng):
+    def trial(rng, name):
+        known = {"loc": 3.0} if name in ("lognorm", "invgauss", "gamma", "weibull_min") else {}
+        known = {"loc": 3.0, "scale": 2.0} if name == "beta" else known
         x = getattr(stats, name).rvs(*member(name), size=50, random_state=rng)
         return test.test(name, x, known_params=known, n_mc_samples=19, rng=rng).pvalue
 
-    assert_size(trial, 160)
+    assert_size(trial, 800, cases=cases)
 
 
 def test_size_with_a_free_threshold():

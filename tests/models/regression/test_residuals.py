@@ -13,7 +13,7 @@ from scipy import linalg, special, stats
 import scigof
 from scigof._api.residuals import model_of
 from scigof._models.adapters.table import read
-from tests.helpers import assert_size, quick_only
+from tests.helpers import assert_size, pooled_and_alone
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ModelWarning")
 
@@ -90,36 +90,35 @@ def check(fit, rng=0, **options):
 
 
 @pytest.mark.filterwarnings("ignore:.*could not be fitted")
-@pytest.mark.parametrize("name", quick_only(LINEAR | GENERALIZED, list(LINEAR | GENERALIZED)[::6]))
-def test_size(name):
-    def trial(rng):
+@pooled_and_alone(LINEAR | GENERALIZED)
+def test_size(cases):
+    def trial(rng, name):
         with np.errstate(all="ignore"):  # statsmodels' own
             fit = (LINEAR | GENERALIZED)[name](rng)
         return check(fit, rng).pvalue
 
-    assert_size(trial, 200)
+    assert_size(trial, 570, cases=cases)
 
 
-@pytest.mark.parametrize(
-    ("dist", "truth"),
-    [
-        (stats.t(3), stats.t(3)),
-        ("laplace", stats.laplace()),
-        pytest.param(stats.hypsecant(), stats.hypsecant(), marks=pytest.mark.slow),
-        ("gumbel_r", stats.gumbel_r()),
-    ],
-)
-def test_size_with_other_errors(dist, truth):
-    assert_size(
-        lambda rng: (
-            check(sm.OLS(ETA + truth.rvs(N, random_state=rng), X).fit(), rng, dist=dist).pvalue
-        ),
-        200,
-    )
+ERRORS = {
+    "known t": (stats.t(3), stats.t(3)),
+    "laplace": ("laplace", stats.laplace()),
+    "known hypsecant": (stats.hypsecant(), stats.hypsecant()),
+    "gumbel_r": ("gumbel_r", stats.gumbel_r()),
+}
+
+
+@pooled_and_alone(ERRORS)
+def test_size_with_other_errors(cases):
+    def trial(rng, name):
+        dist, truth = ERRORS[name]
+        return check(sm.OLS(ETA + truth.rvs(N, random_state=rng), X).fit(), rng, dist=dist).pvalue
+
+    assert_size(trial, 400, cases=cases)
 
 
 def test_size_with_an_estimated_error_shape():
-    assert_size(lambda rng: check(sm.OLS(rng.standard_t(3, N), X).fit(), rng, dist="t").pvalue, 120)
+    assert_size(lambda rng: check(sm.OLS(rng.standard_t(3, N), X).fit(), rng, dist="t").pvalue, 200)
 
 
 @pytest.mark.parametrize("name", GENERALIZED)

@@ -6,7 +6,7 @@ from scipy import stats
 
 import scigof
 from tests.families import sweep
-from tests.helpers import assert_size, grid, quick_only
+from tests.helpers import assert_size, grid, pooled_and_alone
 
 
 def rounded(dist, step=1, n=150):
@@ -47,18 +47,25 @@ def test_other_samples_keep_the_textbook_statistic(dist, known):
     assert result.statistic == pytest.approx(exact.statistic)
 
 
+def edge_at_the_far_side_of_a_full_cell(rng):
+    x = stats.powerlaw.rvs(3, 0, 10.45, 100, random_state=rng).round()
+    return scigof.goodness_of_fit("powerlaw", x, n_mc_samples=19, rng=rng).pvalue
+
+
+def free_shapes(rng, name):
+    if name == "powerlaw":
+        return edge_at_the_far_side_of_a_full_cell(rng)
+    return sweep.rounded_pvalue(*sweep.case(name, False, 10.0, rng), 100, rng)[0]
+
+
 @pytest.mark.filterwarnings("ignore:.*could not be fitted")
-@pytest.mark.parametrize("name", quick_only(["gamma", "exponweib", "f", "johnsonsu"], ["gamma"]))
-def test_size(name):
-    def trial(rng):
-        return sweep.rounded_pvalue(*sweep.case(name, False, 10.0, rng), 100, rng)[0]
-
-    assert_size(trial, 40)
+@pooled_and_alone(["gamma", "powerlaw"])
+def test_size(cases):
+    assert_size(free_shapes, 200, cases=cases)
 
 
-def test_size_with_a_free_edge_at_the_far_side_of_a_full_cell():
-    def trial(rng):
-        x = stats.powerlaw.rvs(3, 0, 10.45, 100, random_state=rng).round()
-        return scigof.goodness_of_fit("powerlaw", x, n_mc_samples=19, rng=rng).pvalue
-
-    assert_size(trial, 60)
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*could not be fitted")
+@pytest.mark.parametrize("name", ["exponweib", "f", "johnsonsu"])
+def test_size_with_two_shapes(name):
+    assert_size(free_shapes, 200, cases=[name])

@@ -1,4 +1,3 @@
-import itertools
 import pickle
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy import optimize, stats
 import scigof
 from scigof import Observations
 from scigof._models.interval_uniforms import place
-from tests.helpers import assert_size, grid, quick_only
+from tests.helpers import assert_size, grid, pooled_and_alone
 from tests.models.sample import designs
 from tests.models.sample.designs import ZERO
 
@@ -117,16 +116,21 @@ def test_truncation_of_an_exponential_only_shifts_it():
     assert cut.statistic == pytest.approx(shifted.statistic, rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("place", "name"), quick_only(enumerate(designs.DESIGNS), list(enumerate(designs.DESIGNS))[::2])
-)
-def test_size(place, name):
-    def trial(rng):
-        data = designs.sample(name, rng, 50, rng.choice([0.2, 0.6]), rng.random() < 0.5)
-        options = {"statistic": ("ad", "adaptive", "r2 avg")[place % 3], "rng": rng}
-        return run("weibull_min", data, 19, known_params={"c": 1.5, "loc": 0}, **options).pvalue
+@pooled_and_alone(designs.DESIGNS)
+def test_size_on_rounded_lifetimes(cases):
+    refusals = []
 
-    assert_size(trial, 80)
+    def trial(rng, name):
+        data = designs.sample(name, rng, 50, rng.choice([0.2, 0.6]), rounded=True)
+        options = {"statistic": str(rng.choice(["ad", "adaptive", "r2 avg"])), "rng": rng}
+        try:
+            return run("weibull_min", data, 19, known_params={"c": 1.5, "loc": 0}, **options).pvalue
+        except ValueError as error:  # single inspections may part the living from the dead
+            refusals.append((name, error))
+            return 1.0
+
+    assert_size(trial, 360, cases=cases)
+    assert len(refusals) <= 7, refusals
 
 
 def _above(x, low):
@@ -178,10 +182,13 @@ OTHER_ROUTES = {
 }
 
 
-@pytest.mark.parametrize("name", quick_only(OTHER_ROUTES, list(OTHER_ROUTES)[::2]))
-def test_size_of_other_routes(name):
-    dist, draw, options = OTHER_ROUTES[name]
-    assert_size(lambda rng: run(dist, draw(rng), 19, rng=rng, **options).pvalue, 100)
+@pooled_and_alone(OTHER_ROUTES)
+def test_size_of_other_routes(cases):
+    def trial(rng, name):
+        dist, draw, options = OTHER_ROUTES[name]
+        return run(dist, draw(rng), 19, rng=rng, **options).pvalue
+
+    assert_size(trial, 540, cases=cases)
 
 
 def test_a_table_of_any_size():
@@ -278,15 +285,3 @@ def test_results_print_store_and_plot(name):
     assert labels[0] in ("Kaplan-Meier", "Turnbull")
     assert stored.plot("qq").has_data()
     assert stored.fit_result.plot(plot_type="pp").has_data()
-
-
-@pytest.mark.parametrize("law", [stats.logistic(1e4, 3), stats.poisson(5)], ids=["real", "count"])
-def test_size_for_other_families(law):
-    ways = itertools.cycle(designs.WAYS)
-
-    def trial(rng):
-        data, rounding = designs.of_any_law(law, next(ways), rng, 60)
-        options = {"rounding": rounding, "n_mc_samples": 19, "rng": rng}
-        return scigof.goodness_of_fit(law.dist, data, **options).pvalue
-
-    assert_size(trial, 60)

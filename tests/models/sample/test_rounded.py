@@ -7,7 +7,7 @@ from scigof._data.cells import Grid
 from scigof._data.support import Support
 from scigof._families.batched import batched_family
 from scigof._models.sample.cell_table import CellTable
-from tests.helpers import assert_size, grid, quick_only
+from tests.helpers import assert_size, grid, pooled_and_alone
 
 ZERO = {"loc": 0}
 GRIDS = [(20, 0.5), (100, 0.01), (100, 0.1), (100, 0.5), (100, 1)]
@@ -72,19 +72,14 @@ def test_the_table_agrees_with_rounding_the_quantile(name, step):
     np.testing.assert_allclose(table.round(u), family.cdf(numbers * step, params))
 
 
-@pytest.mark.parametrize(
-    ("known", "n", "step"),
-    quick_only(
-        [(known, *cell) for known in (True, False) for cell in GRIDS],
-        [(True, 100, 0.1), (False, 20, 0.5), (False, 100, 1)],
-    ),
-)
-def test_size_on_a_grid(known, n, step):
-    dist = stats.norm(0.2, 1) if known else stats.norm
-    assert_size(
-        lambda rng: pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng),
-        150,
-    )
+@pooled_and_alone((known, *cell) for known in (True, False) for cell in GRIDS)
+def test_size_on_a_grid(cases):
+    def trial(rng, case):
+        known, n, step = case
+        dist = stats.norm(0.2, 1) if known else stats.norm
+        return pvalues(dist, np.round(rng.normal(0.2, 1, n) / step) * step, rng)
+
+    assert_size(trial, 400, cases=cases)
 
 
 def test_a_duplicate_among_heavy_tails_and_a_heap():
@@ -104,46 +99,59 @@ def test_size_on_large_coarse_samples():
             "norm", np.round(rng.normal(size=5000)), n_mc_samples=39, rng=rng
         ).pvalue
 
-    assert_size(trial, 150)
+    assert_size(trial, 200)
 
 
-@pytest.mark.parametrize(
-    ("dist", "draw", "known"),
-    [
-        ("norm", lambda rng: np.log(np.round(rng.lognormal(2, 0.5, 80))), None),
-        ("norm", lambda rng: np.sqrt(np.round(rng.normal(6, 1, 80) ** 2)), None),
-        ("norm", lambda rng: rng.normal(size=80)[[*range(80), 0]], None),
-        ("lognorm", lambda rng: [float(f"{v:.2g}") for v in rng.lognormal(2, 1.5, 80)], ZERO),
-        ("gamma", lambda rng: np.round(rng.gamma(0.7, 1, 80), 1), ZERO),
-        ("expon", lambda rng: np.round(3.1 + rng.exponential(4, 80)), None),
-        ("uniform", lambda rng: np.round(rng.uniform(0.2, 20.2, 80)), None),
-    ],
-    ids=["logged", "square root", "a duplicate", "digits", "zeros", "free edge", "two edges"],
-)
-def test_size_on_awkward_cells(dist, draw, known):
-    piles_on_an_edge = dist in ("gamma", "expon", "uniform")
-    assert_size(
-        lambda rng: pvalues(dist, draw(rng), rng, known_params=known),
-        150,
-        conservative=piles_on_an_edge,
-    )
+AWKWARD = {
+    "logged": ("norm", lambda rng: np.log(np.round(rng.lognormal(2, 0.5, 80))), None),
+    "square root": ("norm", lambda rng: np.sqrt(np.round(rng.normal(6, 1, 80) ** 2)), None),
+    "a duplicate": ("norm", lambda rng: rng.normal(size=80)[[*range(80), 0]], None),
+    "digits": ("lognorm", lambda rng: [float(f"{v:.2g}") for v in rng.lognormal(2, 1.5, 80)], ZERO),
+}
+PILED = {
+    "zeros": ("gamma", lambda rng: np.round(rng.gamma(0.7, 1, 80), 1), ZERO),
+    "free edge": ("expon", lambda rng: np.round(3.1 + rng.exponential(4, 80)), None),
+    "two edges": ("uniform", lambda rng: np.round(rng.uniform(0.2, 20.2, 80)), None),
+}
 
 
-@pytest.mark.parametrize(
-    ("dist", "truth", "known"),
-    [
-        (stats.poisson(3), stats.poisson(3), None),
-        (stats.hypergeom(40, 15, 20), stats.hypergeom(40, 15, 20), None),
-        ("poisson", stats.poisson(3), None),
-        ("geom", stats.geom(0.3), None),
-        ("nbinom", stats.nbinom(3, 0.3), None),
-        ("binom", stats.binom(12, 0.4), {"n": 12}),
-    ],
-)
-def test_size_on_counts(dist, truth, known):
-    assert_size(
-        lambda rng: pvalues(dist, truth.rvs(60, random_state=rng), rng, known_params=known), 200
-    )
+def on_cells(rng, name):
+    dist, draw, known = (AWKWARD | PILED)[name]
+    return pvalues(dist, draw(rng), rng, known_params=known)
+
+
+@pooled_and_alone(AWKWARD)
+def test_size_on_awkward_cells(cases):
+    assert_size(on_cells, 400, cases=cases)
+
+
+@pooled_and_alone(["zeros", "two edges"])
+def test_size_with_a_pile_on_an_edge(cases):
+    assert_size(on_cells, 200, least_size=0.02, cases=cases)
+
+
+def test_size_with_a_pile_on_a_free_edge():
+    """The most conservative route: at level 0.25, R2 and ZA reject about 0.06 of the time."""
+    assert_size(on_cells, 200, least_size=0.002, cases=["free edge"])
+
+
+COUNTS = {
+    "known poisson": (stats.poisson(3), stats.poisson(3), None),
+    "known hypergeom": (stats.hypergeom(40, 15, 20), stats.hypergeom(40, 15, 20), None),
+    "poisson": ("poisson", stats.poisson(3), None),
+    "geom": ("geom", stats.geom(0.3), None),
+    "nbinom": ("nbinom", stats.nbinom(3, 0.3), None),
+    "binom": ("binom", stats.binom(12, 0.4), {"n": 12}),
+}
+
+
+@pooled_and_alone(COUNTS)
+def test_size_on_counts(cases):
+    def trial(rng, name):
+        dist, truth, known = COUNTS[name]
+        return pvalues(dist, truth.rvs(60, random_state=rng), rng, known_params=known)
+
+    assert_size(trial, 600, cases=cases)
 
 
 @pytest.mark.parametrize(
@@ -165,7 +173,7 @@ def test_a_perfect_sample_of_any_discrete_distribution_passes(dist):
 
 def test_size_on_a_tail_too_long_to_add_up():
     dist = stats.zipf(1.5)
-    assert_size(lambda rng: pvalues(dist, dist.rvs(60, random_state=rng), rng), 100)
+    assert_size(lambda rng: pvalues(dist, dist.rvs(60, random_state=rng), rng), 200)
 
 
 def test_overdispersion_is_detected():
