@@ -1,0 +1,268 @@
+"""Random true situations for one sample: a law, what is known of it, and how it was recorded.
+
+To add a kind, write a function of a `Situation` that returns the data, and list it in `KINDS`.
+It may put more arguments of `goodness_of_fit` in the situation's `options`.
+"""
+
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import scigof
+from scigof import Observations
+from tests.situations.study import between, pick, sample_size, statistic
+
+INF = np.inf
+
+# Each family has the range of each shape, and the parameters that are always known.
+REAL = {name: ({}, ()) for name in ("norm", "logistic", "laplace", "gumbel_r", "cauchy")}
+LIFETIMES = {
+    "expon": ({}, ("loc",)),
+    "rayleigh": ({}, ("loc",)),
+    "weibull_min": ({"c": (0.7, 4)}, ("loc",)),
+    "gamma": ({"a": (0.7, 10)}, ("loc",)),
+    "lognorm": ({"s": (0.2, 1.5)}, ("loc",)),
+    "fisk": ({"c": (1.5, 6)}, ("loc",)),
+}
+SMOOTH = REAL | LIFETIMES
+SHAPED = {
+    "t": ({"df": (2, 8)}, ()),
+    "genextreme": ({"c": (0.02, 0.3)}, ()),
+    "genpareto": ({"c": (0.05, 0.5)}, ("loc",)),
+    "invgauss": ({"mu": (0.2, 2)}, ("loc",)),
+    "beta": ({"a": (0.7, 6), "b": (0.7, 6)}, ("loc", "scale")),
+}
+FREE_EDGE = {
+    "expon": ({}, ()),
+    "uniform": ({}, ()),
+    "pareto": ({"b": (1, 5)}, ("loc",)),
+    "lognorm": ({"s": (0.4, 1)}, ()),
+}
+NO_OWN_ESTIMATOR = {
+    "hypsecant": ({}, ()),
+    "moyal": ({}, ()),
+    "nakagami": ({"nu": (0.7, 4)}, ("loc",)),
+    "invweibull": ({"c": (1.5, 5)}, ("loc",)),
+}
+COUNTS = {
+    "poisson": ({"mu": (1.5, 200)}, ("loc",)),
+    "geom": ({"p": (0.05, 0.4)}, ("loc",)),
+    "nbinom": ({"n": (1, 5), "p": (0.1, 0.4)}, ("loc",)),
+    "binom": ({"n": (8, 40), "p": (0.3, 0.7)}, ("loc", "n")),
+}
+
+
+class Situation:
+    """A true law in random units, a hypothesis that holds it, a sample size and a statistic."""
+
+    def __init__(self, rng, families, sizes):
+        self.rng, self.n = rng, sample_size(rng, *sizes)
+        self.name = pick(rng, list(families))
+        shapes, held = families[self.name]
+        self.family = getattr(stats, self.name)
+        params = {name: between(rng, *span) for name, span in shapes.items()} | {"loc": 0}
+        if self.name == "binom":
+            params["n"] = round(params["n"])
+        if isinstance(self.family, stats.rv_continuous):
+            params["scale"] = between(rng, 1e-4, 1e5)
+            if "loc" not in held:
+                params["loc"] = params["scale"] * rng.normal() * pick(rng, [1, 100])
+        self.law = self.family(**params)
+        # All is known, or the shapes are, or only what must be.
+        known = pick(rng, [params, [*held, *shapes], held, held])
+        self.known = {name: params[name] for name in known}
+        self.is_frozen = len(self.known) == len(params)
+        self.has_free_shape = any(name not in self.known for name in shapes)
+        self.options = {"statistic": statistic(rng)}
+
+    def values(self, n=None):
+        return self.law.rvs(n or self.n, random_state=self.rng)
+
+    def quantile(self, low, high, size=None):
+        return self.law.ppf(self.rng.uniform(low, high, size))
+
+    def step(self, least, most):
+        """A step of one digit, between these shares of the interquartile range."""
+        width = np.ptp(self.law.ppf([0.25, 0.75]))
+        return float(f"{width * between(self.rng, least, most):.1g}")
+
+    def call(self, data):
+        if self.is_frozen:
+            return partial(scigof.goodness_of_fit, self.law, data, **self.options)
+        options = {"known_params": self.known, **self.options}
+        return partial(scigof.goodness_of_fit, self.name, data, **options)
+
+
+def kind(record, /, families=SMOOTH, sizes=(30, 3000), **settings):
+    def draw(rng):
+        situation = Situation(rng, families, sizes)
+        return situation.call(record(situation, **settings))
+
+    return draw
+
+
+def exact(s):
+    return s.values()
+
+
+def rounded(s, steps, direction="nearest"):
+    step = s.step(*steps)
+    if s.has_free_shape and steps[1] > FINE[1]:  # it would follow the cells in a larger sample
+        s.n = min(s.n, 150)
+    s.options |= {"rounding": direction, "resolution": pick(s.rng, ["auto", step])}
+    return step * {"nearest": np.round, "down": np.floor, "up": np.ceil}[direction](
+        s.values() / step
+    )
+
+
+def significant_digits(s):
+    return np.array([float(f"{value:.3g}") for value in s.values()])
+
+
+def tallied(s, record=exact, **settings):
+    values, counts = np.unique(record(s, **settings), return_counts=True)
+    return Observations(values, counts=counts)
+
+
+def _stopped(x, limits, **options):
+    return Observations.right_censored(np.minimum(x, limits), x > limits, **options)
+
+
+def type_1(s):
+    return _stopped(s.values(), s.quantile(0.4, 0.95))
+
+
+def type_2(s):
+    x = s.values()
+    return _stopped(x, np.sort(x)[int(s.n * s.rng.uniform(0.4, 0.95))])
+
+
+def random_limits(s):
+    return _stopped(s.values(), s.quantile(s.rng.uniform(0, 0.6), 1, s.n))
+
+
+def detection_limits(s, count):
+    x, limits = s.values(), s.rng.choice(s.quantile(0.05, 0.5, count), s.n)
+    return Observations.left_censored(np.maximum(x, limits), x <= limits)
+
+
+def both_sides(s):
+    x, low, high = s.values(), s.quantile(0.05, 0.3), s.quantile(0.7, 0.95)
+    seen = np.clip(x, low, high)
+    return Observations(np.where(x <= low, -INF, seen), np.where(x > high, INF, seen))
+
+
+def _edges(s):
+    """From 5 to 12 uneven bins, with open ends."""
+    shares = np.cumsum(s.rng.uniform(1, 3, s.rng.integers(5, 13)))
+    return np.r_[-INF, s.law.ppf(shares[:-1] / shares[-1]), INF]
+
+
+def bins(s):
+    edges = _edges(s)
+    return Observations.binned(np.histogram(s.values(), edges)[0], edges)
+
+
+def histogram(s):
+    """Even bins, which were chosen before the data were seen."""
+    edges = np.r_[-INF, np.linspace(*s.law.ppf([0.1, 0.9]), s.rng.integers(5, 20)), INF]
+    return Observations.binned(np.histogram(s.values(), edges)[0], edges)
+
+
+def schedule(s, dropouts):
+    """A row for each unit, which may leave after any inspection."""
+    edges, x = _edges(s), s.values()
+    leaves = s.rng.random(s.n) < dropouts
+    last = np.where(leaves, s.rng.choice(edges[1:-1], s.n), INF)
+    end = np.searchsorted(edges, x)
+    return Observations(
+        np.where(x > last, last, edges[end - 1]), np.where(x > last, INF, edges[end])
+    )
+
+
+def one_inspection(s):
+    x, times = s.values(), s.quantile(0.05, 0.95, s.n)
+    return Observations(np.where(x > times, times, -INF), np.where(x > times, INF, times))
+
+
+def _within(s, low, high):
+    return s.law.ppf(s.rng.uniform(s.law.cdf(low), s.law.cdf(high), s.n))
+
+
+def truncated(s, below=(0, 0), above=(1, 1)):
+    low = s.quantile(*below) if below[1] else -INF
+    high = s.quantile(*above) if above[0] < 1 else INF
+    return Observations(_within(s, low, high), truncation=(low, high))
+
+
+def late_entry(s, censored):
+    entries = s.quantile(0, 0.5, s.n)
+    limits = entries + s.values() * s.rng.uniform(1, 4) if censored else INF
+    return _stopped(_within(s, entries, INF), limits, truncation=(entries, INF))
+
+
+def counts_above(s):
+    low = s.quantile(0.1, 0.4)
+    return Observations(_within(s, low, INF), truncation=(low + 1, INF))
+
+
+def counts_with_an_open_class(s):
+    return _stopped(s.values(), s.quantile(0.8, 0.95))
+
+
+FINE, COARSE, WIDE = (0.003, 0.03), (0.03, 0.4), (0.4, 0.8)
+MEDIUM, SMALL = (40, 2000), (40, 400)
+
+KINDS = {
+    "exact": {
+        "common families": kind(exact, sizes=(8, 5000)),
+        "harder shapes": kind(exact, SHAPED, MEDIUM),
+        "a free edge": kind(exact, FREE_EDGE, MEDIUM),
+        "the general solver": kind(exact, NO_OWN_ESTIMATOR, SMALL),
+    },
+    "rounded": {
+        "fine cells": kind(rounded, steps=FINE),
+        "coarse cells": kind(rounded, steps=COARSE),
+        "wide cells": kind(rounded, REAL, steps=WIDE),
+        "significant digits": kind(significant_digits, LIFETIMES),
+        "a frequency table": kind(tallied, record=rounded, steps=COARSE),
+    },
+    "rounded one way": {
+        "down": kind(rounded, steps=COARSE, direction="down"),
+        "up": kind(rounded, steps=COARSE, direction="up"),
+        "down, wide cells": kind(rounded, steps=WIDE, direction="down"),
+        "up, wide cells": kind(rounded, steps=WIDE, direction="up"),
+    },
+    "counts": {
+        "values": kind(exact, COUNTS),
+        "a frequency table": kind(tallied, COUNTS),
+        "truncated": kind(counts_above, COUNTS, MEDIUM),
+        "an open last class": kind(counts_with_an_open_class, COUNTS, MEDIUM),
+    },
+    "censored": {
+        "type I": kind(type_1, sizes=MEDIUM),
+        "type II": kind(type_2, sizes=MEDIUM),
+        "random": kind(random_limits, sizes=MEDIUM),
+        "a detection limit": kind(detection_limits, sizes=MEDIUM, count=1),
+        "several detection limits": kind(detection_limits, sizes=MEDIUM, count=3),
+        "both sides": kind(both_sides, sizes=MEDIUM),
+    },
+    "intervals": {
+        "uneven bins": kind(bins),
+        "a histogram": kind(histogram),
+        "a schedule": kind(schedule, dropouts=0),
+        "a schedule with dropouts": kind(schedule, sizes=(60, 2000), dropouts=0.4),
+        "one inspection": kind(one_inspection, sizes=(60, 1000)),
+    },
+    "truncated": {
+        "below": kind(truncated, sizes=MEDIUM, below=(0.02, 0.4)),
+        "above": kind(truncated, sizes=MEDIUM, above=(0.7, 0.98)),
+        "late entry": kind(late_entry, LIFETIMES, MEDIUM, censored=False),
+        "late entry, censored": kind(late_entry, LIFETIMES, MEDIUM, censored=True),
+    },
+}
+# The trials of each route in the pooled study.
+TRIALS = dict.fromkeys(KINDS, 240) | {"exact": 320, "rounded": 400, "censored": 300}
+# The least size at level 0.05 of each kind that the manual calls conservative.
+LEAST_SIZES = {}
