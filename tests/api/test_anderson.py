@@ -1,11 +1,9 @@
 import inspect
 import pickle
-import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-import scipy
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from statsmodels.stats.diagnostic import normal_ad
@@ -15,31 +13,56 @@ from scigof._nulls.engine import Engine
 from tests.helpers import assert_size, grid, quick_only
 
 X = np.random.default_rng(0).weibull(2.5, 60) + 1
-NAMES = ["norm", "expon", "logistic", "gumbel", "extreme1", "gumbel_l", "GUMBEL_R", "weibull_min"]
+# What `scipy.stats.anderson(X, name)` gave in SciPy 1.17.1, whose successors drop all but the
+# statistic and the p-value. It takes its points from D'Agostino and Stephens (1986),
+# Goodness-of-Fit Techniques (normal, exponential); Stephens (1977), Biometrika 64, 583-588
+# (Gumbel); Stephens (1979), Biometrika 66, 591-595 (logistic); and Lockhart and Stephens (1994),
+# JRSS B 56, 491-500 (Weibull).
+GUMBEL = {25: 0.462, 10: 0.621, 5: 0.738, 2.5: 0.855, 1: 1.012}
+CRITICAL = {
+    "norm": {15: 0.554, 10: 0.623, 5: 0.742, 2.5: 0.862, 1: 1.022},
+    "expon": {15: 0.907, 10: 1.051, 5: 1.308, 2.5: 1.575, 1: 1.94},
+    "logistic": {25: 0.424, 10: 0.561, 5: 0.657, 2.5: 0.766, 1: 0.902, 0.5: 1.006},
+    "gumbel_l": GUMBEL,
+    "gumbel_r": GUMBEL,
+    "weibull_min": dict(
+        zip(
+            [0.5, 0.75, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995],
+            [0.321, 0.439, 0.52, 0.584, 0.693, 0.804, 0.949, 1.059],
+        )
+    ),
+}
+FITS = {  # statistic, interpolated p-value, parameters
+    "norm": (0.1424667, 0.15, {"loc": 1.907683, "scale": 0.4043091}),
+    "expon": (17.37501, 0.01, {"loc": 0, "scale": 1.907683}),
+    "logistic": (0.1419330, 0.25, {"loc": 1.900407, "scale": 0.2283290}),
+    "gumbel_l": (1.176458, 0.01, {"loc": 2.112072, "scale": 0.4211098}),
+    "gumbel_r": (0.5854892, 0.1335008, {"loc": 1.710776, "scale": 0.3748360}),
+    "weibull_min": (0.1585877, 0.5, {"c": 2.837616, "loc": 0.8540614, "scale": 1.181655}),
+}
+ALIASES = {"gumbel": "gumbel_l", "extreme1": "gumbel_l", "GUMBEL_R": "gumbel_r"}
+HAS_METHOD = "method" in inspect.signature(stats.anderson).parameters
 
 
-@pytest.mark.skipif(not scipy.__version__.startswith("1.17"), reason="the tables are SciPy 1.17's")
-@pytest.mark.parametrize("name", NAMES)
-def test_same_as_scipy(name):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
-        theirs = stats.anderson(X, name)
+@pytest.mark.parametrize("name", [*FITS, *ALIASES])
+def test_same_as_scipy_1_17(name):
+    family = ALIASES.get(name, name)
+    expected, pvalue, params = FITS[family]
     ours = scigof.anderson(X, name)
     statistic, critical, levels = ours
-    assert statistic == ours[0] == pytest.approx(theirs.statistic, rel=1e-5)
-    assert_array_equal(critical, theirs.critical_values)
-    assert_array_equal(levels, theirs.significance_level)
-    assert ours.fit_result.params._asdict() == pytest.approx(
-        theirs.fit_result.params._asdict(), rel=1e-5
-    )
-    assert_allclose(
-        *(module.anderson(X, name, method="interpolate") for module in (scigof, stats)), rtol=1e-4
-    )
+    assert statistic == ours[0] == pytest.approx(expected, rel=1e-5)
+    assert list(zip(levels, critical, strict=True)) == list(CRITICAL[family].items())
+    assert ours.fit_result.params._asdict() == pytest.approx(params, rel=1e-5)
+    assert_allclose(scigof.anderson(X, name, method="interpolate"), (expected, pvalue), rtol=1e-4)
 
 
-@pytest.mark.skipif(
-    "method" not in inspect.signature(stats.anderson).parameters, reason="an older SciPy"
-)
+@pytest.mark.parametrize("name", FITS)
+def test_same_statistic_as_the_installed_scipy(name):
+    theirs = stats.anderson(X, name, **{"method": "interpolate"} if HAS_METHOD else {})
+    assert scigof.anderson(X, name).statistic == pytest.approx(theirs.statistic, rel=1e-5)
+
+
+@pytest.mark.skipif(not HAS_METHOD, reason="an older SciPy")
 def test_monte_carlo_method():
     method = stats.MonteCarloMethod(n_resamples=4999, rng=1)
     (_, ours), (_, theirs) = (module.anderson(X, method=method) for module in (scigof, stats))
