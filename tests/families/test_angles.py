@@ -14,7 +14,9 @@ def test_a_known_law_wraps():
     result = scigof.goodness_of_fit(stats.vonmises(2, loc=2.5), x, n_mc_samples=99)
     assert result.statistic == pytest.approx(38.14, abs=0.01)  # R's goftest
     assert result.pvalue == 0.01
-    assert scigof.AndersonDarling()(stats.vonmises(2, loc=2.5), x) == result.statistic
+    assert scigof.AndersonDarling()(stats.vonmises(2, loc=2.5), x) == pytest.approx(
+        result.statistic, rel=1e-12
+    )
 
 
 def test_the_fit_is_scipys():

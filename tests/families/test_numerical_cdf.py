@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -128,4 +129,6 @@ def test_scipys_formulas_agree_with_its_public_methods(name):
         for method, at in (("logpdf", z), ("ppf", stats.norm.cdf(z / 30)[:, :2])):
             if (found := getattr(formulas, method)(at, shapes)) is not None:
                 assert_allclose(found, getattr(dist, method)(at, *shapes), rtol=1e-10)
-        assert formulas.logpdf(z, shapes) is not None
+        # In SciPy 1.15 gengamma's formula does not broadcast, so the public method is used.
+        old = name == "gengamma" and scipy.__version__.startswith("1.15.")
+        assert old or formulas.logpdf(z, shapes) is not None

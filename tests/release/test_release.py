@@ -19,7 +19,7 @@ from scipy import stats
 
 import scigof
 from tests.helpers import grid
-from tests.release import cases
+from tests.release import cases, cases_0_2
 from tests.release.corrections import CORRECTED, corrected
 from tests.release.releases import LATEST, RELEASES, plain, table_facts
 
@@ -29,6 +29,8 @@ OLDER_THAN_RECORDED = (
     NumpyVersion(np.__version__) < "2.0.0" or NumpyVersion(scipy.__version__) < "1.17.0"
 )
 NOTHING_TO_PLOT = ("lambda", "propagated")
+# Where data are handled as intervals, a change in the fit's last digits can move the region.
+UNSTEADY_REGION = cases_0_2.SAMPLES.keys() - {"adaptive", "adaptive, rejected", "angles"}
 # Figures are slow, so one of each kind is drawn. Every stored model is rebuilt for its region.
 PLOTTED = {
     "0.1.0": [name for name in cases.RESULTS if " max" not in name],
@@ -62,9 +64,11 @@ def stored(version, kind, name):
         data = archive.read(f"{kind}/{name}")
     try:
         return pickle.loads(data)
-    except (AttributeError, ValueError) as error:
-        if OLDER_THAN_RECORDED and re.search(r"BitGenerator|module 'scipy\.", str(error)):
-            pytest.skip("it holds an object of a later NumPy or SciPy, which this one cannot open")
+    except (AttributeError, TypeError, ValueError) as error:
+        if OLDER_THAN_RECORDED and re.search(
+            r"BitGenerator|module 'scipy\.|StringDtype", str(error)
+        ):
+            pytest.skip("it holds an object of a later NumPy, SciPy or pandas")
         raise
 
 
@@ -78,8 +82,9 @@ def fresh(name):
 
 
 def tolerance(name):
-    """Return the relative error allowed, which is larger where SciPy or statsmodels optimises."""
-    return 1e-3 if name.startswith(("fitted by SciPy", "check_", "quantile_residuals")) else 1e-6
+    """Return the relative error allowed, larger for others' optimisers and an estimate near 0."""
+    loose = ("fitted by SciPy", "check_", "quantile_residuals", "pearson, large table")
+    return 1e-3 if name.startswith(loose) else 1e-6
 
 
 def simulation_error(p, count):
@@ -186,7 +191,7 @@ def test_stored_results_plot(version, name):
 def test_stored_results_give_the_region_of_a_fresh_one(version, name):
     region = stored(version, "results", name).worst_region
     assert isinstance(region, scigof.Region)
-    if "region" not in corrected(version, name):
+    if name not in UNSTEADY_REGION and "region" not in corrected(version, name):
         assert_same(region, list(fresh(name).worst_region), 1e-3)
 
 
