@@ -29,6 +29,7 @@ from scigof._api.perturbation import local_perturbation
 from scigof._api.power import power
 from scigof._api.residuals import check_residuals, quantile_residuals
 from scigof._api.screening.screen import screen
+from scigof._checks import FitError
 from scigof._data.observations import Observations
 from scigof._families.user_distributions import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
@@ -57,6 +58,7 @@ __all__ = [
     "Distance",
     "DistributionFamily",
     "Filliben",
+    "FitError",
     "FitResult",
     "Gap",
     "GofResult",

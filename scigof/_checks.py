@@ -17,6 +17,23 @@ MAX_OBSERVATIONS = 10**7
 MAX_SIMULATIONS = 10**7
 
 
+class FitError(ValueError):
+    """The family cannot be fitted to this sample.
+
+    The sample may be too short or constant, may lie outside the support, or may leave the
+    estimator without a solution. The message says which, and what to try.
+
+    Examples
+    --------
+    >>> import scigof
+    >>> try:
+    ...     scigof.goodness_of_fit("gamma", [-1.0, 2.5, 3.1, 4.7], known_params={"loc": 0})
+    ... except scigof.FitError as error:
+    ...     print(error)
+    The value -1 is outside the support of gamma (from 0 to inf with loc = 0), so it cannot be ...
+    """
+
+
 def check_count(value: Any, name: str, most: int, least: int = 1) -> int:
     """Return `value` as an int between `least` and `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:

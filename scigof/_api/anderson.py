@@ -178,7 +178,6 @@ def anderson(
     simulated = _simulate(context) if critical is None else None
     if simulated is None:
         value = pose(test, model, Engine(_SEED)).statistic
-        value = np.inf if model.summary.impossible else value
     elif model.summary.impossible:
         value, critical = simulated.statistic, np.full(alphas.size, np.nan)
     else:

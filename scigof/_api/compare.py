@@ -15,7 +15,7 @@ from scigof._api.candidate_table import (
 from scigof._api.classes.omnibus import as_test
 from scigof._checks import Floats
 from scigof._data.sample import as_sample
-from scigof._families.hypothesis import as_hypothesis
+from scigof._families.hypothesis import as_family, check_params
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 
@@ -43,7 +43,8 @@ def compare(
 
     Each p-value accounts for estimating that candidate's parameters, but not for choosing
     among the candidates. The likelihood is that of the data as recorded: on rounded data it is
-    the probability of their cells, and ``params`` maximise it.
+    the probability of their cells, and ``params`` maximise it. Where an edge of the support is
+    estimated, ``loglik`` is the maximum, with that edge on the data; ``params`` keep it off them.
 
     Parameters
     ----------
@@ -66,7 +67,8 @@ def compare(
         One row a candidate, best first, with columns ``candidate``, ``params``, ``n_params``
         (the number estimated), ``loglik``, ``aic``, ``bic``, ``statistic``, ``pvalue``,
         ``pvalue_se``, ``method`` and ``message``. One that cannot be fitted comes last, with
-        NaN for its numbers and the reason as its message.
+        NaN for its numbers and the reason as its message. One that is fitted but cannot be tested
+        keeps its rank.
 
     Examples
     --------
@@ -78,24 +80,34 @@ def compare(
     """
     test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
-    entries = [_entry(*each, sample.values, known_params) for each in labelled(candidates)]
+    listed, shared = labelled(candidates), {} if known_params is None else known_params
+    entries = [_entry(*each, sample.values, shared) for each in listed]
+    # Each shared name must suit some candidate, or it is mistyped.
+    families = [as_family(each, sample.values) for _, each in listed if not is_pair(each)]
+    if free := [family for family, frozen in families if frozen is None]:
+        for name in shared:
+            check_params(max(free, key=lambda f: name in f.param_names), "known_params", {name: 0})
     fit_all(entries, sample, test, resolution, rounding)
     run_tests(entries, test, engine, lambda _: route)
     return ranked(entries, COLUMNS)
 
 
-def _entry(label: Any, dist: Any, data: Floats, shared: Mapping[str, float] | None) -> Candidate:
+def _entry(label: Any, dist: Any, data: Floats, shared: Mapping[str, float]) -> Candidate:
+    family, frozen = as_family(dist[0] if is_pair(dist) else dist, data)
     if is_pair(dist):
-        return Candidate.of(label, as_hypothesis(dist[0], data, dist[1]))
-    hypothesis = as_hypothesis(dist, data)
-    if not (shared and hypothesis.free):
-        return Candidate.of(label, hypothesis)
-    hypothesis = as_hypothesis(dist, data, shared)
-    family, loc = hypothesis.family, shared.get("loc")
-    if loc is None or family.discrete or family.fixed_support(hypothesis.known)[0] >= loc:
-        return Candidate.of(label, hypothesis)
-    note = (
-        f"the shared `known_params` pins `loc` at {loc:g}, which for {family.name} is its centre "
-        f"and no edge; to estimate it, list the pair ({family.name!r}, {{}})"
-    )
-    return Candidate.of(label, hypothesis, (note,))
+        return Candidate.of(label, dist[0], check_params(family, "known_params", dist[1]), data)
+    if isinstance(shared, Mapping):
+        shared = {k: v for k, v in shared.items() if k in family.param_names and frozen is None}
+    entry = Candidate.of(label, dist, check_params(family, "known_params", shared), data)
+    loc, hypothesis = shared.get("loc"), entry.hypothesis
+    if (
+        hypothesis
+        and loc is not None
+        and not family.discrete
+        and family.fixed_support(hypothesis.known)[0] < loc
+    ):
+        entry.remark(
+            f"the shared `known_params` pins `loc` at {loc:g}, which for {family.name} is its "
+            f"centre and no edge; to estimate it, list the pair ({family.name!r}, {{}})"
+        )
+    return entry

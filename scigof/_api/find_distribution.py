@@ -17,12 +17,13 @@ from scigof._api.candidate_table import (
 from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind
 from scigof._data.sample import Sample, as_sample
-from scigof._families.hypothesis import as_family, as_hypothesis
+from scigof._families.hypothesis import as_family
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import inside
 from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
-from scigof._results.distance import distance
+from scigof._nulls.stopping import Stopping
+from scigof._results.distance import distances
 
 if TYPE_CHECKING:
     import pandas
@@ -31,8 +32,7 @@ _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
 # In AIC. A true family is next to never this far behind, so a short run leaves its test valid.
 _HOPELESS = 25.0
-_GLANCE = (39,)
-_LOOKS = (99, 199, 499, 999)
+_GLANCE, _MOST = 39, 999
 _WORK = 3e8  # nominal nanoseconds for one candidate, past its second look
 _LEVEL = 0.05
 
@@ -105,13 +105,13 @@ def find_distribution(
     def null_for(each: Candidate) -> NullDistribution:
         if n_mc_samples is not None:
             return fixed
-        return _Looks(_GLANCE if each.row["aic"] > best + _HOPELESS else _LOOKS)
+        return _UpTo(_GLANCE if each.row["aic"] > best + _HOPELESS else _MOST)
 
     run_tests(entries, test, engine, null_for)
     for each in entries:
         if each.model is not None and each.hypothesis is not None:
-            misfit, params = distance(each.model.display()), tuple(each.row["params"].values())
-            each.row["distance"] = np.nan if misfit is None else misfit.estimate
+            each.row["distance"] = distances(each.model.display())[0]
+            params = tuple(each.row["params"].values())
             each.row["distribution"] = each.hypothesis.family.frozen(params)
     table = ranked(entries, [*_COLUMNS, "message"])
     odds = np.exp((table["aic"].min() - table["aic"]) / 2)
@@ -124,22 +124,18 @@ def find_distribution(
 
 def _entry(label: Any, dist: Any, sample: Sample, kind: Kind) -> Candidate:
     dist, known = dist if is_pair(dist) else (dist, None)
-    family, frozen = as_family(dist, sample.values)  # a mistyped name is an error, and no row
-    if known is None and frozen is None:
-        known = kind.settled(family)
-    try:
-        return Candidate.of(label, as_hypothesis(dist, sample.values, known))
-    except ValueError as error:
-        refused = Candidate({"candidate": family.name if label is None else label})
-        refused.fail(error)
-        return refused
+    family, frozen = as_family(dist, sample.values)
+    known = kind.settled(family) if known is None and frozen is None else known
+    return Candidate.of(label, dist, known, sample.values)
 
 
 @dataclass(frozen=True)
-class _Looks:
-    totals: tuple[int, ...]
+class _UpTo:
+    """A simulation that stops early, and at the latest at `most` replicates."""
+
+    most: int
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         problem = inside(problem)
-        most = max(_WORK / (problem.model.cost + problem.battery.cost), _LOOKS[1])
-        return problem.simulate_in_stages([total for total in self.totals if total <= most])
+        affordable = 100 * max(2, int(_WORK / problem.cost) // 100) - 1
+        return next(problem.simulate_each(Stopping(min(self.most, affordable))))

@@ -1,13 +1,13 @@
-"""From a model and a statistic, through a null distribution, to a result."""
+"""The one route from a model to a p-value: `pose` the problem, then `judge` it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scigof._checks import warn
-from scigof._data.sample import Sample, as_sample, check_total
+from scigof._checks import plural, warn
+from scigof._data.sample import as_sample, check_total
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
@@ -24,6 +24,38 @@ from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
 
 _SUSPICIOUS = 0.05  # at or below this p-value, we look for a recording that would explain it
+_IMPOSSIBLE = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
+
+Explain = Callable[[dict[str, Component]], tuple[str, ...]]
+
+
+class Verdict(NamedTuple):
+    """The outcome of one sample's test, from which a result or a table's row is made."""
+
+    statistic: float
+    calibration: Calibration
+    notes: tuple[str, ...]
+
+    def doubt(self) -> str:
+        """Return a caveat if the failed replicates could move p by more than its error, or ""."""
+        found, failed = self.calibration, getattr(self.calibration, "n_failed", 0)
+        if not failed:
+            return ""
+        attempted = found.null_distribution.size + failed
+        least = found.pvalue * (attempted - failed + 1) / (attempted + 1)
+        most = least + failed / (attempted + 1)
+        if max(most - found.pvalue, found.pvalue - least) <= 2 * found.pvalue_se:
+            return ""
+        return (
+            f"{failed} of {attempted} simulated samples could not be fitted and were "
+            f"left out; with them the p-value could be from {least:.2g} to {most:.2g}"
+        )
+
+    def message(self) -> str:
+        """Return, for a table, all that the printout would remark on."""
+        failed = getattr(self.calibration, "n_failed", 0)
+        lost = [self.doubt() or f"{plural(failed, 'replicate')} failed"] if failed else []
+        return "; ".join([*self.notes, *lost])
 
 
 def check_sample(
@@ -52,21 +84,20 @@ def check_sample(
     sample = as_sample(data, nan_policy)
     hypothesis = as_hypothesis(dist, sample.values, known_params, fit_params, guessed_params)
     if sample.propagates_nan:
-        calibration = Calibration(np.nan, "not computed")
-        return _result(
-            test, sample.values.size, nan_summary(hypothesis, sample), np.nan, calibration
-        )
-    battery = battery_for(test, sample)
+        summary = nan_summary(hypothesis, sample)
+        verdict = Verdict(np.nan, Calibration(np.nan, "not computed"), summary.notes)
+        return _result(test, sample.size, summary, verdict)
+    battery = battery_for(test, sample.size)
     model = build_model(hypothesis, sample, resolution, rounding, statistic_of(test).tabulates)
     return run_test(test, model, null, engine, battery)
 
 
-def battery_for(test: Any, sample: Sample) -> Battery:
+def battery_for(test: Any, n: int) -> Battery:
     """Prepare the statistics, which refuses a sample size before any work is done."""
     measure = statistic_of(test)
     if not measure.tabulates:
-        check_total(sample.size)
-    return Battery(measure.parts(), sample.size)
+        check_total(n)
+    return Battery(measure.parts(), n)
 
 
 def run_test(
@@ -75,51 +106,32 @@ def run_test(
     null: NullDistribution,
     engine: Engine,
     battery: Battery | None = None,
-    explain: Callable[[dict[str, Component]], tuple[str, ...]] | None = None,
-    warns: bool = True,
+    explain: Explain | None = None,
 ) -> GofResult:
-    """Without `warns`, the caller must pass on the result's `doubt_from_failures`."""
-    if model.summary.impossible:
-        calibration = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
-        statistic = np.inf
-        measure = statistic_of(test)
-        if not (measure.combined or measure.takes_logs):
-            statistic = Problem(test, model, engine, battery).statistic
-    else:
-        problem = pose(test, model, engine, battery)
-        calibration = null.calibrate(problem)
-        if not isinstance(calibration, Calibration) or not 0 <= calibration.pvalue <= 1:
-            raise TypeError(
-                "`calibrate` must return a scigof.Calibration with a p-value in [0, 1]."
-            )
-        statistic = (
-            calibration.statistic if isinstance(calibration, Simulation) else problem.statistic
-        )
-    advice = better_recordings(model, calibration.pvalue <= _SUSPICIOUS)
-    summary = replace(model.summary, notes=(*model.summary.notes, *advice))
-    result = _result(test, model.n, summary, statistic, calibration, model, explain)
-    if warns and (doubt := doubt_from_failures(result)):
+    """Test one model, and return its result."""
+    verdict = judge_one(pose(test, model, engine, battery), null)
+    if doubt := verdict.doubt():
         warn(f"{doubt}. Fixing a parameter, or a simpler model, usually helps.", RuntimeWarning)
-    return result
+    return _result(test, model.n, model.summary, verdict, model, explain)
 
 
 def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None) -> Problem:
     """Evaluate the observed statistic, refusing one that could not be evidence."""
-    if model.has_exact_ties and any(
-        part.fears_ties or (part.circular and part.takes_logs)
-        for part in statistic_of(test).parts()
-    ):
+    problem = Problem(test, model, engine, battery or battery_for(test, model.n))
+    parts = problem.battery.parts
+    if model.summary.impossible:
+        return problem
+    if model.has_exact_ties and any(p.fears_ties or (p.circular and p.takes_logs) for p in parts):
         raise ValueError(
             "The data have ties, which with resolution=0 make a scan or a circularized statistic "
             "infinite under any distribution. Leave `resolution` at 'auto', or pass the step."
         )
-    problem = Problem(test, model, engine, battery)
     if np.isnan(problem.observed).any():
         raise ValueError(
             "The statistic of the data is NaN, so there is no p-value. Check that the statistic "
             "and the distribution's CDF are defined at every value."
         )
-    for part, value in zip(problem.battery.parts, problem.observed):
+    for part, value in zip(parts, problem.observed.min(axis=0)):
         if value < part.least - 1e-6 * model.n:
             raise ValueError(
                 f"The statistic {part.name!r} is {value:.6g}, which it cannot be. Check that the "
@@ -128,22 +140,44 @@ def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None
     return problem
 
 
+def judge(
+    problems: Sequence[Problem], calibrate: Callable[[Problem], Iterable[Calibration]]
+) -> Iterator[Verdict]:
+    """Yield the verdict on each sample of problems that share one null distribution."""
+    whole = problems[0].joined(problems[1:])
+    calibrations = iter([_IMPOSSIBLE] if whole.model.summary.impossible else calibrate(whole))
+    for problem in problems:
+        for value, found in zip(problem.observed[:, 0].tolist(), calibrations):
+            if not isinstance(found, Calibration) or not 0 <= found.pvalue <= 1:
+                raise TypeError(
+                    "`calibrate` must return a scigof.Calibration with a p-value in [0, 1]."
+                )
+            if whole.measure.combined and found is not _IMPOSSIBLE:
+                value = found.statistic if isinstance(found, Simulation) else whole.statistic
+            advice = better_recordings(problem.model, found.pvalue <= _SUSPICIOUS)
+            yield Verdict(value, found, (*problem.model.summary.notes, *advice))
+
+
+def judge_one(problem: Problem, null: NullDistribution) -> Verdict:
+    """Return the verdict of any null distribution on one sample."""
+    return next(judge([problem], lambda problem: [null.calibrate(problem)]))
+
+
 def _result(
     test: Any,
     n: int,
     summary: Summary,
-    statistic: float,
-    calibration: Calibration,
+    verdict: Verdict,
     model: Model | None = None,
-    explain: Callable[[dict[str, Component]], tuple[str, ...]] | None = None,
+    explain: Explain | None = None,
 ) -> GofResult:
-    measure, components = statistic_of(test), dict(getattr(calibration, "components", {}))
-    pvalue, null = float(calibration.pvalue), np.asarray(calibration.null_distribution, dtype=float)
+    measure, calibration = statistic_of(test), verdict.calibration
+    components = dict(getattr(calibration, "components", {}))
     return GofResult(
         fit_result=fit_result_of(summary, model),
-        statistic=statistic,
-        pvalue=pvalue,
-        null_distribution=null,
+        statistic=verdict.statistic,
+        pvalue=float(calibration.pvalue),
+        null_distribution=np.asarray(calibration.null_distribution, dtype=float),
         n=n,
         method=calibration.method,
         pvalue_se=float(calibration.pvalue_se),
@@ -153,9 +187,9 @@ def _result(
         n_omitted=summary.n_omitted,
         n_ties=summary.n_ties,
         resolution=summary.resolution,
-        notes=summary.notes,
+        notes=verdict.notes,
         _context=Context(
-            summary,
+            replace(summary, notes=verdict.notes),
             measure.describe(),
             measure.alternative,
             calibration.law,
@@ -163,18 +197,4 @@ def _result(
             model,
             verdicts=() if explain is None else explain(components),
         ),
-    )
-
-
-def doubt_from_failures(result: GofResult) -> str:
-    """Say so, if counting the failed replicates either way would move p by more than its error."""
-    attempted = result.n_simulations + result.n_failed + 1
-    least = result.pvalue * (result.n_simulations + 1) / attempted
-    most = least + result.n_failed / attempted
-    shift = max(most - result.pvalue, result.pvalue - least)
-    if not (result.n_failed and shift > 2 * result.pvalue_se):
-        return ""
-    return (
-        f"{result.n_failed} of {attempted - 1} simulated samples could not be fitted and were "
-        f"left out; with them the p-value could be from {least:.2g} to {most:.2g}"
     )

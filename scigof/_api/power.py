@@ -13,14 +13,13 @@ from scigof._checks import MAX_OBSERVATIONS, MAX_SIMULATIONS, Floats, check_coun
 from scigof._data.support import Support
 from scigof._families.hypothesis import Hypothesis, as_hypothesis
 from scigof._models.model import Draw, Sampler
-from scigof._models.sample.exact import ExactSampler, pivotal_sampler
+from scigof._models.sample.exact import pivotal_sampler
+from scigof._models.sample.impossible import impossible
 from scigof._models.sample.power_samples import AlternativeSampler, Source
 from scigof._models.sample.rounded import RoundedSampler
-from scigof._models.uniforms import LOG_FLOOR
 from scigof._nulls.engine import Engine
-from scigof._nulls.ranking import count_at_least, pooled_pvalues, signs
+from scigof._nulls.ranking import rank
 from scigof._statistics.battery import Battery
-from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
@@ -112,24 +111,24 @@ def power(
     bounds = np.cumsum([0, *(len(statistic_of(test).parts()) for _, test in labelled)])
     rows = []
     for size in sizes:
-        evaluator = _Evaluator(Battery(parts, size), not hypothesis.free)
-        sampler = _null_sampler(hypothesis, size, evaluator.battery)
-        shared = None if sampler is None else engine.run(sampler, evaluator, null_count, (size, 0))
+        battery = Battery(parts, size)
+        sampler = _null_sampler(hypothesis, size, battery)
+        shared = None if sampler is None else engine.run(sampler, battery, null_count, (size, 0))
         for number, (key, source) in enumerate(sources.items(), start=1):
-            values = engine.run(
-                AlternativeSampler(source, hypothesis, size), evaluator, count, (size, number)
-            )
+            samples = AlternativeSampler(source, hypothesis, size)
+            values = engine.run(samples, _Evaluator(battery, hypothesis), count, (size, number))
             null = shared
             if null is None:
                 replicates = AlternativeSampler(source, hypothesis, size, bootstrap=True)
-                null = engine.run(replicates, evaluator, null_count, (size, number, 0))
+                null = engine.run(replicates, battery, null_count, (size, number, 0))
             if len(values) == 0 or len(null) < least:
                 raise ValueError(
                     f"{hypothesis.family.name} could not be fitted to samples from the "
                     "alternative. Check that they lie within its support."
                 )
             for (label, test), first, last in zip(labelled, bounds, bounds[1:]):
-                pvalues = _pvalues(test, null[:, first:last], values[:, first:last])
+                ranks = rank(statistic_of(test), values[:, first:last], null[:, first:last])
+                pvalues = np.where(values[:, -1], 0.0, ranks.pvalues)
                 rows.append(
                     (key, label, size, *_rate(pvalues, level, len(null)), count - len(values))
                 )
@@ -154,47 +153,27 @@ def _labelled_tests(tests: Any) -> list[tuple[str, GofTest]]:
 
 @dataclass(frozen=True)
 class _Evaluator:
-    """The statistics, signed so that large values reject; infinite for impossible samples."""
+    """Gives the statistics of each sample, and last whether the hypothesis rules it out."""
 
     battery: Battery
-    known: bool
+    hypothesis: Hypothesis
 
     @property
     def cost(self) -> float:
         return self.battery.cost
 
     def evaluate(self, draw: Draw) -> Floats:
-        values = self.battery.evaluate(draw) * signs(self.battery.parts)
-        if self.known and draw.size:
-            for row, (lower, upper) in draw.plain.far_rows.items():
-                if min(lower[0], upper[-1]) <= LOG_FLOOR:
-                    values[row] = np.inf
-        return values
+        ruled_out = impossible(self.hypothesis, draw.data, draw.data).any(axis=1, keepdims=True)
+        return np.hstack([np.where(ruled_out, 0.0, self.battery.evaluate(draw)), ruled_out])
 
 
 def _null_sampler(hypothesis: Hypothesis, n: int, battery: Battery) -> Sampler | None:
     """Return the sampler of a null that is the same for every sample, if there is one."""
-    if hypothesis.free:
-        pivot = pivotal_sampler(hypothesis, n)
-        on_data_scale = any(part.needs_data for part in battery.parts)
-        return None if pivot is None or on_data_scale else pivot[1]
-    params = hypothesis.known_params()
-    if hypothesis.family.discrete:
+    if hypothesis.family.discrete and not hypothesis.free:
+        params = hypothesis.known_params()
         return RoundedSampler(hypothesis, params, n, Support(hypothesis.lattice()))
-    return ExactSampler(hypothesis, params, n)
-
-
-def _pvalues(test: GofTest, null: Floats, values: Floats) -> Floats:
-    def against(reference: Floats, column: Floats) -> Floats:
-        return (1 + count_at_least(reference, column)) / (len(reference) + 1)
-
-    pvalues = np.stack([against(*columns) for columns in zip(null.T, values.T)], axis=1)
-    measure = statistic_of(test)
-    if not isinstance(measure, Combined):
-        return pvalues[:, 0]
-    return against(
-        measure.score(pooled_pvalues(null), null, null), measure.score(pvalues, values, null)
-    )
+    pivot = pivotal_sampler(hypothesis, n, battery.needs_data)
+    return None if pivot is None else pivot[1]
 
 
 def _rate(pvalues: Floats, level: float, null_count: int) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 
 
 class Cells:
@@ -25,6 +25,10 @@ class Cells:
     def number(self, x: Floats) -> Floats:
         """Return the number of the cell that each value falls in."""
         return np.rint(self.position(x))
+
+    def holds(self, x: Floats) -> Bools:
+        """Return whether each of x is the value that its cell is recorded as."""
+        return np.isclose(self.value(self.number(x)), x, 1e-12, 1e-9)
 
     def upper_edge(self, number: Floats) -> Floats:
         return self.value(number + 0.5)

@@ -34,6 +34,13 @@ class Observations:
         it. For any other design, pass ``scheme(rng, values)``, which records the true values of
         one sample, in the order of the rows, and returns ``(lower, upper)`` or `Observations`.
 
+    References
+    ----------
+    .. [1] Kaplan, E. L. and Meier, P. (1958). Nonparametric estimation from incomplete
+       observations. Journal of the American Statistical Association 53, 457-481.
+    .. [2] Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped,
+       censored and truncated data. Journal of the Royal Statistical Society B 38, 290-295.
+
     Examples
     --------
     >>> import numpy as np, scigof

@@ -28,18 +28,14 @@ def _exact_values(data: Observations) -> Floats:
 def cells_of(
     data: Observations, step: float | None, direction: str, edges: tuple[float, float]
 ) -> Cells | None:
-    """Return the cells of the exact rows. A value on one of the `edges` shows rounding."""
+    """Return what `find_cells` finds in the exact rows."""
     x = _exact_values(data)
     if x.size == 0:
         return None
-    on_edge = bool(np.isin(edges, x).any())
     on_window = data.truncation is not None and any(
         (end == data.lower)[data.lower == data.upper].any() for end in data.truncation
     )
-    cells = find_cells(x, step, on_edge or ((on_window or direction != "nearest") and x[0] < x[-1]))
-    return (
-        None if isinstance(cells, LocalCells) and not (on_edge or tied_to_next(x).any()) else cells
-    )
+    return find_cells(x, step, edges, on_window or direction != "nearest")
 
 
 @dataclass

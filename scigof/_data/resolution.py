@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats, Ints, plural
+from scigof._checks import Bools, Floats, Ints, plural
 from scigof._data.cells import Cells, Grid, LogGrid, PiecewiseGrid
 from scigof._data.local_cells import local_cells
 
 _EMPTY_OCTAVES = 4  # between the sizes of noise and of steps
+_LONE_PAIR_OCTAVES = 9  # the same for one close pair, which exact values often have by chance
 _LOOSE = 1e-3  # of a step: the noise that a grid is always allowed
 _CHANCE = 1e-4  # the most that a grid's fit may owe to luck
 
@@ -28,17 +29,18 @@ def check_resolution(resolution: Any) -> float | None:
     """Return the step that the user gave, or None for "auto"."""
     if isinstance(resolution, str) and resolution == "auto":
         return None
-    if isinstance(resolution, numbers.Real) and 0 <= float(resolution) < np.inf:
+    is_number = isinstance(resolution, numbers.Real) and not isinstance(resolution, bool)
+    if is_number and 0 <= float(resolution) < np.inf:
         return float(resolution)
     raise ValueError(
         f"`resolution` must be 'auto', 0 for exact data, or a positive step, not {resolution!r}."
     )
 
 
-def tied_to_next(x: Floats) -> np.ndarray:
-    """Mark sorted values that equal the next one, up to float error that chance would not give."""
-    unlikely = 1e-4 * (x[-1] / x.size**2 - x[0] / x.size**2)
-    return np.diff(x) <= np.minimum(1e-10 * np.abs(x[1:]), unlikely)
+def tied_to_next(x: Floats) -> Bools:
+    """Return whether each sorted value equals the next, up to float error beyond chance."""
+    unlikely = 1e-4 * (x[..., -1:] / x.shape[-1] ** 2 - x[..., :1] / x.shape[-1] ** 2)
+    return np.diff(x) <= np.minimum(1e-10 * np.abs(x[..., 1:]), unlikely)
 
 
 def count_ties(x: Floats, cells: Cells | None) -> int:
@@ -53,19 +55,34 @@ def describe_ties(cells: Cells, n_ties: int) -> str:
     return f"{cells.describe()}; {plural(n_ties, 'tie')}"
 
 
-def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | None:
+def may_be_rounded(x: Floats) -> Bools:
+    """Return whether each sorted row has ties, or close pairs that float noise may have split."""
+    exponents = np.frexp(np.sort(np.diff(x)))[1]
+    jumps = np.diff(exponents)
+    jumps[..., :1] -= _LONE_PAIR_OCTAVES - _EMPTY_OCTAVES
+    return np.asarray(tied_to_next(x).any(axis=-1) | (jumps > _EMPTY_OCTAVES).any(axis=-1))
+
+
+def find_cells(
+    x: Floats, step: float | None, edges: tuple[float, ...] = (), rounded: bool = False
+) -> Cells | None:
     """Return the cells of sorted data, or None if they are to be taken as exact.
 
-    A value `on_edge` of the support shows rounding as a tie does.
+    Ties show rounding, and so does a value on one of the support's `edges`. If the data are said
+    to be `rounded`, a regular grid is accepted without either.
     """
     if step is not None:
         return _stated_grid(x, step) if step else None
+    on_edge = any(edge in x for edge in edges)
+    rounded = on_edge or (rounded and x[0] < x[-1])
+    if not (rounded or may_be_rounded(x)):
+        return None
     with np.errstate(all="ignore"):
         noisy = _grid_through_noise(x)
     if noisy is not None:
         return noisy
     tied = tied_to_next(x)
-    if not (on_edge or tied.any()):
+    if not (rounded or tied.any()):
         return None
     firsts = np.flatnonzero(np.concatenate([[True], ~tied]))
     if firsts.size == 1:
@@ -78,35 +95,9 @@ def find_cells(x: Floats, step: float | None, on_edge: bool = False) -> Cells | 
         for error in _float_errors(values):
             distinct = _Distinct(values, counts, error)
             cells = _regular_cells(distinct) or _log_grid(distinct)
-            if cells is not None and (on_edge or not _too_fine_to_tie(cells, values)):
+            if cells is not None and (rounded or not _too_fine_to_tie(cells, values)):
                 return cells
-        return local_cells(values, counts)
-
-
-def plainly_exact(x: Floats, step: float | None, harmless: int) -> np.ndarray:
-    """Mark the sorted rows with no ties, but for a `harmless` number that noise may have split."""
-    gaps = np.diff(x)
-    exact = np.asarray((gaps > 1e-10 * np.abs(x[:, 1:])).all(axis=1))
-    if step is None and x.shape[1] > 4:
-        gaps.sort()
-        parted = np.diff(np.frexp(gaps[:, harmless:])[1]) > _EMPTY_OCTAVES
-        for row in np.flatnonzero(exact & parted.any(axis=1)):
-            exact[row] = _grid_through_noise(x[row]) is None
-    return exact
-
-
-def plainly_on_grid(x: Floats, grid: Grid) -> np.ndarray:
-    """Mark the sorted rows in which `find_cells` would find this grid."""
-    numbers = grid.number(x)
-    gaps = np.diff(numbers)
-    tied, adjacent = gaps == 0, (gaps == 1).sum(axis=1)
-    repeated = tied[:, 0] + (tied[:, 1:] & ~tied[:, :-1]).sum(axis=1)
-    plain = (np.abs(grid.position(x) - numbers) < 1e-4).all(axis=1) & (repeated > 0)
-    # If all of the longest numbers end in zero, the step may grow with the value.
-    size = np.abs(numbers)
-    longest = size >= 10 ** np.floor(np.log10(size.max(axis=1, keepdims=True) + 0.5))
-    digits = (longest & (numbers % 10 != 0)).any(axis=1) | (longest.sum(axis=1) < 4)
-    return plain & digits & (adjacent >= np.maximum(repeated - 2 * np.sqrt(repeated), 3))
+        return local_cells(values, counts) if on_edge or tied.any() else None
 
 
 def _grid_through_noise(x: Floats) -> Cells | None:
@@ -142,11 +133,13 @@ def _grid_through_noise(x: Floats) -> Cells | None:
 
 
 def _too_fine_to_tie(cells: Cells, values: Floats) -> bool:
-    """Tell whether the ties must be duplicates, because cells this small would hardly give any."""
+    """Return whether the ties must be duplicates, as cells this small would hardly give any."""
     numbers = cells.number(values)
+    if np.diff(numbers).min() <= 10:
+        return False
     lower, upper = np.quantile(numbers, [0.25, 0.75])
     expected_ties = 0.2 * values.size**2 / (upper - lower)  # for a bell-shaped density
-    return bool(expected_ties < 0.02 and np.diff(numbers).min() > 10)
+    return bool(expected_ties < 0.02)
 
 
 def _float_errors(values: Floats) -> list[Floats]:
@@ -192,28 +185,34 @@ def _decimal_grid(distinct: _Distinct) -> Grid | None:
 
 
 def _any_grid(distinct: _Distinct) -> Grid | None:
-    """Try whole fractions of the smallest gap, refining the step on ever longer gaps."""
+    """Return a grid whose step is a whole fraction of the smallest gap, if one fits."""
     gaps, error = np.diff(distinct.values), distinct.error[1:] + distinct.error[:-1]
     order = np.argsort(gaps)
-    for parts in range(1, 41):
-        if not _beyond_chance(error[order[1:]], gaps[order[0]] / parts):
-            break
-        multiples = np.full(1, float(parts))
-        while True:
-            seen = order[: multiples.size]
-            step, doubt = gaps[seen].sum() / multiples.sum(), error[seen].sum() / multiples.sum()
-            if (np.abs(gaps[seen] - multiples * step) > error[seen] + multiples * doubt).any():
-                break
-            if multiples.size == gaps.size:
-                return _grid_through(distinct, float(step))
-            multiples = np.rint(gaps[order[: multiples.size * 3 // 2 + 1]] / step)
+    gaps, error = gaps[order], error[order]
+
+    def refined(steps: Floats, count: int) -> Floats:
+        """Return the steps that fit the smallest gaps, each refined on ever more of them."""
+        size = 1
+        while steps.size and size < min(count, gaps.size):
+            size = size * 3 // 2 + 1
+            seen, slack = gaps[:size], error[:size]
+            multiples = np.rint(seen / steps[:, None])
+            steps, doubt = np.outer([seen.sum(), slack.sum()], 1 / multiples.sum(axis=1))
+            misses = np.abs(seen - multiples * steps[:, None]) - multiples * doubt[:, None]
+            steps = steps[(misses <= slack).all(axis=1)]
+        return steps
+
+    trials = gaps[0] / np.arange(1, 41)
+    for trial in refined(trials[_beyond_chance(error[1:], trials)], 10):
+        for step in refined(np.array([trial]), gaps.size):
+            return _grid_through(distinct, float(step))
     return None
 
 
-def _beyond_chance(error: Floats, step: float) -> bool:
-    """Tell whether values that fit a grid within `error` would prove it."""
-    odds = 2 * error / step
-    return bool((odds.max(initial=0.0) < 0.5 and np.prod(odds[:50]) <= _CHANCE) or not odds.size)
+def _beyond_chance(error: Floats, step: Any) -> Any:
+    """Return whether exact values would hardly ever fit a grid of each step to within `error`."""
+    odds = np.divide.outer(2 * error[:50], step).prod(axis=0)
+    return (4 * error.max(initial=0.0) < step) & ((odds <= _CHANCE) | (not error.size))
 
 
 def _grid_through(distinct: _Distinct, step: float) -> Grid:
@@ -225,7 +224,7 @@ def _grid_through(distinct: _Distinct, step: float) -> Grid:
 
 
 def _explains_ties(grid: Grid, distinct: _Distinct) -> bool:
-    """On a real grid, values are one step apart at least as often as they are repeated."""
+    """Return whether values are one step apart about as often as repeated, as on a real grid."""
     repeated = int((distinct.counts > 1).sum())
     adjacent = int((np.diff(grid.number(distinct.values)) == 1).sum())
     if adjacent == 0 and (distinct.counts > 2).sum() >= 2:
@@ -234,7 +233,7 @@ def _explains_ties(grid: Grid, distinct: _Distinct) -> bool:
 
 
 def _significant_digits(distinct: _Distinct, grid: Grid) -> Cells | None:
-    """Recognise values whose step grows tenfold with each power of ten."""
+    """Return the cells of values whose step grows tenfold with each power of ten."""
     nonzero = distinct.values != 0
     size = np.abs(distinct.values[nonzero])
     finest = np.log10(grid.step)

@@ -160,9 +160,13 @@ class Family:
         below, above = self.between(lower, upper, params)
         return above - below
 
-    def moving_edges(self, known: Known) -> Bools:
-        """Return whether each support bound can be finite and depend on free parameters."""
+    def movable_edges(self, known: Known) -> Bools:
+        """Return whether the free parameters would set each support bound, if it is finite."""
         return np.isinf(self.fixed_support(known)) & self.has_edges
+
+    def bounded_sides(self, known: Known) -> Bools:
+        """Return whether some member may have a finite support bound on each side."""
+        return np.ones(2, dtype=bool)
 
     def admits(self, values: Known) -> bool:
         """Return whether these values of some of the parameters are valid."""

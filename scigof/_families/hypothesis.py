@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from scigof._checks import Floats
+from scigof._checks import FitError, Floats
 from scigof._data.cells import Cells
 from scigof._families.batched import family_of
 from scigof._families.family import Family, Fits, Known, Params
@@ -76,14 +76,14 @@ def as_hypothesis(
         "fit_params": fit_params,
         "guessed_params": guessed_params,
     }
-    known, supplied, guessed = (_checked(family, *item) for item in given.items())
+    known, supplied, guessed = (check_params(family, *item) for item in given.items())
     if frozen_values is not None:
         if known or supplied or guessed:
             raise ValueError(
                 "This `dist` is fully specified, so it takes no `known_params`, `fit_params` or "
                 "`guessed_params`. To estimate parameters, pass a family such as `stats.norm`."
             )
-        known = _checked(family, "dist", frozen_values)
+        known = check_params(family, "dist", frozen_values)
     supplied = {name: value for name, value in supplied.items() if known.get(name) != value}
     if supplied.keys() & known.keys():
         both = ", ".join(sorted(supplied.keys() & known.keys()))
@@ -96,7 +96,7 @@ def as_hypothesis(
     ordered = {name: known[name] for name in family.param_names if name in known}
     held = {**ordered, **supplied}
     if family.key == "poisson_binom":
-        raise ValueError("poisson_binom cannot be fitted, as its `p` is a vector; freeze it.")
+        raise FitError("poisson_binom cannot be fitted, as its `p` is a vector; freeze it.")
     if held and not family.admits(held):
         values = ", ".join(f"{name} = {value:g}" for name, value in held.items())
         raise ValueError(
@@ -168,7 +168,8 @@ def _from_cdf(function: Any, data: Floats) -> tuple[Family, dict[str, Any] | Non
     return BareCdf(function, data), {}
 
 
-def _checked(family: Family, argument: str, values: Any) -> dict[str, float]:
+def check_params(family: Family, argument: str, values: Any) -> dict[str, float]:
+    """Return the `values` of an argument such as `known_params`, as floats by name."""
     if values is None:
         return {}
     if not isinstance(values, Mapping):

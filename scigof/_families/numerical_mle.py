@@ -68,9 +68,8 @@ class Solved(Family):
             float(high[0]) if high.size and (high == high[0]).all() else np.inf,
         )
 
-    def moving_edges(self, known: Known) -> Bools:
-        edges = self.remembered("support", known, self._trial_supports)
-        return np.isfinite(edges).any(axis=1) & super().moving_edges(known)
+    def bounded_sides(self, known: Known) -> Bools:
+        return np.isfinite(self.remembered("support", known, self._trial_supports)).any(axis=1)
 
     def _trial_supports(self, known: Mapping[str, float]) -> Floats:
         """Return the support bounds at a range of valid parameters, by [side, member]."""

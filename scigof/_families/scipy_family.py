@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from scigof._checks import Bools, Floats, Ints
+from scigof._checks import Bools, FitError, Floats, Ints
 from scigof._data.cells import Atoms, Cells, Integers
 from scigof._families import numerical_cdf
 from scigof._families.family import Family, Fits, Known, Params
@@ -225,14 +225,14 @@ class ScipyFamily(Solved):
         free = [name for name in self.shape_names if name not in known]
         if whole := self.domain(known).whole:
             example = ", ".join(f"{name!r}: ..." for name in whole)
-            raise ValueError(
+            raise FitError(
                 f"{self.name} needs its whole-number {'parameters' if whole[1:] else 'parameter'} "
                 f"{', '.join(whole)}, such as a number of trials: pass known_params={{{example}}}."
             )
         if not self.traits.costly:
             return self
         if free:
-            raise ValueError(
+            raise FitError(
                 f"SciPy's density of {self.name} takes milliseconds a value, too slow to estimate "
                 f"its shapes in every replicate. Pass {' and '.join(free)} in `known_params`."
             )
@@ -323,6 +323,10 @@ class Zipf(ScipyFamily):
 
 class OwnFit(ScipyFamily):
     """A user's SciPy subclass that overrides `fit`, which is then used as the estimator."""
+
+    def __init__(self, dist: Any) -> None:
+        super().__init__(dist)
+        self.maximum_likelihood = bool(getattr(dist, "maximum_likelihood", False))
 
     def fit(self, x: Floats, known: Known, start: Params | None = None) -> Fits:
         fixed = {f"f{name}": value for name, value in known.items()}

@@ -92,6 +92,20 @@ class UserFamily(_Delegate):
         self.maximum_likelihood = bool(getattr(source, "maximum_likelihood", False))
         self.has_density, self.has_estimator = hasattr(source, "logpdf"), hasattr(source, "fit")
 
+    def _call(self, method: str, x: Floats, params: Params) -> Floats:
+        """Return NaN for trial parameters that the user's function refuses with `ValueError`."""
+        try:
+            return super()._call(method, x, params)
+        except ValueError:
+            if not any(np.ndim(p) for p in params):
+                raise  # these are the estimates, or known values
+            x, *arrays = np.broadcast_arrays(x, *params)
+            if all((array == array.flat[0]).all() for array in arrays):
+                return np.full(x.shape, np.nan)
+            halves = zip(*(np.array_split(array.ravel(), 2) for array in (x, *arrays)))
+            found = [self._call(method, values, tuple(rest)) for values, *rest in halves]
+            return np.concatenate(found).reshape(x.shape)
+
     def ppf(self, q: Floats, params: Params) -> Floats:
         return self._call("ppf", q, params)
 

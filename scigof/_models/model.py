@@ -1,4 +1,4 @@
-"""The hinge of the library: what every model gives to the statistics and the engine."""
+"""What every model gives to the statistics and to the simulation engine."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -82,7 +82,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Display:
-    """The observed sample as people see it: sorted values, and the law that they should follow."""
+    """What plots and diagnostics need: the sorted values, and the law that they should follow."""
 
     values: Floats
     family: Family
@@ -123,14 +123,14 @@ class Model(Sampler):
 
     @property
     def route(self) -> str:
-        """The name for simulating from this model."""
+        """The `method` of a result that was simulated from this model."""
         if self.exact_route:
             return "exact Monte Carlo"
         return "parametric bootstrap" if self.refits else "Monte Carlo"
 
     @property
     def can_place(self) -> bool:
-        """Whether its observations can be written out one by one, unlike a huge table's."""
+        """Whether there are few enough observations to give each its own uniform."""
         return self.n <= max(self.width, MAX_PLACED)
 
     def observed(self) -> Draw:
@@ -140,9 +140,21 @@ class Model(Sampler):
         draw = self.observed()
         return Display(draw.data[0], draw.family, draw.params, self.cells, self.summary.data_name)
 
-    def pivot(self) -> tuple[Hashable, Sampler] | None:
-        """A key and a sampler for the null, if it depends only on the family and n."""
+    def estimates(self) -> list[dict[str, float]]:
+        """Return all the parameters of each observed sample."""
+        return [self.summary.params]
+
+    def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
+        """Return a key and a sampler for the null, if it depends only on the family and n.
+
+        `needs_data` says that the statistic reads the values, and not only their uniforms.
+        """
         return None
+
+    def null_key(self, needs_data: bool) -> Hashable | None:
+        """Return what samples under one hypothesis must have in common to share a null, if any."""
+        pivot = self.pivot(needs_data)
+        return pivot and pivot[0]
 
     def covariates(self, draw: Draw) -> Floats:
         """Summaries of each sample's fit, on which its statistics are to be conditioned."""
@@ -153,7 +165,7 @@ class Model(Sampler):
         return None, None
 
     def recipe(self) -> dict[str, Any]:
-        """What rebuilds this model, in plain values; see `recipes`."""
+        """What rebuilds this model, in plain values; see `rebuild`."""
         raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:

@@ -36,6 +36,15 @@ class Asymptotic:
         Move the law to the exact finite-sample mean and, where that is cheap, variance.
         False gives the law as published, which rejects too often in small samples.
 
+    References
+    ----------
+    .. [1] Anderson, T. W. and Darling, D. A. (1952). Asymptotic theory of certain "goodness of fit"
+       criteria based on stochastic processes. Annals of Mathematical Statistics 23, 193-212.
+    .. [2] Durbin, J. (1973). Weak convergence of the sample distribution function when parameters
+       are estimated. Annals of Statistics 1, 279-290.
+    .. [3] Liu, C. (2022). Reweighted and circularized Anderson-Darling tests of goodness-of-fit.
+       arXiv:2209.08050.
+
     Examples
     --------
     >>> import numpy as np, scigof
@@ -50,31 +59,32 @@ class Asymptotic:
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         """Evaluate the law at the statistic; see `NullDistribution`."""
-        problem = inside(problem)
-        with np.errstate(all="ignore"):
-            obstacle = _obstacle(problem)
-            if obstacle is not None:
-                simulation = "ParametricBootstrap()" if problem.estimated else "MonteCarlo()"
-                raise ValueError(
-                    f"There is no valid asymptotic law {obstacle}. Use null={simulation} or 'auto'."
-                )
-            model = problem.model
-            assert isinstance(model, SampleModel)
-            if problem.measure.name == "ks":
-                law, method = stats.kstwo(problem.n), "exact law"
-            else:
-                family, free = model.hypothesis.family, model.hypothesis.free
-                directions = score_directions(family, model.params, free) if free else None
-                weights = problem.battery.weights[0]
-                law = asymptotic_law(
-                    problem.measure, weights, problem.n, directions, self.corrected
-                )
-                method = "asymptotic law" + (", corrected" if self.corrected else "")
-            return Calibration(float(law.sf(problem.statistic)), method, law=law)
+        return calibrate_by_law(inside(problem), self.corrected)[0]
+
+
+@np.errstate(all="ignore")
+def calibrate_by_law(problem: Problem, corrected: bool = True) -> list[Calibration]:
+    """Return the asymptotic p-value of each sample, or refuse if no law is valid."""
+    obstacle, model = _obstacle(problem), problem.model
+    if obstacle is not None:
+        simulation = "ParametricBootstrap()" if problem.estimated else "MonteCarlo()"
+        raise ValueError(
+            f"There is no valid asymptotic law {obstacle}. Use null={simulation} or 'auto'."
+        )
+    assert isinstance(model, SampleModel)
+    if problem.measure.name == "ks":
+        law, method = stats.kstwo(problem.n), "exact law"
+    else:
+        family, free = model.hypothesis.family, model.hypothesis.free
+        directions = score_directions(family, model.params, free) if free else None
+        weights = problem.battery.weights[0]
+        law = asymptotic_law(problem.measure, weights, problem.n, directions, corrected)
+        method = "asymptotic law" + (", corrected" if corrected else "")
+    return [Calibration(p, method, law=law) for p in law.sf(problem.observed[:, 0]).tolist()]
 
 
 def measured_as_accurate(problem: Problem) -> bool:
-    """Tell whether the size study supports taking the analytic route unasked."""
+    """Return whether the size study found the asymptotic law accurate for such a problem."""
     model = problem.model
     if problem.n < _MEASURED_FROM_N or problem.measure.code not in _MEASURED_STATISTICS:
         return False
@@ -113,8 +123,7 @@ def _irregularity(model: SampleModel) -> str | None:
     family, known = model.hypothesis.family, model.hypothesis.known
     if not family.maximum_likelihood:
         return "unless the family declares `maximum_likelihood = True`"
-    edges = np.array(family.support(model.params), dtype=float)
-    moving = np.isfinite(edges) & (edges != family.fixed_support(known))
+    moving = family.movable_edges(known) & np.isfinite(family.support(model.params))
     if moving.any() and not family.regular(model.params):
         return "when an edge of the support is estimated (fix it with `known_params`)"
     if model.status != Status.MAXIMUM:
@@ -123,7 +132,7 @@ def _irregularity(model: SampleModel) -> str | None:
 
 
 def _too_coarse(problem: Problem, model: SampleModel) -> bool:
-    """Tell whether rounding moves the statistic by more than a few hundredths of its spread."""
+    """Return whether rounding moves the statistic by more than a few hundredths of its spread."""
     assert model.cells is not None
     n, weights = problem.n, problem.battery.weights[0]
     below, above = (

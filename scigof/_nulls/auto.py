@@ -5,12 +5,13 @@ from typing import Any
 
 from scigof._checks import MAX_SIMULATIONS, check_count
 from scigof._nulls.asymptotic import Asymptotic, measured_as_accurate
-from scigof._nulls.problem import inside
+from scigof._nulls.problem import Problem, inside
 from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
 from scigof._nulls.simulated import DEFAULT_SIMULATIONS, ParametricBootstrap, Simulated
+from scigof._nulls.stopping import Stopping
 
 _BUDGETS = (DEFAULT_SIMULATIONS, 4999, 1999, 999, 499, 199)
-_WORK = 5e9  # in the models' nominal nanoseconds, for n up to 1000
+WORK = 5e9  # in the models' nominal nanoseconds, for n up to 1000
 
 
 def as_null(null: Any, n_mc_samples: Any) -> NullDistribution:
@@ -34,16 +35,13 @@ def as_null(null: Any, n_mc_samples: Any) -> NullDistribution:
 
 def budget(n: int, cost: float) -> int:
     """Return the most simulations that a default call runs, at `cost` nanoseconds each."""
-    work = _WORK * min(max(1.0, n / 1000), 100.0) ** 0.45
+    work = WORK * min(max(1.0, n / 1000), 100.0) ** 0.45
     return next((count for count in _BUDGETS if count * cost <= work), _BUDGETS[-1])
 
 
-def looks(count: int) -> list[int]:
-    """Return the totals at which a sequential simulation may stop."""
-    totals = [max(49, (count + 1) // 10 - 1)]
-    while 3 * totals[-1] < count:
-        totals.append(2 * totals[-1] + 1)
-    return [*totals, count]
+def takes_asymptotic_law(problem: Problem) -> bool:
+    """Return whether a full simulation would be slow, and a large-sample law is accurate."""
+    return DEFAULT_SIMULATIONS * problem.cost > WORK and measured_as_accurate(problem)
 
 
 @dataclass(frozen=True)
@@ -54,10 +52,8 @@ class Auto:
 
     def calibrate(self, problem: NullProblem) -> Calibration:
         problem = inside(problem)
-        cost = problem.model.cost + problem.battery.cost
-        if DEFAULT_SIMULATIONS * cost <= _WORK:
-            return problem.simulate(DEFAULT_SIMULATIONS)
-        if measured_as_accurate(problem):
+        if takes_asymptotic_law(problem):
             return Asymptotic().calibrate(problem)
-        count = budget(problem.n, cost)
-        return problem.simulate_in_stages(looks(count) if self.sequential else [count])
+        count = budget(problem.n, problem.cost)
+        stops = self.sequential and DEFAULT_SIMULATIONS * problem.cost > WORK
+        return next(problem.simulate_each(Stopping(count) if stops else Stopping.at(count)))

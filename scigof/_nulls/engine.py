@@ -70,21 +70,23 @@ class Engine:
         self.key = None if rng is None else self.entropy
 
     def generator(self) -> np.random.Generator:
-        """A generator that is independent of every batch."""
+        """Return a generator that is independent of every batch."""
         return np.random.default_rng(self.entropy)
 
     def child(self, number: int) -> "Engine":
-        """A silent engine with a stream of its own, for one task of `spread`."""
-        return Engine([self.entropy, number], 1 if self.is_remote else self._workers, False)
-
-    @property
-    def is_remote(self) -> bool:
-        return callable(self._workers)
+        """Return an engine for a task of `spread`. Each number but 0 has a stream of its own."""
+        # A task on the user's pool must not wait for that pool.
+        child = Engine(
+            [self.entropy, number], 1 if callable(self._workers) else self._workers, False
+        )
+        if number == 0:
+            child.entropy, child.key = self.entropy, self.key
+        return child
 
     def spread(self, function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
         """Run tasks on the user's workers, or in turn: on threads they would fight for the GIL."""
         self._bar_due = self._bar_due or time.monotonic() + self._delay
-        done = _map_on(self._workers, function, tasks) if self.is_remote else map(function, tasks)
+        done = _map_on(self._workers if callable(self._workers) else map, function, tasks)
         results = []
         with closing(_Progress(self._bar_due, len(tasks))) as progress:
             for result in done:
@@ -196,7 +198,7 @@ def _entropy(rng: Any) -> int:
 
 
 def _is_watched() -> bool:
-    """Tell whether standard error is a terminal or a notebook, and not a log."""
+    """Return whether standard error is a terminal or a notebook, and not a log."""
     stream = sys.stderr
     if type(stream).__module__.partition(".")[0] in ("ipykernel", "marimo"):
         return True

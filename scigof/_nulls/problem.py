@@ -1,22 +1,23 @@
-"""The library's side of a `NullProblem`: rank the observed statistic among replicates."""
+"""The library's side of a `NullProblem`: observed statistics, and the means to simulate others."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing
+from copy import copy
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import MAX_SIMULATIONS, Floats, check_count
-from scigof._models.model import Draw, Model, Sampler
+from scigof._models.model import Draw, Model
 from scigof._nulls.cache import NULLS
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Calibration, Component, NullProblem
-from scigof._nulls.ranking import adjusted, conditioned, pooled_pvalues, tail_probability
+from scigof._nulls.ranking import Ranks, conditioned, rank
+from scigof._nulls.stopping import Stopping
 from scigof._statistics.battery import Battery
-from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
-
-PLAINLY_LARGE = 0.2
 
 
 @dataclass(frozen=True)
@@ -42,17 +43,27 @@ class _WithCovariates:
 
 
 class Problem(NullProblem):
-    """`test` is the public object, and `measure` the statistic behind it."""
+    """A test of one sample, or of several that have the same null distribution.
 
-    def __init__(
-        self, test: Any, model: Model, engine: Engine, battery: Battery | None = None
-    ) -> None:
+    `test` is the public object, and `measure` the statistic behind it. `observed` holds that
+    statistic's parts, by [sample, part].
+    """
+
+    def __init__(self, test: Any, model: Model, engine: Engine, battery: Battery) -> None:
         self.test, self.measure, self.n = test, statistic_of(test), model.n
         self.estimated, self.rounded = model.refits, model.cells is not None or model.recorded
-        self.model, self._engine = model, engine
-        self.battery = battery or Battery(self.measure.parts(), model.n)
-        with np.errstate(all="ignore"):
-            self.observed = self.battery.evaluate(model.observed())[0]
+        self.model, self.engine, self.battery = model, engine, battery
+        self.cost = model.cost + battery.cost  # nominal nanoseconds a replicate
+        self.observed = np.full((1, len(battery.parts)), np.inf)
+        if not (model.summary.impossible and (self.measure.combined or self.measure.takes_logs)):
+            with np.errstate(all="ignore"):
+                self.observed = battery.evaluate(model.observed())
+
+    def joined(self, others: Sequence["Problem"]) -> "Problem":
+        """Return this problem with the samples of others, which share its null."""
+        whole = copy(self)
+        whole.observed = np.vstack([each.observed for each in (self, *others)])
+        return whole
 
     @property
     def statistic(self) -> float:
@@ -61,86 +72,77 @@ class Problem(NullProblem):
                 f"{type(self.test).__name__} has no statistic apart from its simulation; use "
                 "`simulate`."
             )
-        return float(self.observed[0])
+        return float(self.observed[0, 0])
 
     @property
     def rng(self) -> np.random.Generator:
-        return self._engine.generator()
+        return self.engine.generator()
 
     def simulate(self, n_samples: int) -> Calibration:
-        return self.simulate_in_stages([check_count(n_samples, "n_samples", MAX_SIMULATIONS)])
+        count = check_count(n_samples, "n_samples", MAX_SIMULATIONS)
+        return next(self.simulate_each(Stopping.at(count)))
 
-    def simulate_in_stages(
-        self, totals: list[int], plainly_large: Callable[[int], float] = lambda _: PLAINLY_LARGE
-    ) -> Simulation:
-        """Simulate up to each total in turn, stopping at the first with a plainly large p.
+    def simulate_each(self, rule: Stopping) -> Iterator[Simulation]:
+        """Simulate until the rule has stopped the test of every sample."""
+        outcomes: list[Iterator[Simulation]] = []
+        ended_at = np.zeros(len(self.observed), dtype=int)
+        waiting, totals = np.arange(len(self.observed)), rule.looks()
+        with closing(self._replicates(totals)) as stages:
+            for total, values in zip(totals, stages):
+                ranks = rank(self.measure, self.observed[waiting], self._null(values, total))
+                done = rule.stops(ranks.pvalues, total)
+                method = self.model.route + (", stopped early" if total < rule.most else "")
+                ended_at[waiting] = len(outcomes)
+                outcomes.append(self._outcomes(ranks, done, method, total - len(values)))
+                if not (waiting := waiting[~done]).size:
+                    break
+        return (next(outcomes[look]) for look in ended_at.tolist())
 
-        The p-value stays valid at every level if `plainly_large(total)` never rises.
-        """
-        sampler: Sampler = self.model
-        key = None
-        pivot = self.model.pivot()
-        if pivot is not None and self.battery.key is not None:
-            key, sampler = (pivot[0], self.battery.key, self._engine.key), pivot[1]
-        evaluator = (
-            _WithCovariates(self.battery, self.model) if self.model.n_covariates else self.battery
-        )
-        stages = self._engine.run_in_stages(sampler, evaluator, totals)
-        simulated = 0  # stages that `stages` has passed; the cache may have served later ones
-        for stage, total in enumerate(totals, start=1):
-            stage_key = None if key is None else (key, tuple(totals[:stage]))
-            values = None if key is None else NULLS.get(stage_key)
-            if values is None:
-                while simulated < stage:
-                    values, simulated = next(stages), simulated + 1
-                assert values is not None
-                if key is not None:
-                    NULLS.put(stage_key, values)
-            outcome = self._rank(values, total, stopped_early=stage < len(totals))
-            if outcome.pvalue > plainly_large(total):
-                break
-        stages.close()
-        return outcome
+    def _replicates(self, totals: list[int]) -> Generator[Floats, None, None]:
+        """Yield the statistics of all replicates so far at each total, cached where possible."""
+        pivot, model = self.model.pivot(self.battery.needs_data), self.model
+        key = pivot and self.battery.key and (pivot[0], self.battery.key, self.engine.key)
+        evaluator = _WithCovariates(self.battery, model) if model.n_covariates else self.battery
+        with closing(
+            self.engine.run_in_stages(pivot[1] if pivot else model, evaluator, totals)
+        ) as stages:
+            simulated = 0  # stages that the engine has passed; the cache may have served later ones
+            for stage in range(1, len(totals) + 1):
+                values = NULLS.get((key, *totals[:stage])) if key else None
+                if values is None:
+                    *_, values = (next(stages) for _ in range(simulated, stage))
+                    simulated = stage
+                    if key:
+                        NULLS.put((key, *totals[:stage]), values)
+                yield values
 
-    def _rank(self, values: Floats, attempted: int, stopped_early: bool) -> Simulation:
+    def _null(self, values: Floats, attempted: int) -> Floats:
+        """Return the replicates' statistics, conditioned on any covariates of the model."""
         if len(values) == 0:
             raise ValueError(
                 f"All {attempted} simulated samples failed to be fitted or gave a NaN statistic. "
                 "Fix some parameters with `known_params`, or check the statistic."
             )
-        parts = self.battery.parts
-        if self.model.n_covariates:
-            own = self.model.covariates(self.model.observed())[0]
-            values = conditioned(
-                values[:, : len(parts)], values[:, len(parts) :], self.observed, own
+        if not self.model.n_covariates:
+            return values
+        own = self.model.covariates(self.model.observed())[0]
+        statistics, covariates = np.hsplit(values, [len(self.battery.parts)])
+        return conditioned(statistics, covariates, self.observed[0], own)
+
+    def _outcomes(
+        self, ranks: Ranks, chosen: Any, method: str, n_failed: int
+    ) -> Iterator[Simulation]:
+        names: list[str] = []
+        for part in getattr(self.measure, "components", ()):
+            names.append(part.name if part.name not in names else f"{part.name} #{len(names) + 1}")
+        tails, pvalues = 2 if self.measure.alternative == "two-sided" else 1, ranks.pvalues[chosen]
+        errors = np.sqrt(pvalues * (tails - pvalues) / ranks.null.size)
+        figures = zip(pvalues.tolist(), errors.tolist(), ranks.statistics[chosen].tolist())
+        for (pvalue, error, statistic), parts in zip(figures, ranks.components[chosen]):
+            components = dict(zip(names, starmap(Component, parts.tolist())))
+            yield Simulation(
+                pvalue, method, ranks.null, error, None, statistic, components, n_failed
             )
-        shares = None
-        if isinstance(self.measure, Combined):
-            parts = self.measure.components
-            own, pool = self.measure.reduce(np.vstack([self.observed, values]), pooled_pvalues)
-            pvalues = pooled_pvalues(pool)
-            scores, shares = (
-                f(pvalues, pool, pool) for f in (self.measure.score, self.measure.shares)
-            )
-            statistic, null = float(scores[0]), scores[1:]
-        else:
-            statistic, null = self.statistic, values[:, 0].copy()
-        p = tail_probability(null, statistic, self.measure.alternative)
-        components: dict[str, Component] = {}
-        if shares is not None:
-            for part, *figures in zip(parts, own[0], pvalues[0], adjusted(shares, pvalues[0], p)):
-                name = (
-                    part.name
-                    if part.name not in components
-                    else f"{part.name} #{len(components) + 1}"
-                )
-                components[name] = Component(*map(float, figures))
-        tails = 2 if self.measure.alternative == "two-sided" else 1
-        error = float(np.sqrt(p * (tails - p) / null.size))
-        method = self.model.route + (", stopped early" if stopped_early else "")
-        return Simulation(
-            p, method, null, error, None, statistic, components, attempted - null.size
-        )
 
 
 def inside(problem: NullProblem) -> Problem:

@@ -1,48 +1,74 @@
-"""P-values from ranks among simulated statistics, for one statistic or several at once."""
+"""P-values from ranks among simulated statistics, for one statistic or a combined one."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from scigof._checks import Floats, Ints
 from scigof._statistics.base import Statistic
+from scigof._statistics.combined import Combined
 
 # Equal samples, as counts often give, can differ by this much in a long sum.
 _TOLERANCE = 1e-10
 
 
-def signs(parts: Sequence[Statistic]) -> Floats:
-    """Return the factors that make large values the evidence against the hypothesis."""
-    return np.array([-1.0 if part.alternative == "less" else 1.0 for part in parts])
+class Ranks(NamedTuple):
+    """The statistic and the p-value of each observed sample, and the replicates' statistics."""
+
+    statistics: Floats
+    pvalues: Floats
+    null: Floats
+    components: Floats  # statistic, p-value and adjusted p-value, by [sample, component, figure]
+
+
+def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
+    """Rank samples among replicates. Both give the statistic's parts, by [sample, part].
+
+    A combined statistic is computed from the ranks of its components. A lone sample is ranked
+    together with the replicates, which makes its test exact. Many samples would distort the
+    null that they share, so each is ranked against the replicates alone.
+    """
+    if not isinstance(statistic, Combined):
+        pvalues = pvalues_among(null[:, 0], observed[:, 0], statistic.alternative)
+        return Ranks(observed[:, 0], pvalues, null[:, 0].copy(), np.empty((len(observed), 0, 3)))
+    count = len(null)
+    pooled = count + (len(observed) == 1)
+
+    def by_column(values: Floats) -> Floats:
+        if pooled == len(values):
+            return pooled_pvalues(values)
+        outside = [pvalues_among(column[:pooled], column[pooled:]) for column in values.T]
+        return np.vstack([pooled_pvalues(values[:pooled]), np.transpose(outside)])
+
+    values, evidence = statistic.reduce(np.vstack([null, observed]), by_column, pooled)
+    own = by_column(evidence)
+    scores, shares = (
+        f(own, evidence, evidence[:pooled]) for f in (statistic.score, statistic.shares)
+    )
+    joint = pvalues_among(scores[:count], scores[count:])
+    # Westfall and Young's single-step adjustment. The strongest component takes the joint p-value.
+    strongest = shares.max(axis=1, keepdims=True)
+    adjusted = pvalues_among(strongest[:count, 0], shares[count:]) * (shares < strongest)[count:]
+    adjusted = np.maximum(adjusted, np.maximum(own[count:], joint[:, None]))
+    components = np.stack([values[count:], own[count:], adjusted], axis=-1)
+    return Ranks(scores[count:], joint, scores[:count], components)
 
 
 def _lowered(values: Floats) -> Floats:
     return values * (1 - _TOLERANCE * np.sign(values))
 
 
-def count_at_least(null: Floats, values: Floats) -> Ints:
-    """Count, for each value, the entries of `null` that are as large."""
+def _count_at_least(null: Floats, values: Floats) -> Ints:
     return null.size - np.searchsorted(np.sort(null), _lowered(values))
 
 
-def tail_probability(null: Floats, observed: float, alternative: str = "greater") -> float:
-    """Return (1 + count) / (B + 1), which is exact for exchangeable statistics."""
-    if alternative == "two-sided":
-        return min(
-            1.0, 2 * min(tail_probability(null, observed, side) for side in ("less", "greater"))
-        )
-    sign = -1.0 if alternative == "less" else 1.0
-    count = np.count_nonzero(sign * null >= _lowered(np.asarray(sign * observed)))
-    return (1 + int(count)) / (null.size + 1)
-
-
 def pvalues_among(null: Floats, values: Floats, alternative: str = "greater") -> Floats:
-    """Return the `tail_probability` of each value."""
+    """Return (1 + count) / (B + 1) for each value, which is exact for exchangeable statistics."""
     if alternative == "two-sided":
         sides = [pvalues_among(null, values, side) for side in ("less", "greater")]
         return np.minimum(1.0, 2 * np.minimum(*sides))
     sign = -1.0 if alternative == "less" else 1.0
-    return (1 + count_at_least(sign * null, sign * values)) / (null.size + 1)
+    return (1 + _count_at_least(sign * null, sign * values)) / (null.size + 1)
 
 
 def pooled_pvalues(pool: Floats) -> Floats:
@@ -70,14 +96,3 @@ def conditioned(null: Floats, covariates: Floats, observed: Floats, own: Floats)
     pool = np.clip(pool, *np.sort(np.clip(pool, -1e100, 1e100), axis=0)[[1, -2]])
     slopes = np.linalg.lstsq(design - design.mean(axis=0), pool - pool.mean(axis=0), rcond=1e-6)[0]
     return null - (covariates - own) @ slopes
-
-
-def adjusted(shares: Floats, own: Floats, joint: float) -> Floats:
-    """Return how often any part of a sample is as strong as each part of the first sample.
-
-    That is Westfall and Young's single-step adjustment. The leading part takes the `joint`
-    p-value, and none falls below that or its `own`.
-    """
-    found = count_at_least(shares.max(axis=1), shares[0]) / len(shares)
-    found[shares[0] >= shares[0].max()] = joint
-    return np.maximum(found, np.maximum(own, joint))

@@ -25,6 +25,13 @@ class Distance(NamedTuple):
     low, high : float
         The ends of the interval.
 
+    References
+    ----------
+    .. [1] Kuiper, N. H. (1960). Tests concerning random points on a circle. Indagationes
+       Mathematicae (Proceedings) 63, 38-47.
+    .. [2] Stephens, M. A. (1970). Use of the Kolmogorov-Smirnov, Cramer-von Mises and related
+       statistics without extensive tables. Journal of the Royal Statistical Society B 32, 115-122.
+
     Examples
     --------
     >>> import numpy as np, scigof
@@ -38,33 +45,32 @@ class Distance(NamedTuple):
     high: float
 
 
-@np.errstate(all="ignore")
 def distance(view: Display) -> Distance | None:
-    """By the triangle inequality, the data's own distance from the truth bounds the error."""
+    """Return Kuiper's distance with a 95% interval, or None where it is undefined."""
     if not view.measurable:
         return None
-    lower: Floats
+    n = view.values.size if view.rows is None else view.rows.counts.sum()
+    # By the triangle inequality, the data's own distance from the truth bounds the error.
+    estimate, margin = distances(view)[0], float(_KUIPER_95 / (n**0.5 + 0.155 + 0.24 / n**0.5))
+    return Distance(estimate, max(estimate - margin, 0.0), min(estimate + margin, 1.0))
+
+
+@np.errstate(all="ignore")
+def distances(view: Display) -> list[float]:
+    """Return Kuiper's distance between the law and each sample, or NaN where it is undefined."""
+    if not view.measurable:
+        return [np.nan]
+    lower = upper = np.atleast_2d(view.values)
+    counts: Floats = np.ones(lower.shape[1])
     if view.rows is not None:
-        (lower, upper), counts = (end[0] for end in view.rows.inside()), view.rows.counts[0]
+        (lower, upper), counts = view.rows.inside(), view.rows.counts[0]
     elif view.cells is not None:
         # Positions, not numbers: a turn of the circle may have moved angles off their grid.
-        places = (
-            view.cells.position(view.values)
-            if view.family.angular
-            else view.cells.number(view.values)
-        )
-        numbers, repeats = np.unique(places, return_counts=True)
-        (lower, upper), counts = view.cells.edges(numbers), repeats.astype(float)
-    else:
-        lower, upper, counts = view.values, view.values, np.ones(view.values.size)
-    n, totals = counts.sum(), np.cumsum(counts)
+        locate = view.cells.position if view.family.angular else view.cells.number
+        numbers, repeats = np.unique(locate(view.values), return_counts=True)
+        (lower, upper), counts = view.cells.edges(numbers[None]), repeats.astype(float)
+    totals = np.cumsum(counts) / counts.sum()
     above = cdf_at(view.family, upper, view.params)
     below = above if lower is upper else cdf_at(view.family, lower, view.params)
-    errors = np.concatenate([[0.0], totals / n - above, (totals - counts) / n - below])
-    estimate, margin = (
-        min(float(np.ptp(errors)), 1.0),
-        _KUIPER_95 / (n**0.5 + 0.155 + 0.24 / n**0.5),
-    )
-    return Distance(
-        estimate, float(max(estimate - margin, 0.0)), float(min(estimate + margin, 1.0))
-    )
+    excess, shortfall = totals - above, below - np.append(0.0, totals[:-1])
+    return np.minimum(excess.max(1, initial=0.0) + shortfall.max(1, initial=0.0), 1.0).tolist()

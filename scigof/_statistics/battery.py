@@ -18,6 +18,7 @@ class Battery:
 
     def __init__(self, parts: Sequence[Statistic], n: int) -> None:
         self.parts, self.n = tuple(parts), n
+        self.needs_data = any(part.needs_data for part in parts)
         self.weights = [part.log_weights(n) for part in parts]
         scanned = {}
         self.cost = 0.0  # nanoseconds a sample, roughly; it sets budgets, never a result

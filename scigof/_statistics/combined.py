@@ -13,7 +13,10 @@ _TIE_BREAK = 1e-5
 
 @dataclass(frozen=True)
 class Combined(Statistic):
-    """Methods take `pvalues` and `values` by [sample, part], and the `pool` that ranked them."""
+    """A statistic that combines the p-values of several components.
+
+    Methods take `pvalues` and `values` by [sample, part], and the `pool` that ranked them.
+    """
 
     components: tuple[Statistic, ...]
 
@@ -24,12 +27,12 @@ class Combined(Statistic):
         return tuple(part for component in self.components for part in component.parts())
 
     def reduce(
-        self, pool: Floats, rank: Callable[[Floats], Floats], n_null: int | None = None
+        self, pool: Floats, rank: Callable[[Floats], Floats], n_null: int
     ) -> tuple[Floats, Floats]:
         """Turn a pool of the parts' statistics into the components', and into their evidence.
 
         `rank` gives p-values within each column. Large evidence counts against the hypothesis.
-        If only the first `n_null` samples are from the null, they alone set the scales.
+        The first `n_null` samples alone set the scales.
         """
         values, evidence = np.empty((2, len(pool), len(self.components)))
         first = 0
@@ -53,7 +56,7 @@ class Combined(Statistic):
         raise NotImplementedError
 
 
-def _folded(values: Floats, alternative: str, n_null: int | None) -> Floats:
+def _folded(values: Floats, alternative: str, n_null: int) -> Floats:
     if alternative != "two-sided":
         return -values if alternative == "less" else values
     low, middle, high = np.quantile(np.clip(values[:n_null], -1e100, 1e100), [0.1, 0.5, 0.9])
@@ -69,8 +72,10 @@ class SmallestP(Combined):
         return 1 / pvalues
 
     def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
-        """With k components, k rows share each smallest p-value. The largest standard score
-        within `pool` parts them, so that a glaring sample can reach 1 / (B + 1)."""
+        """Return -log10 of the smallest p-value, with ties broken by the largest standard score.
+
+        With k components, k samples share each smallest p-value, so none could reach 1 / (B + 1).
+        """
         columns = np.clip(np.ascontiguousarray(pool.T), -1e100, 1e100)
         centre, spread = columns.mean(axis=1)[:, None], columns.std(axis=1)[:, None]
         scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (
@@ -98,7 +103,7 @@ class HarmonicP(Combined):
 
 
 def _beyond_the_pool(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
-    """Continue the p-values of the largest entries along an exponential tail.
+    """Return the p-values, with those of the largest entries extrapolated exponentially.
 
     Ranks alone would let a sample that is glaring in one part lose to samples that merely lead
     in two. Every sample of the pool is treated alike, so the test stays exact.

@@ -72,3 +72,62 @@ def test_censored_data():
     assert table["candidate"].tolist() == ["gamma(loc=0)", "expon(loc=0)"]
     exposure, events = np.minimum(X, 8).sum(), (X <= 8).sum()
     assert table["loglik"][1] == pytest.approx(events * (np.log(events / exposure) - 1))
+
+
+def test_a_candidate_whose_test_is_refused_keeps_its_rank():
+    x = np.random.default_rng(0).exponential(size=200)
+    best = scigof.compare(x, ["norm", "expon"], statistic="ad", null=scigof.Asymptotic()).iloc[0]
+    assert best.candidate == "expon"
+    assert np.isfinite(best.aic)
+    assert np.isnan(best.pvalue)
+    assert "no valid asymptotic law" in best.message
+
+
+def test_shared_parameters_go_to_the_candidates_that_have_them():
+    table = scigof.compare(X, ["gamma", "norm"], known_params={"a": 2}, **OPTIONS)
+    assert table["candidate"].tolist() == ["gamma(a=2)", "norm"]
+    for candidates, known in ((["gamma", "norm"], {"lock": 0}), ([("gamma", {"lock": 0})], None)):
+        with pytest.raises(ValueError, match="'lock'"):
+            scigof.compare(X, candidates, known_params=known)
+
+
+def test_a_family_that_cannot_be_fitted_gets_a_row():
+    table = scigof.compare(np.round(X), ["binom", "nbinom"], **OPTIONS)
+    assert table["aic"].notna().tolist() == [True, False]
+    assert "known_params" in table["message"][1]
+
+
+def test_a_family_without_a_density_keeps_its_names_and_says_why_it_is_last():
+    class Exponential:
+        param_names, support = ("lambda",), (0, np.inf)
+
+        def fit(self, data):
+            return (1 / data.mean(),)
+
+        def cdf(self, x, rate):
+            return -np.expm1(-rate * x)
+
+        def ppf(self, q, rate):
+            return -np.log1p(-q) / rate
+
+    row = scigof.compare(X, [Exponential(), "norm"], **OPTIONS).iloc[1]
+    assert row.params == {"lambda": pytest.approx(1 / X.mean())}
+    assert row.pvalue > 0
+    assert "logpdf" in row.message
+
+
+@pytest.mark.parametrize(
+    ("name", "known"),
+    [
+        ("uniform", {}),
+        ("uniform", {"loc": 0}),
+        ("expon", {}),
+        ("pareto", {"loc": 0}),
+        ("halfnorm", {}),
+    ],
+)
+def test_the_likelihood_is_the_maximum_where_an_edge_is_estimated(name, known):
+    family = getattr(stats, name)  # SciPy has closed forms for these
+    best = family.logpdf(X, *family.fit(X, **{f"f{k}": v for k, v in known.items()})).sum()
+    table = scigof.compare(X, [(name, known)], statistic="ad", n_mc_samples=1)
+    assert table["loglik"][0] == pytest.approx(best, abs=1e-3)

@@ -158,3 +158,54 @@ def test_seeds():
 def test_bad_options_are_refused(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         scigof.goodness_of_fit("norm", X, **options)
+
+
+@pytest.mark.parametrize(
+    ("dist", "data", "known"),
+    [
+        ("norm", [1.0, 2.0], None),
+        ("norm", [3.0] * 9, None),
+        ("gamma", [-1.0, 2.1, 3.3, 4.6], {"loc": 0}),
+        ("poisson", [0] * 9, None),
+        ("binom", [1, 2, 3], None),
+        ("norm", scigof.Observations.right_censored([1, 2, 3], [0, 1, 1]), None),
+    ],
+)
+def test_a_sample_that_cannot_be_fitted_raises_fit_error(dist, data, known):
+    with pytest.raises(scigof.FitError):
+        scigof.goodness_of_fit(dist, data, known_params=known)
+
+
+def test_a_boolean_is_no_resolution():
+    with pytest.raises(ValueError, match="resolution"):
+        scigof.goodness_of_fit("norm", [1.0, 2.0, 4.0], resolution=True)
+
+
+def test_a_subclass_with_its_own_estimator_has_no_asymptotic_law():
+    class ByQuartiles(type(stats.norm)):
+        def fit(self, data, **fixed):
+            return np.median(data), stats.iqr(data, scale="normal")
+
+    x = np.random.default_rng(0).normal(size=200)
+    with pytest.raises(ValueError, match="maximum_likelihood"):
+        scigof.goodness_of_fit(ByQuartiles(name="quartiles"), x, null=scigof.Asymptotic())
+
+
+@pytest.mark.parametrize("decimals", [0, 1])
+def test_a_family_may_refuse_invalid_parameters(decimals):
+    class Strict:
+        param_names, support = ("scale",), (0, np.inf)
+
+        def fit(self, data):
+            return (data.mean(),)
+
+        def cdf(self, x, scale):
+            if np.any(np.asarray(scale) <= 0):
+                raise ValueError("scale must be positive")
+            return -np.expm1(-np.maximum(x, 0) / scale)
+
+        def ppf(self, q, scale):
+            return -scale * np.log1p(-q)
+
+    x = np.random.default_rng(0).uniform(1, 5, 200).round(decimals)
+    assert scigof.goodness_of_fit(Strict(), x, n_mc_samples=19, rng=0).pvalue == 0.05

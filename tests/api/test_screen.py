@@ -1,8 +1,11 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
+import polars
+import pyarrow
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -139,6 +142,65 @@ def test_rows_dicts_and_observations():
     table = scigof.screen({"c": censored, "d": list(x[1, :9])}, "norm", n_mc_samples=19, rng=0)
     assert table["n"].tolist() == [40, 9]
     assert table["pvalue"].notna().all()
+
+
+@pytest.mark.parametrize("company", [0, 6, 7, 60])
+def test_a_p_value_does_not_depend_on_the_other_columns(company):
+    x = np.c_[np.random.default_rng(0).standard_t(3, 1000), normal(1000, company)]
+    assert scigof.screen(x, "norm", statistic="ad", rng=0)["pvalue"][0] == 1e-4
+
+
+def test_a_column_that_the_test_refuses_stops_nothing():
+    data = {k: normal(30 if k < 3 else 40, seed=k) for k in range(12)} | {"ragged": [[1, 2], [3]]}
+    test = scigof.ReweightedAndersonDarling(np.ones(30))
+    table = scigof.screen(data, "norm", statistic=test, n_mc_samples=19, rng=0)
+    assert table["pvalue"].notna().tolist() == [True] * 3 + [False] * 10
+    assert "40" in table["message"][11]
+    assert "ragged" in table["message"]["ragged"]
+
+    def undefined_far_out(u):
+        return np.where(u[..., -1] > 1 - 1e-9, np.nan, u[..., -1])
+
+    x = normal(30, 10)
+    x[0, 4] = 9
+    test = scigof.CustomStatistic(undefined_far_out)
+    table = scigof.screen(x, stats.norm(), statistic=test, n_mc_samples=19, rng=0)
+    assert table.index[table["pvalue"].isna()].tolist() == [4]
+
+
+def test_a_row_says_what_the_single_test_says():
+    options = {"statistic": "ad", "n_mc_samples": 199, "rng": 0}
+    rare = scigof.screen(np.tile(np.r_[[0] * 38, 1, 1], (8, 1)), "poisson", axis=1, **options)
+    assert rare["message"].str.contains("failed|could not be fitted").all()
+    ages = np.floor(np.random.default_rng(0).exponential(3, 500))
+    table = scigof.screen(ages, "expon", known_params={"loc": 0}, **options)
+    assert "rounding='down'" in table["message"][0]
+    x = np.random.default_rng(0).random((30, 9))
+    x[0, 2] = 1.5
+    row = scigof.screen(x, stats.uniform(), statistic="ks", rng=0).iloc[2]
+    assert row["statistic"] == pytest.approx(stats.kstest(x[:, 2], "uniform").statistic)
+    assert row["pvalue"] == 0
+
+
+@pytest.mark.parametrize("keys", [[1, 7] * 20, [0, 1] * 20, ["a", "b"] * 20])
+def test_a_list_of_keys_groups_a_masked_array(keys):
+    x = np.ma.masked_greater(normal(40, 3), 1.5)
+    table = scigof.screen(x, "norm", by=keys, n_mc_samples=19, rng=0)
+    assert table.index.tolist() == [(key, column) for key in keys[:2] for column in range(3)]
+    assert table["pvalue"].notna().all()
+    assert table["n"].sum() == x.count() < x.size
+
+
+@pytest.mark.parametrize("convert", [polars.DataFrame, pyarrow.table])
+def test_polars_and_arrow_tables_keep_their_names(convert):
+    columns = {"plant": ["b", "a"] * 20, "mass": normal(40), "count": [None, *range(39)]}
+    other, frame = convert(columns), pd.DataFrame(columns)
+    run = partial(scigof.screen, dist="norm", n_mc_samples=19, nan_policy="omit", rng=0)
+    pd.testing.assert_frame_equal(run(other), run(frame))
+    for by in ("plant", other["plant"]):
+        pd.testing.assert_frame_equal(run(other, by=by), run(frame, by="plant"), check_names=False)
+    with pytest.raises(TypeError, match="collect"):
+        run(polars.LazyFrame(columns))
 
 
 def test_workers_do_not_change_the_result():

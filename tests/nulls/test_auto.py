@@ -5,6 +5,7 @@ from scipy import stats
 import scigof
 from scigof._nulls import auto
 from scigof._nulls.cache import NULLS
+from scigof._nulls.stopping import Stopping
 from tests.helpers import assert_size, grid
 
 
@@ -15,8 +16,8 @@ from tests.helpers import assert_size, grid
         (grid(stats.norm, 1000), "ad", "parametric bootstrap", 9999),
         (grid(stats.norm, 50_000), "ad", "asymptotic law, corrected", 0),
         (grid(stats.norm, 2000), "r2 avg", "asymptotic law, corrected", 0),
-        (grid(stats.norm, 1000), "omnibus", "parametric bootstrap, stopped early", 199),
-        (np.round(grid(stats.norm, 50_000), 1), "ad", "parametric bootstrap, stopped early", 199),
+        (grid(stats.norm, 1000), "omnibus", "parametric bootstrap, stopped early", 99),
+        (np.round(grid(stats.norm, 50_000), 1), "ad", "parametric bootstrap, stopped early", 99),
     ],
 )
 def test_the_route_is_chosen_from_the_sample(x, statistic, method, count):
@@ -27,13 +28,14 @@ def test_the_route_is_chosen_from_the_sample(x, statistic, method, count):
 
 def test_budgets():
     assert auto.budget(10**7, np.inf) == 199
-    assert auto.looks(199) == [49, 99, 199]
-    assert auto.looks(4999) == [499, 999, 1999, 4999]
+    assert Stopping(199).looks() == [99, 199]
+    assert Stopping(999).looks() == [99, 199, 399, 799, 999]
+    assert Stopping.at(19).looks() == [19]
 
 
 @pytest.fixture
 def small_budget(monkeypatch):
-    monkeypatch.setattr(auto, "_WORK", 0)
+    monkeypatch.setattr(auto, "WORK", 0)
 
 
 def test_a_rejection_uses_the_whole_budget_whatever_is_cached(small_budget):
@@ -43,7 +45,7 @@ def test_a_rejection_uses_the_whole_budget_whatever_is_cached(small_budget):
     NULLS.clear()
     fresh = run(stats.expon)
     NULLS.clear()
-    assert run(stats.norm).n_simulations == 49
+    assert run(stats.norm).n_simulations == 99
     assert (fresh.n_simulations, fresh.pvalue) == (199, 0.005)
     np.testing.assert_array_equal(run(stats.expon).null_distribution, fresh.null_distribution)
 

@@ -216,10 +216,12 @@ def interface():
     for module in (scigof, scigof.theory):
         for name in set(module.__all__) - {"theory"}:
             label, value = f"{module.__name__}.{name}", getattr(module, name)
-            found[label] = None if name == "NullProblem" else _signature(value)  # never by users
+            raised = inspect.isclass(value) and issubclass(value, Exception)
+            made_by_users = not (raised or name == "NullProblem")
+            found[label] = _signature(value) if made_by_users else None
             if inspect.isclass(value):
                 members = {*dir(value), *getattr(value, "__dataclass_fields__", ())}
-                for member in members - {*dir(tuple)}:
+                for member in members - {*dir(tuple), *dir(Exception)}:
                     if not member.startswith("_"):
                         attribute = getattr(value, member, None)
                         known = inspect.isfunction(attribute)

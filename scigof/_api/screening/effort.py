@@ -1,39 +1,46 @@
-"""How far to simulate each of many tests."""
+"""How many replicates each of many tests gets."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from scigof._checks import Bools, Floats
+from scigof._checks import MAX_SIMULATIONS, Bools
+from scigof._nulls.asymptotic import calibrate_by_law
+from scigof._nulls.auto import WORK, budget, takes_asymptotic_law
+from scigof._nulls.problem import Problem
+from scigof._nulls.protocol import Calibration
+from scigof._nulls.stopping import Stopping
 
-# No level that people use lies near a stage's `plainly_large`, where a test is conservative.
-STAGES = (39, 119, 399, 1599, 6399, 25_599, 102_399, 409_599, 1_638_399, 6_553_599)
-FIRST_PASS = 1599
-_SPARE_WORK = 1e9  # nominal nanoseconds, spent on precision when there are few samples
+_TYPICAL = 400  # replicates that the default `Stopping` spends on a true hypothesis
+_THRIFTY = Stopping(1599, first=39, enough=12)
 _SMALLEST_Q = 0.025
 
 
-def plainly_large(total: int) -> float:
-    """A p-value above this is known well enough."""
-    return (10 if total < 10**4 else 4 if total < 10**5 else 2) / (total + 1)
+def calibrate(n_tests: int, count: int | None, problem: Problem) -> Iterable[Calibration]:
+    """Calibrate samples that share a null as the single test would, stopping early by default."""
+    if count is not None:
+        return problem.simulate_each(Stopping.at(count))
+    if takes_asymptotic_law(problem):
+        return calibrate_by_law(problem)
+    sharing, most = len(problem.observed), budget(problem.n, problem.cost)
+    affordable = WORK * sharing / n_tests / problem.cost
+    rule = Stopping(most) if affordable >= _TYPICAL else _THRIFTY
+    # The samples also share the null's own error, so more of them need a larger null.
+    first = int(max(rule.first, min(affordable / 5, most), 2 * sharing - 1))
+    return problem.simulate_each(Stopping(max(min(rule.most, most), first), first, rule.enough))
 
 
-def stages(last: int, cost: float) -> list[int]:
-    """List the totals up to `last`. A replicate of every sample together takes `cost`."""
-    first = max([STAGES[0], *(total for total in STAGES[:5] if total * cost <= _SPARE_WORK)])
-    return [total for total in STAGES if first <= total <= max(last, first)]
+def held_back(rows: list[dict[str, Any]], last: int) -> tuple[Bools, int]:
+    """Return the rows that more replicates might make discoveries, and a count above `last`.
 
-
-def needs_more(pvalues: Floats, totals: Floats, total: int) -> Bools:
-    """Mark the small p-values, of those simulated to `total`, that the simulation holds back.
-
-    The more samples are already beyond all their replicates, the less each needs to be a discovery.
-    Only the others count, so that a sample's own statistic never sets how long it may run.
+    The more samples are already beyond all their replicates, the larger a discovery's p-value may
+    be. Only the others count, so that no sample's own statistic decides where its test ends.
     """
-    if not (totals == total).any():
-        return totals == total
-    beyond = pvalues * (totals + 1) < 1.5
-    company = 1 + beyond.sum() - beyond
-    floor = np.isfinite(pvalues).sum() / (company * (total + 1))
-    small = pvalues <= plainly_large(total)
-    if total > 10**4:  # from here on, only a chance of being a discovery is worth the time
-        small &= beyond | (pvalues <= 4 * _SMALLEST_Q * small.sum() / np.isfinite(pvalues).sum())
-    return (totals == total) & small & (floor > _SMALLEST_Q)
+    pvalues, totals = (np.array([row[key] for row in rows]) for key in ("pvalue", "n_simulations"))
+    ranks = np.where(totals > 0, pvalues * (totals + 1), np.inf)
+    beyond = ranks < 1.5
+    least_q = np.isfinite(pvalues).sum() / (1 + beyond.sum() - beyond) / (totals + 1)
+    held = (ranks < np.where(totals < 10**4, 3.5, 1.5)) & (least_q > _SMALLEST_Q)
+    count = min(4 * int(max(last, totals[held].min(initial=MAX_SIMULATIONS))) + 3, MAX_SIMULATIONS)
+    return held & (2 * totals < count) & (count > last), count

@@ -52,7 +52,7 @@ def _by_scoring(
         masses = family.mass(edges[0][None], edges[1][None], tuple(params[..., None]))
         # The floor keeps a cell in a far tail from vetoing every step.
         logs = np.log(np.maximum(masses, 1e-12))
-        if np.isnan(family.support(tuple(params[:, 0]))[0]):
+        if np.isnan(family.edges(params.T[:1])[0, 0]):
             logs[:] = np.nan
         scores = (logs[1:] - logs[0]) / _DIFFERENCE
         information = (scores * shares) @ scores.T + 1e-9 * np.eye(len(free))

@@ -124,8 +124,7 @@ class RegressionModel(Model):
         high: float = np.inf,
     ) -> Floats:
         """Set `support` if the response is rounded; return the variance that adds, over sd^2."""
-        on_edge = bool((response == low).any())
-        cells = step if isinstance(step, Cells) else find_cells(np.sort(response), step, on_edge)
+        cells = step if isinstance(step, Cells) else find_cells(np.sort(response), step, (low,))
         if cells is None:
             return np.zeros(response.size)
         if isinstance(cells, LocalCells) and cells.knots.size > 0.75 * response.size:

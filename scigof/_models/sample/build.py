@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from scigof._checks import FitError
 from scigof._data.cells import Grid, LocalCells
 from scigof._data.observations import Observations
 from scigof._data.recording import Recording, cells_of
@@ -16,12 +17,8 @@ from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Model
-from scigof._models.sample.fit_summary import (
-    FailedFit,
-    fit_and_summarize,
-    name_values,
-    outside_support,
-)
+from scigof._models.sample.fit_summary import PROPAGATED_NAN, FailedFit, fit_and_summarize
+from scigof._models.sample.impossible import impossible, impossible_note
 from scigof._models.sample.recorded import RecordedModel, enough_to_fit
 from scigof._models.sample.uncensored import lattice, plain_model
 
@@ -36,6 +33,8 @@ def build_model(
 ) -> Model:
     """`tabulated` says that the statistic needs only the counts, if the data make a table."""
     step, family = check_resolution(resolution), hypothesis.family
+    if sample.propagates_nan:
+        raise ValueError(PROPAGATED_NAN)
     if check_rounding(rounding) != "nearest" and (family.discrete or family.angular):
         raise ValueError(f"`rounding` does not apply to {family.name}; leave it at 'nearest'.")
     if not family.angular and (tabulated or rounding != "nearest" or not sample.is_plain):
@@ -94,22 +93,18 @@ def recorded_model(
         check_total(sample.size)
     hypothesis = starting_in_its_cell(hypothesis, recording)
     family, rows = hypothesis.family, recording.observed
-    notes, impossible = recording.notes(), _impossible(hypothesis, recording)
+    notes, ruled_out = recording.notes(), _impossible_rows(hypothesis, recording)
     likelihood = RecordedLikelihood.of_rows(family, rows)
-    if impossible and hypothesis.free:
-        raise outside_support(hypothesis, impossible)
     if hypothesis.free:
         _check_enough(hypothesis, recording, likelihood)
 
     def fit(held: Known, guessed: Known) -> Fits:
         return fit_recorded(likelihood, held, guessed)
 
-    params, _, summary = fit_and_summarize(hypothesis, sample, fit, notes)
-    if impossible:
-        summary = replace(
-            summary, notes=(*summary.notes, f"{impossible} impossible under this distribution")
-        )
-    else:
+    params, status, summary = fit_and_summarize(
+        hypothesis, sample, fit, notes + [ruled_out] * bool(ruled_out)
+    )
+    if not ruled_out:
         bounds = np.union1d(*rows.inside())
         check_cdf(family, bounds[np.isfinite(bounds)], params)
     cells = recording.cells
@@ -117,30 +112,21 @@ def recorded_model(
         summary,
         n_ties=recording.n_ties,
         resolution=cells.step if isinstance(cells, Grid) else None,
-        impossible=bool(impossible),
+        impossible=bool(ruled_out),
     )
-    return RecordedModel(hypothesis, recording, params, summary, tabulated)
+    return RecordedModel(hypothesis, recording, params, summary, tabulated, status)
 
 
-def _impossible(hypothesis: Hypothesis, recording: Recording) -> str:
-    """Name the rows that no member of the family could have produced."""
+def _impossible_rows(hypothesis: Hypothesis, recording: Recording) -> str:
+    """Return a note that names the impossible rows, or "" if there are none."""
     family, data = hypothesis.family, recording.data
-    low, high = family.fixed_support(hypothesis.known)
     lower, upper = (bound[0] for bound in recording.by_row.inside())
-    if family.discrete:
-        assert recording.rounding is not None
-        cells, exact = recording.rounding.cells, data.lower == data.upper
-        off_lattice = exact & ~np.isclose(
-            cells.value(cells.number(data.lower)), data.lower, 1e-12, 1e-9
-        )
-        outside = off_lattice | (upper < low) | (lower >= high)
-    else:
-        outside = (upper <= low) | (lower >= high)
-    rows = np.flatnonzero(outside & (data.counts > 0))
-    if rows.size == 0:
-        return ""
-    shown = np.where(data.lower[rows] >= high, data.lower[rows], data.upper[rows])
-    return f"From row {rows[0]}: {name_values(shown)}".replace(": The", ": the")
+    if family.discrete:  # a value off the lattice has no cell
+        lower, upper = (np.where(data.lower == data.upper, data.lower, b) for b in (lower, upper))
+    rows = np.flatnonzero(impossible(hypothesis, lower, upper) & (data.counts > 0))
+    above = data.lower[rows] >= family.fixed_support(hypothesis.known)[1]
+    shown = np.where(above, data.lower[rows], data.upper[rows])
+    return impossible_note(hypothesis, shown, f"From row {rows[0]}: ") if rows.size else ""
 
 
 def _check_enough(
@@ -156,9 +142,9 @@ def _check_enough(
         recording.inspected and cuts <= free
     ):
         kind = "distinct inspection times or bins" if recording.inspected else "uncensored rows"
-        raise ValueError(
+        raise FitError(
             f"There are too few {kind} to fit {name} and test it: estimating {free} of its "
             f"parameters takes more than {free}. Add data, or pass `known_params`."
         )
     if not hypothesis.family.has_density and likelihood.as_points.any():
-        raise ValueError(f"{name} needs a `logpdf` to be fitted to censored or truncated data.")
+        raise FitError(f"{name} needs a `logpdf` to be fitted to censored or truncated data.")

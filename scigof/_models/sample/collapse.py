@@ -33,9 +33,7 @@ def invites_collapse(hypothesis: Hypothesis, x: Floats, cells: Cells) -> bool:
     if family.rugged:
         return x.size - counts.size > _FEW
     piled = counts[[0, -1]] > max(_FEW, _PILE * counts.max())
-    known = hypothesis.known
-    has_edge = np.isfinite(family.fixed_support(known)) | family.moving_edges(known)
-    return bool((piled & has_edge).any())
+    return bool((piled & family.bounded_sides(hypothesis.known)).any())
 
 
 def has_collapsed(
@@ -63,8 +61,7 @@ def has_collapsed(
 
 
 def _edges_near(hypothesis: Hypothesis, x: Floats, cells: Cells, params: Params) -> Bools:
-    """Such an edge stays on the recorded value, wherever in its cell the true one lies."""
+    """For each end, return whether an estimated bound is within 1.5 cells of the data."""
     family = hypothesis.family
     beyond = cells.value(cells.number(x[[0, -1]]) + np.array([-1.5, 1.5]))
-    movable = np.isinf(family.fixed_support(hypothesis.known))
-    return movable & (family.logpdf(beyond, params) == -np.inf)
+    return family.movable_edges(hypothesis.known) & (family.logpdf(beyond, params) == -np.inf)

@@ -16,7 +16,7 @@ from scigof._models.uniforms import Uniforms, transform
 
 
 def draw_of(family: Family, x: Floats, params: Params) -> Draw:
-    """Wrap sorted rows whose parameters are settled."""
+    """Return the `Draw` of sorted rows, given their parameters."""
     x = family.wrap(x, params)
     return Draw(len(x), lambda: transform(family, x, params), lambda: x, family, params)
 
@@ -42,7 +42,7 @@ def sorted_sample(
 
 @dataclass
 class ExactSampler(Sampler):
-    """Draws from the member `params`, and refits whatever the hypothesis leaves free."""
+    """Draws from the law at `params`, and refits whatever the hypothesis leaves free."""
 
     hypothesis: Hypothesis
     params: Params
@@ -99,8 +99,8 @@ class SampleModel(Model):
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         return self.sampler.simulate(rng, size)
 
-    def pivot(self) -> tuple[Hashable, Sampler] | None:
-        return pivotal_sampler(self.hypothesis, self.n)
+    def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
+        return pivotal_sampler(self.hypothesis, self.n, needs_data)
 
     def fitted_sample(self) -> tuple[Family, Any]:
         return self.hypothesis.family, self.values
@@ -116,15 +116,20 @@ class SampleModel(Model):
         }
 
 
-def pivotal_sampler(hypothesis: Hypothesis, n: int) -> tuple[Hashable, Sampler] | None:
-    """Return a key and a sampler if the law of the uniforms depends only on the family and n."""
+def pivotal_sampler(
+    hypothesis: Hypothesis, n: int, needs_data: bool
+) -> tuple[Hashable, Sampler] | None:
+    """Return a key and a sampler if all exact samples of n have the same null distribution.
+
+    A statistic that `needs_data` may depend on the estimates even where the uniforms do not.
+    """
     family = hypothesis.family
     if family.discrete:
         return None
     if not hypothesis.free:
         return ("known", n), ExactSampler(hypothesis, hypothesis.known_params(), n)
     member = family.pivot(hypothesis.known)
-    if member is None or family.key is None:
+    if member is None or family.key is None or needs_data:
         return None
     known = {
         name: value for name, value in zip(family.param_names, member) if name in hypothesis.known

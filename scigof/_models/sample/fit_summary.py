@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from scigof._checks import Floats, plural
+from scigof._checks import FitError, plural
 from scigof._data.sample import Sample
 from scigof._families.family import Fits, Known, Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Summary
 
+PROPAGATED_NAN = "The data hold NaN, and nan_policy is 'propagate'."
 _MESSAGES = {
     Status.MAXIMUM: "The fit converged.",
     Status.OFF_EDGE: "The fit converged, with the estimated edge of the support set off the data.",
@@ -25,7 +26,7 @@ _MESSAGES = {
 }
 
 
-class FailedFit(ValueError):
+class FailedFit(FitError):
     """The estimator found no solution for the user's own data."""
 
 
@@ -69,8 +70,7 @@ def _fitted(
 def nan_summary(hypothesis: Hypothesis, sample: Sample) -> Summary:
     """Describe a test whose data hold a NaN that is to be propagated."""
     params = tuple(hypothesis.known.get(name, np.nan) for name in hypothesis.family.param_names)
-    message = "The data hold NaN, and nan_policy is 'propagate'."
-    return replace(_summary(hypothesis, sample, params, message), notes=(message,))
+    return replace(_summary(hypothesis, sample, params, PROPAGATED_NAN), notes=(PROPAGATED_NAN,))
 
 
 def _summary(hypothesis: Hypothesis, sample: Sample, params: Params, message: str) -> Summary:
@@ -87,22 +87,3 @@ def _summary(hypothesis: Hypothesis, sample: Sample, params: Params, message: st
         supplied=dict(hypothesis.supplied),
         n_omitted=sample.n_omitted,
     )
-
-
-def outside_support(hypothesis: Hypothesis, what: str) -> ValueError:
-    low, high = hypothesis.family.fixed_support(hypothesis.known)
-    kind = "whole steps " if hypothesis.family.discrete else ""
-    held = ", ".join(f"{name} = {value:g}" for name, value in hypothesis.known.items())
-    return ValueError(
-        f"{what} outside the support of {hypothesis.family.name} ({kind}from {low:g} to {high:g}"
-        f"{held and ' with '}{held}), so it cannot be fitted. Correct the data, free the parameter "
-        "that fixes the edge, or choose another family."
-    )
-
-
-def name_values(values: Floats) -> str:
-    distinct = np.unique(values)
-    shown = ", ".join(f"{value:.10g}" for value in distinct[:3]) + (
-        ", ..." if distinct.size > 3 else ""
-    )
-    return f"The value {shown} is" if values.size == 1 else f"{values.size} values ({shown}) are"

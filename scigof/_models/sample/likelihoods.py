@@ -5,20 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from scigof._data.cells import Cells, LocalCells
+from scigof._data.interval_rows import Rows
 from scigof._data.observations import Observations
 from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
-from scigof._families.family import Params
+from scigof._families.family import Params, Status
 from scigof._families.fits.general.estimator import QUICK, THOROUGH, Effort, maximize_from
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.interval_uniforms import totals_at
 from scigof._models.model import Model
 from scigof._models.sample.build import starting_in_its_cell
+from scigof._models.sample.exact import SampleModel
 from scigof._models.sample.interval_draws import positions
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.rounded import RoundedModel
 
+_BARRIERS = (1e-2, 1e-5)  # each leaves the log-likelihood about this far below its maximum
 _MUCH_BETTER = 3.0  # in log-likelihood
 _PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
 _MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
@@ -54,12 +57,34 @@ def best_likelihood(
 
 
 @np.errstate(all="ignore")
+def likelihood_at_edge(model: SampleModel | RecordedModel) -> float:
+    """Return the greatest log-likelihood of a model whose estimated edge was set off the data."""
+    family, data = model.fitted_sample()
+    if not isinstance(data, Rows):
+        x = np.sort(data)[None]
+        data = Rows(x, x, np.ones(x.shape))
+    likelihood, params = RecordedLikelihood.of_rows(family, data), model.params
+    best = likelihood.total(params)
+    for barrier in _BARRIERS:
+        within = replace(likelihood, barrier=barrier)
+        fits = maximize_from(within, model.hypothesis.known, np.array([params]), THOROUGH)
+        if fits.status[0] <= Status.OFF_EDGE:  # and not where the likelihood is unbounded
+            params = tuple(fits.params[0].tolist())
+            best = max(best, likelihood.total(params))
+    return best
+
+
 def better_recordings(model: Model, rejected: bool) -> list[str]:
     """Name the arguments under which rounded data would fit much better, and plausibly."""
     if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
         return []
     if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out())):
         return []
+    return _better_recordings(model)
+
+
+@np.errstate(all="ignore")
+def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
     hypothesis, cells = model.hypothesis, model.cells
     assert cells is not None
     if isinstance(model, RecordedModel):
@@ -106,7 +131,7 @@ def better_recordings(model: Model, rejected: bool) -> list[str]:
 
 
 def _is_plausible(hypothesis: Hypothesis, recording: Recording, params: Params) -> bool:
-    """A wrong family gains by any change, and should not be excused by one."""
+    """Return whether √n times the KS distance is below 1. A wrong family gains by any change."""
     rows = recording.observed
     below, above = (each[0] for each in positions(hypothesis.family, rows, params))
     marks, n = np.unique(above), rows.counts.sum()

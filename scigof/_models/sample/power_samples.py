@@ -13,6 +13,7 @@ from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.exact import draw_of, refit, sorted_sample
+from scigof._models.sample.impossible import impossible
 from scigof._models.sample.rounded import draw_in_cells
 
 Shape = tuple[int, int]
@@ -79,7 +80,7 @@ class Source:
 
 @dataclass
 class AlternativeSampler(Sampler):
-    """Draws from a source; or, to `bootstrap`, once more from the fit to each such sample."""
+    """Draws samples from a source or, with `bootstrap`, one replicate from the fit to each."""
 
     source: Source
     hypothesis: Hypothesis
@@ -99,9 +100,10 @@ class AlternativeSampler(Sampler):
                 "The alternative gives tied values, and `power` takes samples as exact. Use a "
                 "continuous alternative, or a discrete `dist`."
             )
-        low, high = family.fixed_support(self.hypothesis.known)
+        if family.discrete and not self.hypothesis.lattice().holds(x).all():
+            raise ValueError("A discrete `dist` needs an alternative on the same points.")
         if self.hypothesis.free:
-            x = x[(x[:, 0] >= low) & (x[:, -1] <= high)]
+            x = x[~impossible(self.hypothesis, x, x).any(axis=1)]
         draw = self._fitted(x)
         if self.bootstrap and draw.size:
             return self._fitted(sorted_sample(family, rng, (draw.size, self.n), draw.params))
@@ -117,6 +119,4 @@ class AlternativeSampler(Sampler):
         if not family.discrete:
             return draw_of(family, x[kept], params)
         cells = self.hypothesis.lattice()
-        if not np.allclose(cells.value(cells.number(x)), x):
-            raise ValueError("A discrete `dist` needs an alternative on the same points.")
         return draw_in_cells(family, Support(cells), cells.number(x[kept]), params)

@@ -11,7 +11,7 @@ from scigof._checks import Bools, Floats
 from scigof._data.cells import cells_to_plain
 from scigof._data.interval_rows import Rows
 from scigof._data.recording import Recording
-from scigof._families.family import Family, Params
+from scigof._families.family import Family, Params, Status
 from scigof._families.fits.general.estimator import QUICK, maximize_from
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import Hypothesis
@@ -42,6 +42,7 @@ class RecordedModel(Model):
     params: Params
     summary: Summary
     tabulated: bool = False  # whether the statistic needs only the counts in a table's cells
+    status: Status = Status.MAXIMUM
 
     recorded = True
 

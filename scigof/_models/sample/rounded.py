@@ -2,14 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from scigof._checks import Floats, Ints
-from scigof._data.cells import LocalCells
+from scigof._data.cells import Grid, Integers, LocalCells
 from scigof._data.support import Support
-from scigof._families.family import Family, Params, take
+from scigof._families.family import Family, Known, Params, take
 from scigof._families.fits.grouped import fit_grouped
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.tails import LogTails, log_tails
@@ -24,6 +24,7 @@ from scigof._models.uniforms import Uniforms, with_far_tails
 # Past this value of sqrt(n) * sum(p^3) over the cells, the bias of a fit to rounded values, and
 # its scatter between replicates, each move the statistic by a tenth of its standard deviation.
 _COARSE = 0.03
+_SHIFT = 0.02  # the most that n * sum(p^3) may differ between samples that share a null
 
 
 def draw_in_cells(
@@ -196,6 +197,7 @@ class RoundedModel(SampleModel):
         support = self.sampler.support
         return draw_in_cells(self.hypothesis.family, support, support.numbers(x), self.params, x)
 
+    @np.errstate(all="ignore")
     def first_cell_stands_out(self) -> bool:
         """Tell whether the count up to the lowest cell is far from what the fit expects."""
         support = self.sampler.support
@@ -219,5 +221,39 @@ class RoundedModel(SampleModel):
         count = len(self.hypothesis.free)
         return self.hypothesis.family.ppf((np.arange(count) + 0.4) / count, self.params)
 
-    def pivot(self) -> tuple[Hashable, Sampler] | None:
+    def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
         return None
+
+    @np.errstate(all="ignore")
+    def null_key(self, needs_data: bool) -> Hashable | None:
+        """Return the cells and the parameters, or a class of step / scale if only that matters."""
+        hypothesis, grid, n = self.hypothesis, self.cells, self.n
+        family = hypothesis.family
+        if type(grid) not in (Grid, Integers) or family.angular or self.n_covariates:
+            return None
+        assert isinstance(grid, Grid)
+        if family.discrete or not hypothesis.free:
+            return n, f"{grid.step:.9g}", round(grid.origin / grid.step % 1, 4) % 1, self.params
+        if needs_data or not family.location_scale or hypothesis.free != ("loc", "scale"):
+            return None
+        sharpness = family.remembered("sharpness", hypothesis.known, partial(_sharpness, family))
+        width = grid.step / self.params[-1]
+        # Fine cells move the null little, but the chance of a tie is in proportion to them.
+        level = np.floor(n * width**2 * sharpness / _SHIFT + 10 * np.log(width))
+        return (n, level) if np.isfinite(level) else None
+
+
+def _sharpness(family: Family, shapes: Known) -> float:
+    """Return the integral of the cubed standard density, or NaN if that has an edge or a cusp.
+
+    At a cusp, such as the Laplace's, the null depends on where the grid lies.
+    """
+    standard = (*shapes.values(), 0.0, 1.0)
+    z = family.ppf((np.arange(64) + 0.5) / 64, standard)
+    coarse, fine = (
+        np.abs(np.diff(family.logpdf(np.linspace(z[1], z[-2], count), standard), 2)).max()
+        * count**2
+        for count in (100, 1000)
+    )
+    smooth = fine < 2 * coarse and np.isinf(family.support(standard)).all()
+    return float(np.exp(2 * family.logpdf(z, standard)).mean()) if smooth else np.nan

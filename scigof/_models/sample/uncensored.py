@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scigof._checks import Bools, Floats, plural
+from scigof._checks import FitError, Floats, plural
 from scigof._data.angles import unroll
 from scigof._data.cells import Cells, Grid
 from scigof._data.resolution import count_ties, describe_ties, find_cells
@@ -13,17 +13,12 @@ from scigof._data.support import Support
 from scigof._families.angles import TURN
 from scigof._families.family import Fits, Known, Params, Status
 from scigof._families.hypothesis import Hypothesis
-from scigof._families.tails import FAR
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Summary
 from scigof._models.sample.collapse import has_collapsed, invites_collapse
 from scigof._models.sample.exact import ExactSampler, SampleModel
-from scigof._models.sample.fit_summary import (
-    FailedFit,
-    fit_and_summarize,
-    name_values,
-    outside_support,
-)
+from scigof._models.sample.fit_summary import FailedFit, fit_and_summarize
+from scigof._models.sample.impossible import impossible, impossible_note
 from scigof._models.sample.rounded import RoundedModel, rounded_sampler
 
 _SEVERAL_TURNS = (
@@ -41,18 +36,13 @@ def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> S
         sample = replace(sample, values=unroll(sample.values, turn, step))
     x = np.sort(sample.values)
     _check_size(hypothesis, x)
-    low, high = family.fixed_support(hypothesis.known)
-    if family.discrete:
-        cells: Cells | None = lattice(hypothesis, step)
-    else:
-        cells = find_cells(x, step, on_edge=low in x or high in x)
-    impossible = _impossible(hypothesis, x, cells, low, high)
-    if impossible.any() and hypothesis.free:
-        raise outside_support(hypothesis, name_values(x[impossible]))
+    edges = family.fixed_support(hypothesis.known)
+    cells = lattice(hypothesis, step) if family.discrete else find_cells(x, step, edges)
+    ruled_out = impossible(hypothesis, *_intervals(x, None if family.discrete else cells))
     n_ties = count_ties(x, cells if step is None else None)
     values, support = sample.values, None
-    if impossible.any():
-        notes.append(f"{name_values(x[impossible])} impossible under this distribution")
+    if ruled_out.any():
+        notes.append(impossible_note(hypothesis, x[ruled_out]))
     elif cells is not None:
         support = _support(hypothesis, cells, x)
         values = support.inside(values)
@@ -74,13 +64,13 @@ def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> S
     params, status, summary = fit_and_summarize(hypothesis, sample, fit, notes)
     if support is not None and has_collapsed(hypothesis, x, support.cells, params, status):
         raise FailedFit(f"The fit of {family.name} collapsed onto a repeated value.")
-    if not impossible.any():
+    if not ruled_out.any():
         check_cdf(family, x, params)
     summary = replace(
         summary,
         n_ties=n_ties,
         resolution=cells.step if isinstance(cells, Grid) else None,
-        impossible=bool(impossible.any()),
+        impossible=bool(ruled_out.any()),
     )
     return assemble(hypothesis, values, None if support is None else cells, params, status, summary)
 
@@ -118,12 +108,12 @@ def _support(hypothesis: Hypothesis, cells: Cells, x: Floats) -> Support:
 def _check_size(hypothesis: Hypothesis, x: Floats) -> None:
     count, name = len(hypothesis.free), hypothesis.family.name
     if x.size <= count:
-        raise ValueError(
+        raise FitError(
             f"The sample is too short: estimating {plural(count, 'parameter')} of {name} takes at "
             f"least {count + 1} observations, not {x.size}. Add data, or pass `known_params`."
         )
     if count and x[0] == x[-1] and not hypothesis.family.discrete:
-        raise ValueError(
+        raise FitError(
             f"The data are constant (every value is {x[0]:.6g}), so {name} cannot be fitted. "
             "Check that this is the right column, or record it to more digits."
         )
@@ -135,28 +125,11 @@ def lattice(hypothesis: Hypothesis, step: float | None) -> Cells:
     return hypothesis.lattice()
 
 
-def _impossible(
-    hypothesis: Hypothesis, x: Floats, cells: Cells | None, low: float, high: float
-) -> Bools:
-    """Mark the values that no member of the family could have produced."""
-    family = hypothesis.family
-    if family.discrete:
-        assert cells is not None
-        outside = (x < low) | (x > high) | ~np.isclose(cells.value(cells.number(x)), x, 1e-12, 1e-9)
-    elif isinstance(cells, Grid):
-        support, numbers = Support.of(cells, low, high), cells.number(x)
-        outside = (numbers < support.first) | (numbers > support.last)
-    else:
-        outside = (x <= low) | (x >= high) if cells is None else (x < low) | (x > high)
-    if hypothesis.free:
-        return outside
-
-    # A known distribution may also have holes. Far out, a zero density is mere underflow.
-    params = hypothesis.known_params()
-    holes = np.flatnonzero((family.logpdf(x, params) == -np.inf) & ~outside)
-    if holes.size:
-        at, reach = x[holes], 1e-9 * (np.abs(x[holes]) + np.ptp(x))
-        edges = (at - reach, at + reach) if cells is None else cells.edges(cells.number(at))
-        below, above = (family.cdf(edge, params) for edge in edges)
-        outside[holes] = (above <= below) & (below > FAR) & (above < 1 - FAR)
-    return outside
+def _intervals(x: Floats, cells: Cells | None) -> tuple[Floats, Floats]:
+    """Return the true values that x is sure to allow. Only a regular grid's edges are sure."""
+    if cells is None:
+        return x, x
+    if isinstance(cells, Grid):
+        return cells.edges(cells.number(x))
+    lower, upper = cells.edges(cells.number(x))
+    return x - 1e-3 * np.minimum(x - lower, upper - x), x + 1e-3 * (upper - x)

@@ -88,9 +88,7 @@ class _Maximizer:
             effort,
         )
         self._family = family = likelihood.family
-        self._movable = (
-            np.isinf(family.fixed_support(known)) & family.has_edges & likelihood.exposed
-        )
+        self._movable = family.movable_edges(known) & likelihood.exposed
         self._status = np.full(len(params), Status.FAILED)
 
     def run(self) -> Fits:

@@ -28,6 +28,7 @@ class RecordedLikelihood(Likelihood):
     as_points: Any = None
     low: Floats | None = None
     high: Floats | None = None
+    barrier: float = 0.0  # if positive, an extreme keeps its density, and its tail has this weight
 
     @classmethod
     def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
@@ -114,6 +115,7 @@ class RecordedLikelihood(Likelihood):
                 chosen = chosen & (cdf_at(self.family, end, params) == side)
             if chosen.any():
                 tail = (self.family.logsf if side else self.family.logcdf)(extreme, params)
+                tail = logs + self.barrier * tail if self.barrier else tail
                 np.copyto(
                     logs, tail, where=chosen & self.as_points[rows] & (self.x[rows] == extreme)
                 )
@@ -147,7 +149,7 @@ def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -
             guessed = {**dict(zip(family.param_names, start.params[0])), **guessed}
             # With no support bound to estimate, a local maximum is taken as the global one.
             if (
-                not (finite_edges(family, start.params) & np.isinf([low, high])).any()
+                not (finite_edges(family, start.params) & family.movable_edges(known)).any()
                 and start.status[0] == Status.MAXIMUM
             ):
                 fits = maximize_from(likelihood, known, start.params, THOROUGH)

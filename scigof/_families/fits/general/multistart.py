@@ -144,7 +144,8 @@ class _Trials:
         family = self._family
         members = self._members(sample, self._shapes, self._marks)
         frees_loc, frees_scale = family.frees(self._known)
-        unmatched = not frees_loc and (not frees_scale or family.moving_edges(self._known).all())
+        moving = family.movable_edges(self._known) & family.bounded_sides(self._known)
+        unmatched = not frees_loc and (not frees_scale or moving.all())
         if self._domain.free and unmatched:
             shapes = self._from_data(sample)
             members = np.vstack([members, self._members(sample, shapes, self._landmarks(shapes))])
