@@ -4,6 +4,8 @@ Within-group residuals do not depend on the random effects or on any estimate. F
 fitted covariance is held fixed, so that a replicate needs projections and no iteration.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -17,7 +19,7 @@ from scigof._models.regression.residuals import Conditional
 _LEAST_GROUPS = 5  # needed to check the distribution of a random effect
 
 
-def _block_diagonal(blocks: list[Floats]) -> sparse.csr_array:
+def _block_diagonal(blocks: Sequence[Floats]) -> sparse.csr_array:
     """Return the sparse array with these blocks on its diagonal."""
     # The first block sets the result's type; SciPy 1.18 warns if all are dense.
     return sparse.block_diag([sparse.coo_array(blocks[0]), *blocks[1:]], format="csr")
@@ -54,7 +56,7 @@ class MixedModel(RegressionModel):
         self.fitted, self.cost = used.linear_predictor, 150.0 * used.response.size
 
         added = self._find_rounding(used.response, step, np.full(used.response.size, self._sigma))
-        self._noise = np.sqrt(max(1 - added.mean(), 0.1))  # Sheppard's correction
+        self._noise = np.sqrt(max(1 - float(added.mean()), 0.1))  # Sheppard's correction
         self._conditional = self._condition(used.response[None])
         if len(self._conditional.response) == 0:
             raise ValueError(PERFECT_FIT)
