@@ -181,10 +181,8 @@ def anderson(
     elif model.summary.impossible:
         value, critical = simulated.statistic, np.full(alphas.size, np.nan)
     else:
-        value, critical = (
-            simulated.statistic,
-            np.array([simulated.critical_value(a) for a in alphas]),
-        )
+        value = simulated.statistic
+        critical = np.array([simulated.critical_value(a) for a in alphas])
     assert critical is not None
     if method is not None:
         sign = -1 if test.alternative == "less" else 1

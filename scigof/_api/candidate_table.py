@@ -1,6 +1,7 @@
 """Fit several candidates to one sample, on likelihoods that can be compared."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -27,19 +28,8 @@ from scigof._statistics.table import statistic_of
 if TYPE_CHECKING:
     import pandas
 
-COLUMNS = [
-    "candidate",
-    "params",
-    "n_params",
-    "loglik",
-    "aic",
-    "bic",
-    "statistic",
-    "pvalue",
-    "pvalue_se",
-    "method",
-    "message",
-]
+COLUMNS = ["candidate", "params", "n_params", "loglik", "aic", "bic"]
+COLUMNS += ["statistic", "pvalue", "pvalue_se", "method", "message"]
 
 
 @dataclass
@@ -63,8 +53,16 @@ class Candidate:
             {"candidate": label, "n_params": len(hypothesis.free), "message": ""}, hypothesis
         )
 
-    def remark(self, words: Any) -> None:
-        self.row["message"] = "; ".join(filter(None, [self.row["message"], str(words)]))
+    def remark(self, *words: str) -> None:
+        self.row["message"] = "; ".join(filter(None, [self.row["message"], *words]))
+
+    @contextmanager
+    def remarking(self, *notes: str) -> Iterator[None]:
+        """Put a refusal in the row's message, after any `notes`, so that other rows go on."""
+        try:
+            yield
+        except ValueError as error:
+            self.remark(*notes, str(error))
 
 
 def labelled(candidates: Any) -> list[tuple[Any, Any]]:
@@ -80,63 +78,53 @@ def is_pair(candidate: Any) -> bool:
     return isinstance(candidate, tuple | list) and len(candidate) == 2
 
 
-def fit_all(
-    candidates: list[Candidate], sample: Sample, test: Any, resolution: Any, rounding: str
-) -> None:
-    """Give each candidate its model and its likelihood, or the reason that it has none."""
-    check_resolution(resolution)
-    check_rounding(rounding)
-    tabulated = statistic_of(test).tabulates
-    for each in candidates:
-        if each.hypothesis is None:
-            continue
-        try:
-            direction = "nearest" if each.hypothesis.family.discrete else rounding
-            each.model = build_model(each.hypothesis, sample, resolution, direction, tabulated)
-        except ValueError as error:
-            each.remark(error)
-    cells = _shared_cells([each.model for each in candidates if each.model is not None])
-    for each in candidates:
-        if each.model is None or each.hypothesis is None:
-            continue
-        try:
-            params, loglik = _likelihood(each.hypothesis, each.model, sample, cells, rounding)
-        except ValueError as error:
-            each.remark(error)
-            each.model = None
-            continue
-        if np.isnan(loglik):
-            each.remark("it has no `logpdf`, and so no likelihood to be ranked by")
-        count = each.row["n_params"]
-        each.row |= {"params": params, "loglik": loglik, "aic": 2 * count - 2 * loglik}
-        each.row["bic"] = np.log(each.model.n) * count - 2 * loglik
+@dataclass
+class CandidateTable:
+    """Candidates for one sample, which are first all fitted and then tested."""
 
+    candidates: list[Candidate]
+    test: Any
 
-def run_tests(
-    candidates: list[Candidate],
-    test: Any,
-    engine: Engine,
-    null_for: Callable[[Candidate], NullDistribution],
-) -> None:
-    """Test each fitted candidate. One whose test fails keeps its fit, and so its rank."""
-    for each in candidates:
-        if each.model is None:
-            continue
-        try:
-            verdict = judge_one(pose(test, each.model, engine), null_for(each))
-        except ValueError as error:
-            each.remark("; ".join([*each.model.summary.notes, str(error)]))
-            continue
-        each.row["statistic"] = verdict.statistic
-        each.row |= {k: getattr(verdict.calibration, k) for k in ("pvalue", "pvalue_se", "method")}
-        each.remark(verdict.message())
+    def fit(self, sample: Sample, resolution: Any, rounding: str) -> None:
+        """Give each candidate its model and its likelihood, or the reason that it has none."""
+        check_resolution(resolution)
+        check_rounding(rounding)
+        tabulated = statistic_of(self.test).tabulates
+        for each in self.candidates:
+            if each.hypothesis is not None:
+                direction = "nearest" if each.hypothesis.family.discrete else rounding
+                with each.remarking():
+                    each.model = build_model(
+                        each.hypothesis, sample, resolution, direction, tabulated
+                    )
+        cells = _shared_cells([model for _, model in self.fitted()])
+        for each, model in self.fitted():
+            with each.remarking():
+                params, loglik = _likelihood(model, sample, cells, rounding)
+                count = each.row["n_params"]
+                each.row |= {"params": params, "loglik": loglik, "aic": 2 * count - 2 * loglik}
+                each.row["bic"] = np.log(model.n) * count - 2 * loglik
+                if np.isnan(loglik):
+                    each.remark("it has no `logpdf`, and so no likelihood to be ranked by")
 
+    def fitted(self) -> list[tuple[Candidate, Any]]:
+        return [(each, each.model) for each in self.candidates if each.model is not None]
 
-def ranked(candidates: list[Candidate], columns: list[str]) -> "pandas.DataFrame":
-    import pandas
+    def run_tests(self, engine: Engine, null_for: Callable[[Candidate], NullDistribution]) -> None:
+        """Test each fitted candidate. One whose test fails keeps its fit, and so its rank."""
+        for each, model in self.fitted():
+            with each.remarking(*model.summary.notes):
+                verdict = judge_one(pose(self.test, model, engine), null_for(each))
+                each.row["statistic"] = verdict.statistic
+                for name in ("pvalue", "pvalue_se", "method"):
+                    each.row[name] = getattr(verdict.calibration, name)
+                each.remark(verdict.message())
 
-    table = pandas.DataFrame([each.row for each in candidates], columns=columns)
-    return table.sort_values(["aic", "pvalue"], ascending=[True, False], ignore_index=True)
+    def ranked(self, columns: list[str]) -> "pandas.DataFrame":
+        import pandas
+
+        table = pandas.DataFrame([each.row for each in self.candidates], columns=columns)
+        return table.sort_values(["aic", "pvalue"], ascending=[True, False], ignore_index=True)
 
 
 def _label(hypothesis: Hypothesis) -> str:
@@ -155,13 +143,9 @@ def _shared_cells(models: list[Model]) -> Cells | None:
 
 
 def _likelihood(
-    hypothesis: Hypothesis,
-    model: Model,
-    sample: Sample,
-    cells: Cells | None,
-    rounding: str,
+    model: SampleModel | RecordedModel, sample: Sample, cells: Cells | None, rounding: str
 ) -> tuple[dict[str, float], float]:
-    fit = fit_result_of(model.summary, model)
+    fit, hypothesis = fit_result_of(model.summary, model), model.hypothesis
     params, family = model.summary.params, hypothesis.family
     as_fitted = (
         cells is None
@@ -170,7 +154,7 @@ def _likelihood(
     )
     if as_fitted or family.angular or model.summary.impossible:
         loglik = -fit.nllf()
-        if isinstance(model, SampleModel | RecordedModel) and model.status == Status.OFF_EDGE:
+        if model.status == Status.OFF_EDGE:
             loglik = likelihood_at_edge(model)
         if family.angular and isinstance(cells, Grid):
             loglik += model.n * np.log(cells.step)

@@ -3,15 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from scigof._api.candidate_table import (
-    COLUMNS,
-    Candidate,
-    fit_all,
-    is_pair,
-    labelled,
-    ranked,
-    run_tests,
-)
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, is_pair, labelled
 from scigof._api.classes.omnibus import as_test
 from scigof._checks import Floats
 from scigof._data.sample import as_sample
@@ -81,15 +73,15 @@ def compare(
     test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
     listed, shared = labelled(candidates), {} if known_params is None else known_params
-    entries = [_entry(*each, sample.values, shared) for each in listed]
+    table = CandidateTable([_entry(*each, sample.values, shared) for each in listed], test)
     # Each shared name must suit some candidate, or it is mistyped.
     families = [as_family(each, sample.values) for _, each in listed if not is_pair(each)]
     if free := [family for family, frozen in families if frozen is None]:
         for name in shared:
             check_params(max(free, key=lambda f: name in f.param_names), "known_params", {name: 0})
-    fit_all(entries, sample, test, resolution, rounding)
-    run_tests(entries, test, engine, lambda _: route)
-    return ranked(entries, COLUMNS)
+    table.fit(sample, resolution, rounding)
+    table.run_tests(engine, lambda _: route)
+    return table.ranked(COLUMNS)
 
 
 def _entry(label: Any, dist: Any, data: Floats, shared: Mapping[str, float]) -> Candidate:

@@ -5,15 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._api.candidate_table import (
-    COLUMNS,
-    Candidate,
-    fit_all,
-    is_pair,
-    labelled,
-    ranked,
-    run_tests,
-)
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, is_pair, labelled
 from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind
 from scigof._data.sample import Sample, as_sample
@@ -97,23 +89,22 @@ def find_distribution(
         candidates = kind.shortlist()
     elif isinstance(candidates, str) and candidates == "all":
         candidates = kind.everything()
-    entries = [_entry(*each, sample, kind) for each in labelled(candidates)]
-    fit_all(entries, sample, test, resolution, rounding)
-    aics = [each.row["aic"] for each in entries if each.model is not None]
+    entries = CandidateTable([_entry(*each, sample, kind) for each in labelled(candidates)], test)
+    entries.fit(sample, resolution, rounding)
+    aics = [each.row.get("aic", np.nan) for each in entries.candidates]
     best = min(filter(np.isfinite, aics), default=np.inf)
 
     def null_for(each: Candidate) -> NullDistribution:
         if n_mc_samples is not None:
             return fixed
-        return _UpTo(_GLANCE if each.row["aic"] > best + _HOPELESS else _MOST)
+        return _UpTo(_GLANCE if each.row.get("aic", 0) > best + _HOPELESS else _MOST)
 
-    run_tests(entries, test, engine, null_for)
-    for each in entries:
-        if each.model is not None and each.hypothesis is not None:
-            each.row["distance"] = distances(each.model.display())[0]
-            params = tuple(each.row["params"].values())
-            each.row["distribution"] = each.hypothesis.family.frozen(params)
-    table = ranked(entries, [*_COLUMNS, "message"])
+    entries.run_tests(engine, null_for)
+    for each, model in entries.fitted():
+        params = tuple(each.row.get("params", model.summary.params).values())
+        each.row["distribution"] = model.hypothesis.family.frozen(params)
+        each.row["distance"] = distances(model.display())[0]
+    table = entries.ranked([*_COLUMNS, "message"])
     odds = np.exp((table["aic"].min() - table["aic"]) / 2)
     table["weight"] = odds / odds.sum()
     if table.at[0, "pvalue"] <= _LEVEL:

@@ -11,14 +11,8 @@ from scipy import special, stats
 from scigof._checks import Floats
 from scigof._families.angles import Angles
 from scigof._families.family import Family, Fits, Known, Params, Status
-from scigof._families.fits import (
-    beta,
-    closed_form,
-    counts,
-    extreme_value,
-    threshold_families,
-    whole_line,
-)
+from scigof._families.fits import beta, closed_form, counts, extreme_value, whole_line
+from scigof._families.fits import threshold_families as thresholds
 from scigof._families.fits.power_law import power_law
 from scigof._families.scipy_family import OwnFit, ScipyFamily, Zipf, is_builtin
 from scigof._families.scipy_traits import TRAITS, Traits
@@ -131,27 +125,27 @@ _FAMILIES = {
         (600, 600),
     ),
     "rayleigh": _Description(
-        threshold_families.rayleigh,
+        thresholds.rayleigh,
         lambda z: _hazard_cdf(np.maximum(z, 0.0) ** 2 / 2),
         lambda rng, size: np.sqrt(2 * _exponential(rng, size)),
         (50, 300),
     ),
     "lognorm": _Description(
-        threshold_families.lognormal,
+        thresholds.lognormal,
         lambda z, s: special.ndtr(np.log(np.maximum(z, 0.0)) / s),
         lambda rng, size, s: np.exp(s * rng.standard_normal(size)),
         (60, 400),
         log_location_scale=True,
     ),
     "weibull_min": _Description(
-        threshold_families.weibull,
+        thresholds.weibull,
         lambda z, c: _hazard_cdf(_power(z, c)),
         lambda rng, size, c: _power(_exponential(rng, size), 1 / c),
         (60, 900),
         log_location_scale=True,
     ),
     "pareto": _Description(
-        threshold_families.pareto,
+        thresholds.pareto,
         lambda z, b: _hazard_cdf(b * np.log(np.maximum(z, 1.0))),
         lambda rng, size, b: np.exp(_exponential(rng, size) / b),
         (50, 400),
@@ -165,19 +159,19 @@ _FAMILIES = {
         log_location_scale=True,
     ),
     "gamma": _Description(
-        threshold_families.gamma,
+        thresholds.gamma,
         lambda z, a: special.gammainc(a, np.maximum(z, 0.0)),
         lambda rng, size, a: rng.standard_gamma(a, size),
         (150, 600),
     ),
     "chi2": _Description(
-        threshold_families.chi_square,
+        thresholds.chi_square,
         lambda z, df: special.gammainc(df / 2, np.maximum(z, 0.0) / 2),
         lambda rng, size, df: rng.chisquare(df, size),
         (150, 600),
     ),
     "invgauss": _Description(
-        threshold_families.inverse_gaussian,
+        thresholds.inverse_gaussian,
         _inverse_gaussian_cdf,
         lambda rng, size, mu: rng.wald(mu, 1.0, size),
         (120, 500),

@@ -1,12 +1,11 @@
 """The one simulation engine: seeds, batches, workers, progress and failed fits."""
 
-import itertools
 import numbers
 import os
 import sys
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -102,17 +101,6 @@ class Engine:
         self, sampler: Sampler, evaluator: Evaluator, count: int, stream: tuple[int, ...] = ()
     ) -> Floats:
         """Return the values of `count` replicates, less those that failed."""
-        (values,) = self.run_in_stages(sampler, evaluator, [count], stream)
-        return values
-
-    def run_in_stages(
-        self,
-        sampler: Sampler,
-        evaluator: Evaluator,
-        totals: list[int],
-        stream: tuple[int, ...] = (),
-    ) -> Generator[Floats, None, None]:
-        """Yield all the values so far, each time the count of replicates reaches a total."""
         job = _Job(sampler, evaluator, np.random.SeedSequence(self.entropy, spawn_key=stream))
         # Cheap statistics leave the batches alone, so that they all see the same replicates.
         cost = sampler.cost + (evaluator.cost if evaluator.cost > 2500 * sampler.n else 0)
@@ -122,15 +110,15 @@ class Engine:
         # batch's arrays to the kernel and faulting them in again, which costs a third of the time.
         np.empty(_HEAP_HINT)
         self._bar_due = self._bar_due or time.monotonic() + self._delay
-        with closing(_Progress(self._bar_due, totals[-1])) as progress:
-            for done, total in itertools.pairwise([0, *totals]):
-                sizes = [min(largest, total - first) for first in range(done, total, largest)]
-                batches = list(enumerate(sizes, start=len(results)))
-                with closing(self._map(job, batches)) as outcomes:
-                    for size, values in zip(sizes, outcomes, strict=True):
-                        results.append(values)
-                        progress.advance(size)
-                yield np.concatenate(results)
+        sizes = [min(largest, count - first) for first in range(0, count, largest)]
+        with (
+            closing(_Progress(self._bar_due, count)) as progress,
+            closing(self._map(job, list(enumerate(sizes)))) as outcomes,
+        ):
+            for size, values in zip(sizes, outcomes, strict=True):
+                results.append(values)
+                progress.advance(size)
+        return np.concatenate(results)
 
     def _map(self, job: _Job, batches: list[Batch]) -> Any:
         if callable(self._workers):

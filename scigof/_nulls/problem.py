@@ -1,10 +1,9 @@
 """The library's side of a `NullProblem`: observed statistics, and the means to simulate others."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from itertools import starmap
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -87,34 +86,33 @@ class Problem(NullProblem):
         outcomes: list[Iterator[Simulation]] = []
         ended_at = np.zeros(len(self.observed), dtype=int)
         waiting, totals = np.arange(len(self.observed)), rule.looks()
-        with closing(self._replicates(totals)) as stages:
-            for total, values in zip(totals, stages):
-                ranks = rank(self.measure, self.observed[waiting], self._null(values, total))
-                done = rule.stops(ranks.pvalues, total)
-                method = self.model.route + (", stopped early" if total < rule.most else "")
-                ended_at[waiting] = len(outcomes)
-                outcomes.append(self._outcomes(ranks, done, method, total - len(values)))
-                if not (waiting := waiting[~done]).size:
-                    break
+        for total, values in zip(totals, self._replicates(totals)):
+            ranks = rank(self.measure, self.observed[waiting], self._null(values, total))
+            done = rule.stops(ranks.pvalues, total)
+            method = self.model.route + (", stopped early" if total < rule.most else "")
+            ended_at[waiting] = len(outcomes)
+            outcomes.append(self._outcomes(ranks, done, method, total - len(values)))
+            if not (waiting := waiting[~done]).size:
+                break
         return (next(outcomes[look]) for look in ended_at.tolist())
 
-    def _replicates(self, totals: list[int]) -> Generator[Floats, None, None]:
+    def _replicates(self, totals: list[int]) -> Iterator[Floats]:
         """Yield the statistics of all replicates so far at each total, cached where possible."""
         pivot, model = self.model.pivot(self.battery.needs_data), self.model
         key = pivot and self.battery.key and (pivot[0], self.battery.key, self.engine.key)
         evaluator = _WithCovariates(self.battery, model) if model.n_covariates else self.battery
-        with closing(
-            self.engine.run_in_stages(pivot[1] if pivot else model, evaluator, totals)
-        ) as stages:
-            simulated = 0  # stages that the engine has passed; the cache may have served later ones
-            for stage in range(1, len(totals) + 1):
-                values = NULLS.get((key, *totals[:stage])) if key else None
-                if values is None:
-                    *_, values = (next(stages) for _ in range(simulated, stage))
-                    simulated = stage
-                    if key:
-                        NULLS.put((key, *totals[:stage]), values)
-                yield values
+        stages = []
+        for done, total in pairwise([0, *totals]):
+            values = NULLS.get((key, done, total)) if key else None
+            if values is None:
+                stream = (done,) if done else ()
+                values = self.engine.run(
+                    pivot[1] if pivot else model, evaluator, total - done, stream
+                )
+                if key:
+                    NULLS.put((key, done, total), values)
+            stages.append(values)
+            yield np.concatenate(stages)
 
     def _null(self, values: Floats, attempted: int) -> Floats:
         """Return the replicates' statistics, conditioned on any covariates of the model."""

@@ -30,7 +30,7 @@ def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
     """
     if not isinstance(statistic, Combined):
         pvalues = pvalues_among(null[:, 0], observed[:, 0], statistic.alternative)
-        return Ranks(observed[:, 0], pvalues, null[:, 0].copy(), np.empty((len(observed), 0, 3)))
+        return Ranks(observed[:, 0], pvalues, null[:, 0], np.empty((len(observed), 0, 3)))
     count = len(null)
     pooled = count + (len(observed) == 1)
 

@@ -75,7 +75,7 @@ def test_monte_carlo_method():
 def test_the_pvalue_is_lazy_unclamped_and_reproducible(monkeypatch):
     x = grid(stats.expon, 40)
     with monkeypatch.context() as patch:
-        patch.delattr(Engine, "run_in_stages")
+        patch.delattr(Engine, "run")
         result = scigof.anderson(x)
     assert result.statistic == pytest.approx(1.82170967684, rel=1e-10)  # mpmath
     assert (
