@@ -122,4 +122,8 @@ KINDS = {
 # The trials of each route in the pooled study.
 TRIALS = dict.fromkeys(KINDS, 200) | {"linear": 600, "generalized": 400}
 # The least size at level 0.05 of each kind that the manual calls conservative.
-LEAST_SIZES = {}
+LEAST_SIZES = {
+    ("likelihood", "ZeroInflatedNegativeBinomialP"): 0.025,
+    ("likelihood", "TruncatedLFNegativeBinomialP"): 0.025,
+    ("likelihood", "HurdleCountModel, negbin"): 0.025,
+}

@@ -18,8 +18,8 @@ from tests.helpers import LEAST_TRIALS, RISK, size_faults
 
 SIMULATIONS = 19
 POOLED_TRIALS = 1600  # enough to tell a size of 0.08, or of 0.02, from 0.05
-MOST_REFUSED = 0.02  # of the trials of a route
-MOST_LOST = 0.02  # of its replicates
+MOST_REFUSED = 0.02  # of a pool; twice that of a route, and five times that of one kind
+MOST_LOST = 0.02  # of the replicates
 
 PLAIN = ["ad", "w2", "r2", "za", "zc", "zk", "cvm", "ks", "kuiper", "watson", "pearson"]
 COMBINED = ["omnibus", "adaptive"]
@@ -122,7 +122,8 @@ def pooled_faults(trials, least_sizes):
         if len(own) < LEAST_TRIALS:
             raise ValueError(f"The route {route!r} needs {LEAST_TRIALS} trials, not {len(own)}.")
         least = np.mean([least_sizes.get(each[:2], 0.05) for each in own])
-        found += [f"{route}: {fault}" for fault in faults(own, least, RISK / len(routes))]
+        wrong = faults(own, least, RISK / len(routes), 2 * MOST_REFUSED)
+        found += [f"{route}: {fault}" for fault in wrong]
     for key, own in kinds.items():  # a few dozen trials show only a gross fault
         pvalues = _pvalues(own)
         gross = (

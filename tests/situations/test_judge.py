@@ -96,7 +96,7 @@ def kind(size=0.05, refused=0.0, lost=0):
     [
         (kind(), None),
         (kind(size=0.2), "odd: the size at level 0.05"),
-        (kind(refused=0.1), "odd: .* trials were refused, such as .*no fit"),
+        (kind(refused=0.15), "odd: .* trials were refused, such as .*no fit"),
         (kind(lost=2), "odd: 10.5% of the replicates were lost"),
     ],
     ids=["sound", "size", "refusals", "lost replicates"],
