@@ -59,6 +59,14 @@ def test_serial_dependence_needs_an_order(frame):
         scigof.check_model(fit, order=[1, 2])
 
 
+def test_a_serial_correlation_is_taken_about_the_residuals_mean(frame):
+    y = 3 + signal.lfilter([1], [1, -0.5], frame.e)
+    fit = sm.OLS(y, frame[["age"]]).fit()  # with no intercept, that mean is far from zero
+    expected = sm.tsa.acf(scigof.quantile_residuals(fit), adjusted=True, nlags=1)[1]
+    text = " ".join(str(scigof.check_model(fit, order=True, **QUICK)).split())
+    assert f"correlated at lag 1 ({expected:.2f})" in text
+
+
 def test_fifty_regressors_fit_on_a_screen():
     x = np.random.default_rng(0).normal(size=(400, 51))
     y = x[:, 0] + (x[:, 1:9] ** 2).sum(axis=1)

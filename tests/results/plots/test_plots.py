@@ -99,3 +99,14 @@ def test_errors_name_the_mend(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"scigof\[plot\]"):
         result.plot()
+
+
+def test_the_kaplan_meier_curve_is_scipys_with_ties():
+    times = np.array([1.0, 2, 2, 2, 3, 5, 5, 6, 8, 8, 9, 12]) * np.pi
+    censored = np.isin(np.arange(12), [2, 3, 6, 9])
+    data = scigof.Observations.right_censored(times, censored)
+    result = scigof.goodness_of_fit(stats.expon(scale=20), data, resolution=0, n_mc_samples=1)
+    (line,) = (each for each in result.plot("density").lines if each.get_label() == "Kaplan-Meier")
+    steps, heights = line.get_xydata()[1:].T
+    expected = stats.ecdf(stats.CensoredData.right_censored(times, censored)).cdf.evaluate(steps)
+    assert heights == pytest.approx(expected)
