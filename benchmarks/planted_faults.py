@@ -147,9 +147,9 @@ FAULTS = [
     ),
     Fault(
         "every stage of a simulation reuses the first seeds",
-        "_nulls/engine.py",
-        "enumerate(sizes, start=len(results))",
-        "enumerate(sizes)",
+        "_nulls/problem.py",
+        "stream = (done,) if done else ()",
+        "stream = ()",
         "tests/nulls/test_ranking.py",
     ),
     Fault(
