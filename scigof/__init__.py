@@ -31,6 +31,7 @@ from scigof._api.residuals import check_residuals, quantile_residuals
 from scigof._api.screening.screen import screen
 from scigof._checks import FitError
 from scigof._data.observations import Observations
+from scigof._diagnosis.finding import Finding
 from scigof._families.user_distributions import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
@@ -58,6 +59,7 @@ __all__ = [
     "Distance",
     "DistributionFamily",
     "Filliben",
+    "Finding",
     "FitError",
     "FitResult",
     "Gap",

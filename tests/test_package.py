@@ -20,6 +20,7 @@ LAYERS = [
     "_statistics",
     "theory",
     "_nulls",
+    "_diagnosis",
     "_results",
     "_api",
 ]

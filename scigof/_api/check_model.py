@@ -9,13 +9,14 @@ from scigof._api.classes.adaptive import Adaptive
 from scigof._api.pipeline import run_test
 from scigof._api.residuals import model_of
 from scigof._checks import Ints
+from scigof._diagnosis.departures import departures
+from scigof._diagnosis.finding import Finding
+from scigof._diagnosis.strongest import strongest_first
 from scigof._models.adapters.common import data_column, row_labels
 from scigof._models.regression.base import RegressionModel
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Component
-from scigof._results.findings import findings, strongest_first
-from scigof._results.printing import format_pvalue
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
 from scigof._statistics.structure.model_check import MOST_INTERACTING, ModelCheck, model_check
@@ -147,7 +148,7 @@ def _order(order: Any, results: Any, model: RegressionModel) -> Ints:
 @np.errstate(all="ignore")
 def _verdicts(
     check: ModelCheck, model: RegressionModel, parts: dict[str, Component]
-) -> tuple[str, ...]:
+) -> tuple[Finding, ...]:
     draw, found = model.observed(), []
     by_name = {each.name: each for each in check.components}
     notable = [name for name in strongest_first(parts) if parts[name].adjusted_pvalue <= _NOTABLE]
@@ -155,11 +156,10 @@ def _verdicts(
         if isinstance(each, Check):
             words = each.finding(draw.residuals)
         else:
-            shape = "; ".join(finding.words for finding in findings(draw.spread))
+            shape = "; ".join(finding.words for finding in departures(draw.spread))
             words = (
                 f"the residuals' distribution is off ({shape}): try a transform, or another family"
             )
-        found.append(f"{words} (adjusted p = {format_pvalue(parts[each.name].adjusted_pvalue)})")
-    if len(found) > _MOST_FINDINGS:
-        found[_MOST_FINDINGS:] = [f"and {len(found) - _MOST_FINDINGS} more, in `components`"]
-    return tuple(found) or ("no single check stands out",)
+        text, _, advice = words.rpartition(": ")
+        found.append(Finding(each.name, np.nan, text, advice))
+    return tuple(found[:_MOST_FINDINGS])

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scigof._checks import plural, warn
 from scigof._data.sample import as_sample, check_total
+from scigof._diagnosis.finding import Finding
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
@@ -26,7 +28,7 @@ from scigof._statistics.table import statistic_of
 _SUSPICIOUS = 0.05  # at or below this p-value, we look for a recording that would explain it
 _IMPOSSIBLE = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
 
-Explain = Callable[[dict[str, Component]], tuple[str, ...]]
+Explain = Callable[[dict[str, Component]], tuple[Finding, ...]]
 
 
 class Verdict(NamedTuple):
@@ -195,6 +197,6 @@ def _result(
             calibration.law,
             test,
             model,
-            verdicts=() if explain is None else explain(components),
+            diagnosis=explain and partial(explain, components),
         ),
     )

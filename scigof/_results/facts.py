@@ -1,5 +1,6 @@
 """What a result knows, apart from how it is printed, stored or drawn."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._diagnosis.departures import Departure, departures
+from scigof._diagnosis.finding import Finding
 from scigof._models.model import Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
 from scigof._nulls.protocol import Component
-from scigof._results.findings import Finding, findings
 from scigof._results.fit_result import FitResult
 
 
@@ -50,7 +52,9 @@ class Context:
     test: Any  # whatever `statistic_of` takes
     source: Model | Recipe | None  # None if there is nothing to draw
     stored_words: tuple[str, ...] = ()  # of the findings, if the model could not be stored
-    verdicts: tuple[str, ...] = ()  # of `check_model`, which speak in place of the findings
+    # The findings of a check of a model, or what computes them. None for a test of one law.
+    diagnosis: Callable[[], tuple[Finding, ...]] | tuple[Finding, ...] | None = None
+    verdicts: tuple[str, ...] = ()  # what 0.2.0 stored in their place, which prints as it did
 
     @cached_property
     def model(self) -> Model | None:
@@ -58,9 +62,16 @@ class Context:
         return rebuild(self.source, self.summary) if isinstance(self.source, dict) else self.source
 
     @cached_property
-    def findings(self) -> list[Finding]:
+    def departures(self) -> list[Departure]:
         model = self.model
         if model is None or not model.can_place:
-            return [Finding(words) for words in self.stored_words]
+            return [Departure(words) for words in self.stored_words]
         with np.errstate(all="ignore"):
-            return findings(model.observed().spread)
+            return departures(model.observed().spread)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What is wrong, given that the test rejected."""
+        if self.diagnosis is None:
+            return tuple(each.finding() for each in self.departures)
+        return self.diagnosis() if callable(self.diagnosis) else self.diagnosis

@@ -8,15 +8,15 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from scigof._checks import plural
+from scigof._diagnosis.finding import REJECTED, Finding
+from scigof._diagnosis.strongest import strongest_first
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
-from scigof._results.findings import strongest_first
 from scigof._results.region import Region
 
 Rows = list[tuple[str, str]]
 
 _MOST_COMPONENTS = 4
-_SMALL_PVALUE = 0.05  # at or below it, the printout goes on to say where the fit is worst
 
 
 def format_pvalue(pvalue: float) -> str:
@@ -61,14 +61,12 @@ def format_region(region: Region) -> str:
 def rows(
     facts: Facts,
     context: Context,
+    findings: tuple[Finding, ...],
     find_region: Callable[[], Region | None],
     distance: Distance | None,
 ) -> Rows:
-    summary, rejected = context.summary, 0 < facts.pvalue <= _SMALL_PVALUE
-    rows = [("finding", verdict) for verdict in context.verdicts]
-    rejected = rejected and not rows
-    if rejected and context.findings:
-        rows.append(("finding", "; ".join(finding.words for finding in context.findings)))
+    summary, rejected = context.summary, 0 < facts.pvalue <= REJECTED and context.diagnosis is None
+    rows = [("finding", line) for line in _finding_lines(facts, context, findings)]
     rows += [("data", f"{summary.data_name}, n = {facts.n}"), ("hypothesis", summary.hypothesis)]
     for kind, remark in (
         ("known", ""),
@@ -92,6 +90,20 @@ def rows(
     if rejected and (region := find_region()) is not None:
         rows.append(("worst fit", format_region(region)))
     return rows + [("note", note) for note in facts.notes]
+
+
+def _finding_lines(facts: Facts, context: Context, findings: tuple[Finding, ...]) -> list[str]:
+    if context.verdicts:
+        return list(context.verdicts)
+    if context.diagnosis is None:
+        return ["; ".join(map(str, findings))] if findings and facts.pvalue > 0 else []
+    lines = []
+    for finding in findings:
+        part = facts.components.get(finding.kind)
+        shown = part is not None and part.adjusted_pvalue <= REJECTED
+        pvalue = f" (adjusted p = {format_pvalue(part.adjusted_pvalue)})" if part and shown else ""
+        lines.append(f"{finding}{pvalue}")
+    return lines or ["no single check stands out"]
 
 
 def _statistic_rows(facts: Facts) -> Rows:

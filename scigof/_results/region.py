@@ -7,11 +7,11 @@ from scipy import special
 
 from scigof._checks import Floats
 from scigof._data.interval_rows import Rows
+from scigof._diagnosis.departures import Departure
 from scigof._families.tails import log_tails
 from scigof._families.truncation import cdf_at
 from scigof._models.interval_uniforms import totals_at
 from scigof._models.model import Display
-from scigof._results.findings import Finding
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
 _STARTS_PER_LENGTH = 24
@@ -59,7 +59,7 @@ class Region(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def worst_region(view: Display, finding: Finding) -> Region:
+def worst_region(view: Display, finding: Departure) -> Region:
     """Return the most surprising region, among those that would show the finding."""
     if view.rows is not None:
         return _recorded_region(view, view.rows, finding)
@@ -102,7 +102,7 @@ def worst_region(view: Display, finding: Finding) -> Region:
     return Region(float(low), float(high), int(inside.sum()), float(x.size * probability))
 
 
-def _recorded_region(view: Display, rows: Rows, finding: Finding) -> Region:
+def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
     """Return the worst region of censored, truncated or binned rows.
 
     Each row is spread over its interval, and the expected counts allow for truncation.
@@ -141,7 +141,7 @@ def _worst_arc(
     positions: Floats,
     counts: Floats,
     total: float,
-    finding: Finding,
+    finding: Departure,
     seen: tuple[bool, ...] = (True, True),
 ) -> tuple[int, int, bool]:
     """Return the marks that bound the most surprising arc, and whether it holds too many.

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import check_level
+from scigof._diagnosis.departures import Departure
+from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._results import printing, storage
 from scigof._results.distance import Distance, distance
 from scigof._results.facts import Context, Facts
-from scigof._results.findings import Finding
 from scigof._results.plots.report import plot_result
 from scigof._results.region import Region, worst_region
 
@@ -73,6 +74,14 @@ class GofResult(Facts):
     def __getitem__(self, index: Any) -> Any:
         return tuple(self)[index]
 
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Each `Finding` of what is wrong, the strongest first; empty if p > 0.05.
+
+        They are computed when first asked for, and the printout shows them.
+        """
+        return self._context.findings if self.pvalue <= REJECTED else ()
+
     @cached_property
     def worst_region(self) -> Region | None:
         """The `Region` that holds the evidence against the hypothesis.
@@ -81,7 +90,7 @@ class GofResult(Facts):
         the quantile residuals. It is None only if the data held a NaN.
         """
         model = self._context.model
-        leading = next(iter(self._context.findings), Finding(""))
+        leading = next(iter(self._context.departures), Departure(""))
         return None if model is None else worst_region(model.display(), leading)
 
     @cached_property
@@ -219,7 +228,9 @@ class GofResult(Facts):
         return printing.as_html(self._context.title, self._rows())
 
     def _rows(self) -> printing.Rows:
-        return printing.rows(self, self._context, lambda: self.worst_region, self.distance)
+        return printing.rows(
+            self, self._context, self.findings, lambda: self.worst_region, self.distance
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.result_state(self, self._context, derived=("worst_region", "distance"))

@@ -7,6 +7,8 @@ other change needs a new version and a migration.
 from dataclasses import asdict, fields
 from typing import Any
 
+from scigof._diagnosis.finding import REJECTED, Finding
+from scigof._diagnosis.strongest import strongest_first
 from scigof._models.model import Summary
 from scigof._pickling import FORMAT, can_pickle, check_format
 from scigof._results.facts import Context, Facts
@@ -39,8 +41,23 @@ def read_context(state: State) -> Context:
         **rest,
         source=state["model"],
         stored_words=state.get("words", ()),
+        diagnosis=_stored_findings(state),
         verdicts=state.get("verdicts", ()),
     )
+
+
+def _stored_findings(state: State) -> tuple[Finding, ...] | None:
+    if "findings" in state:
+        return tuple(Finding(*each) for each in state["findings"])
+    if not state.get("verdicts"):
+        return None
+    # 0.2.0 stored a sentence for each notable component, the strongest first.
+    found = []
+    for kind, verdict in zip(strongest_first(state["facts"]["components"]), state["verdicts"]):
+        words, notable, _ = verdict.rpartition(" (adjusted p = ")
+        text, _, advice = words.rpartition(": ")
+        found += [Finding(kind, float("nan"), text, advice)] if notable else []
+    return tuple(found)
 
 
 def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> State:
@@ -50,7 +67,9 @@ def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> St
     names += [name for name in derived if state["model"] is None or name in vars(facts)]
     state["facts"] = {name: getattr(facts, name) for name in names}
     if state["model"] is None:
-        state["words"] = tuple(finding.words for finding in context.findings)
+        state["words"] = tuple(each.words for each in context.departures)
+    if context.diagnosis is not None:
+        state["findings"] = list(map(tuple, context.findings if facts.pvalue <= REJECTED else ()))
     return state
 
 

@@ -9,7 +9,7 @@ from scipy import special
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
-from scigof._results.findings import strongest_first
+from scigof._diagnosis.strongest import strongest_first
 from tests.models.zoo import QUIET
 
 

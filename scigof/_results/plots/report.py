@@ -68,7 +68,7 @@ def plot_result(
         "null": lambda ax: _null(ax, facts, context.law, test),
         "residuals": lambda ax: _residuals(ax, view),
     }
-    if context.verdicts and isinstance(model, RegressionModel):
+    if context.diagnosis is not None and isinstance(model, RegressionModel):
         worst = term_panels(model, facts.components, level, 3)
         panels |= dict(zip(("term", "second", "third"), worst))
     if kind == "term" and kind not in panels:
@@ -78,7 +78,7 @@ def plot_result(
     layout = [["density", "qq"], ["rotations", "null"]]
     if too_many:
         layout = [["density", "null"]]
-    if context.verdicts:
+    if context.diagnosis is not None:
         names = [
             "qq",
             *(name for name in ("term", "second", "third") if name in panels),

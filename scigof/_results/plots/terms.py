@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats, Ints
+from scigof._diagnosis.strongest import strongest_first
 from scigof._models.model import Draw
 from scigof._models.regression.base import RegressionModel
 from scigof._models.regression.description import Term
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import Component
 from scigof._results.band import replicates, simultaneous_reach
-from scigof._results.findings import strongest_first
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish, literal
 from scigof._results.printing import format_pvalue
 from scigof._statistics.structure.global_checks import correlations, lags_of

@@ -1,0 +1,1 @@
+"""Why a test rejected: findings, their sizes and their advice. Nothing here is a test."""
