@@ -2,7 +2,9 @@
 
 import pickle
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -96,15 +98,28 @@ class UserFamily(_Delegate):
         """Return NaN for trial parameters that the user's function refuses with `ValueError`."""
         try:
             return super()._call(method, x, params)
-        except ValueError:
+        except ValueError as error:
             if not any(np.ndim(p) for p in params):
                 raise  # these are the estimates, or known values
-            x, *arrays = np.broadcast_arrays(x, *params)
-            if all((array == array.flat[0]).all() for array in arrays):
-                return np.full(x.shape, np.nan)
-            halves = zip(*(np.array_split(array.ravel(), 2) for array in (x, *arrays)))
-            found = [self._call(method, values, tuple(rest)) for values, *rest in halves]
-            return np.concatenate(found).reshape(x.shape)
+            found = self._by_member(method, x, params)
+            if not np.isnan(found).any():
+                raise TypeError(
+                    f"`{self.name}.{method}` takes each set of parameters alone, but not arrays of "
+                    f"them ({error}). It must broadcast: use `np.where` or `np.any` in place of "
+                    "a plain `if`."
+                ) from error
+            return found
+
+    def _by_member(self, method: str, x: Floats, params: Params) -> Floats:
+        """Call the user's function with scalar parameters, once for each set of them."""
+        x, *arrays = np.broadcast_arrays(x, *params)
+        stacked = np.stack(arrays, axis=-1).reshape(x.size, -1)
+        starts = np.flatnonzero(np.append(True, (stacked[1:] != stacked[:-1]).any(axis=1)))
+        values, found = x.ravel(), np.full(x.size, np.nan)
+        for start, end in pairwise([*starts, x.size]):
+            with suppress(ValueError):
+                found[start:end] = super()._call(method, values[start:end], tuple(stacked[start]))
+        return found.reshape(x.shape)
 
     def ppf(self, q: Floats, params: Params) -> Floats:
         return self._call("ppf", q, params)

@@ -64,7 +64,7 @@ def asymptotic_law(
     form = _edf_form(test, n) if weights is None else _log_form(test, weights)
     spectrum, total = form.spectrum(directions)
     if not corrected:
-        return ChiSquareMixture(spectrum, loc=form.offset + total - spectrum.sum())
+        return ChiSquareMixture(spectrum, loc=float(form.offset + total - spectrum.sum()))
 
     mean, variance, own_variance = form.mean, form.variance, 2 * float(spectrum @ spectrum)
     if directions is not None:
@@ -77,7 +77,7 @@ def asymptotic_law(
             variance *= own_variance / (2 * float(known_spectrum @ known_spectrum))
     if variance is not None and variance > 0:
         spectrum = spectrum * np.sqrt(variance / own_variance)
-    return ChiSquareMixture(spectrum, loc=mean - spectrum.sum())
+    return ChiSquareMixture(spectrum, loc=float(mean - spectrum.sum()))
 
 
 def _fitted_plain_law(weights: LogWeights, directions: Directions) -> ChiSquareMixture:
@@ -94,7 +94,8 @@ def _fitted_plain_law(weights: LogWeights, directions: Directions) -> ChiSquareM
     centred = np.allclose(weights.alpha * mu[::-1], weights.beta * mu, rtol=1e-9, atol=0)
     psi = weights.curvature if centred else matched
     absorbed = psi @ (directions(mu) ** 2).sum(axis=1) / (n + 2)
-    return ChiSquareMixture(spectrum, loc=exact_moments.mean(weights) - absorbed - spectrum.sum())
+    loc = float(exact_moments.mean(weights) - absorbed - spectrum.sum())
+    return ChiSquareMixture(spectrum, loc=loc)
 
 
 def _printed_law(code: str, n: int) -> ChiSquareMixture | None:

@@ -6,10 +6,12 @@ import numpy as np
 
 from scigof._checks import Floats, Ints
 from scigof._statistics.base import Statistic
-from scigof._statistics.combined import Combined
+from scigof._statistics.combined import Combined, Pool
 
 # Equal samples, as counts often give, can differ by this much in a long sum.
 _TOLERANCE = 1e-10
+_RIVALS = 20  # replicates of nearly a sample's score, whose order its joining them could change
+_AT_ONCE = 1024  # samples
 
 
 class Ranks(NamedTuple):
@@ -24,9 +26,8 @@ class Ranks(NamedTuple):
 def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
     """Rank samples among replicates. Both give the statistic's parts, by [sample, part].
 
-    A combined statistic is computed from the ranks of its components. A lone sample is ranked
-    together with the replicates, which makes its test exact. Many samples would distort the
-    null that they share, so each is ranked against the replicates alone.
+    A combined statistic is computed from the ranks of its components. Each sample is pooled alone
+    with the replicates, which makes its test exact, and keeps other samples from distorting it.
     """
     if not isinstance(statistic, Combined):
         pvalues = pvalues_among(null[:, 0], observed[:, 0], statistic.alternative)
@@ -34,24 +35,49 @@ def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
     count = len(null)
     pooled = count + (len(observed) == 1)
 
-    def by_column(values: Floats) -> Floats:
-        if pooled == len(values):
-            return pooled_pvalues(values)
-        outside = [pvalues_among(column[:pooled], column[pooled:]) for column in values.T]
-        return np.vstack([pooled_pvalues(values[:pooled]), np.transpose(outside)])
+    def inner_scores(inner: Combined, parts: Floats) -> Floats:
+        ranks = rank(inner, parts[count:], parts[:count])
+        return np.append(ranks.null, ranks.statistics)
 
-    values, evidence = statistic.reduce(np.vstack([null, observed]), by_column, pooled)
-    own = by_column(evidence)
-    scores, shares = (
-        f(own, evidence, evidence[:pooled]) for f in (statistic.score, statistic.shares)
-    )
-    joint = pvalues_among(scores[:count], scores[count:])
+    values, evidence = statistic.reduce(np.vstack([null, observed]), inner_scores, pooled)
+    pool, own = Pool(evidence[:pooled]), pooled_pvalues(evidence[:pooled])
+    scores, shares = (f(own, evidence[:pooled], pool) for f in (statistic.score, statistic.shares))
+    if len(observed) == 1:
+        statistics, alone, portions = scores[count:], own[count:], shares[count:]
+        joint = pvalues_among(scores[:count], statistics)
+    else:
+        statistics, joint, alone, portions = _as_guests(statistic, evidence, own, scores)
     # Westfall and Young's single-step adjustment. The strongest component takes the joint p-value.
-    strongest = shares.max(axis=1, keepdims=True)
-    adjusted = pvalues_among(strongest[:count, 0], shares[count:]) * (shares < strongest)[count:]
-    adjusted = np.maximum(adjusted, np.maximum(own[count:], joint[:, None]))
-    components = np.stack([values[count:], own[count:], adjusted], axis=-1)
-    return Ranks(scores[count:], joint, scores[:count], components)
+    adjusted = pvalues_among(shares[:count].max(axis=1), portions)
+    adjusted *= portions < portions.max(axis=1, keepdims=True)
+    adjusted = np.maximum(adjusted, np.maximum(alone, joint[:, None]))
+    return Ranks(statistics, joint, scores[:count], np.stack([values[count:], alone, adjusted], -1))
+
+
+def _as_guests(
+    statistic: Combined, evidence: Floats, own: Floats, scores: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return each sample's score, p-value, and its parts' p-values and shares, pooled alone.
+
+    `own` and `scores` are those of the replicates among themselves, whose `evidence` comes first.
+    A guest lowers the scores of the replicates that it beats in some part, so its nearest rivals
+    are scored again.
+    """
+    count = len(own)
+    null, guests = np.split(evidence, [count])
+    alone = np.transpose([pvalues_among(*columns) for columns in zip(null.T, guests.T)])
+    arguments = alone[:, None], guests[:, None], Pool(null, guests[:, None])
+    statistics, shares = statistic.score(*arguments)[:, 0], statistic.shares(*arguments)[:, 0]
+    order, width = np.argsort(-scores), min(_RIVALS, count)
+    # Scores only fall, so nearly all the rivals that matter are ahead of the guest.
+    ahead = np.clip(_count_at_least(scores, statistics) + 2 - width, 0, count - width)
+    for first in range(0, len(guests), _AT_ONCE):
+        rows = slice(first, first + _AT_ONCE)
+        rivals, guest = order[ahead[rows, None] + np.arange(width)], guests[rows, None]
+        pvalues = (count * own[rivals] + (guest >= _lowered(null[rivals]))) / (count + 1)
+        rescored = statistic.score(pvalues, null[rivals], Pool(null, guest))
+        ahead[rows] += (rescored >= _lowered(statistics[rows, None])).sum(axis=1)
+    return statistics, (1 + ahead) / (count + 1), alone, shares
 
 
 def _lowered(values: Floats) -> Floats:

@@ -120,8 +120,8 @@ def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
         due = totals_at(at, opens, closes, counts)
     start, end, _ = _worst_arc(due / total, implied, total, finding, view.seen)
     low, high = (
-        (marks[start - 1] if start else min(bottom, lower.min())),
-        (marks[end - 1] if end else max(top, upper.max())),
+        float(marks[start - 1]) if start else min(bottom, float(lower.min())),
+        float(marks[end - 1]) if end else max(top, float(upper.max())),
     )
     after, before = (lower[0] >= low) & (upper[0] > low), upper[0] <= high
     wraps = 0 < end < start

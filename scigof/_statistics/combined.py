@@ -11,11 +11,38 @@ from scigof._statistics.base import Statistic
 _TIE_BREAK = 1e-5
 
 
+class Pool:
+    """The samples that set the scale of each part: `members`, by [sample, part].
+
+    With `guests`, by [guest, 1, part], there is a pool for each, which it alone has joined.
+    """
+
+    def __init__(self, members: Floats, guests: Floats | None = None) -> None:
+        self._members = np.clip(members, -1e100, 1e100)
+        self._guests = None if guests is None else np.clip(guests, -1e100, 1e100)
+        self.size = len(members) + (guests is not None)
+
+    def largest(self, *places: int) -> list[Floats]:
+        """Return the value at each place from the top, of which the second is the highest."""
+        ordered = np.sort(self._members.T).T[::-1]
+        if self._guests is None:
+            return [ordered[place - 1] for place in places]
+        return [np.clip(self._guests, ordered[place - 1], ordered[place - 2]) for place in places]
+
+    def mean_and_deviation(self) -> tuple[Floats, Floats]:
+        columns = np.ascontiguousarray(self._members.T)
+        mean, variance = columns.mean(axis=1), columns.var(axis=1)
+        if self._guests is not None:
+            step = (self._guests - mean) / self.size
+            mean, variance = mean + step, (self.size - 1) * (variance / self.size + step**2)
+        return mean, np.sqrt(variance)
+
+
 @dataclass(frozen=True)
 class Combined(Statistic):
     """A statistic that combines the p-values of several components.
 
-    Methods take `pvalues` and `values` by [sample, part], and the `pool` that ranked them.
+    Methods take `pvalues` and `values` by [..., part], and the `pool` that ranked them.
     """
 
     components: tuple[Statistic, ...]
@@ -27,31 +54,27 @@ class Combined(Statistic):
         return tuple(part for component in self.components for part in component.parts())
 
     def reduce(
-        self, pool: Floats, rank: Callable[[Floats], Floats], n_null: int
+        self, samples: Floats, score: Callable[["Combined", Floats], Floats], n_null: int
     ) -> tuple[Floats, Floats]:
-        """Turn a pool of the parts' statistics into the components', and into their evidence.
+        """Turn the parts' statistics into the components', and into their evidence.
 
-        `rank` gives p-values within each column. Large evidence counts against the hypothesis.
-        The first `n_null` samples alone set the scales.
+        `score` gives the statistic of a component that is itself combined. Large evidence counts
+        against the hypothesis. The first `n_null` samples alone set the scales.
         """
-        values, evidence = np.empty((2, len(pool), len(self.components)))
+        values, evidence = np.empty((2, len(samples), len(self.components)))
         first = 0
         for k, component in enumerate(self.components):
-            own = pool[:, first : first + len(component.parts())]
+            own = samples[:, first : first + len(component.parts())]
             first += own.shape[1]
-            values[:, k] = (
-                component.score(rank(own), own, own[:n_null])
-                if isinstance(component, Combined)
-                else own[:, 0]
-            )
+            values[:, k] = score(component, own) if isinstance(component, Combined) else own[:, 0]
             evidence[:, k] = _folded(values[:, k], component.alternative, n_null)
         return values, evidence
 
-    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    def shares(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
         """Return each part's evidence, on a scale that all parts share."""
         raise NotImplementedError
 
-    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    def score(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
         """Return the combined statistic of each sample."""
         raise NotImplementedError
 
@@ -68,21 +91,18 @@ class SmallestP(Combined):
     code, title = "omnibus", "Omnibus goodness-of-fit"
     meaning = "-log10 of the smallest p-value"
 
-    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    def shares(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
         return 1 / pvalues
 
-    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    def score(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
         """Return -log10 of the smallest p-value, with ties broken by the largest standard score.
 
         With k components, k samples share each smallest p-value, so none could reach 1 / (B + 1).
         """
-        columns = np.clip(np.ascontiguousarray(pool.T), -1e100, 1e100)
-        centre, spread = columns.mean(axis=1)[:, None], columns.std(axis=1)[:, None]
-        scores = (np.clip(np.ascontiguousarray(values.T), -1e100, 1e100) - centre) / (
-            spread + 1e-100
-        )
-        top = np.maximum(scores.max(axis=0), 0.0)
-        return -np.log10(np.ascontiguousarray(pvalues.T).min(axis=0)) + _TIE_BREAK * top / (5 + top)
+        centre, spread = pool.mean_and_deviation()
+        scores = (np.clip(values, -1e100, 1e100) - centre) / (spread + 1e-100)
+        top = np.maximum(scores.max(axis=-1), 0.0)
+        return -np.log10(pvalues.min(axis=-1)) + _TIE_BREAK * top / (5 + top)
 
 
 @dataclass(frozen=True)
@@ -94,26 +114,25 @@ class HarmonicP(Combined):
     code, title = "adaptive", "Adaptive goodness-of-fit"
     meaning = "-log10 of a harmonic mean of p-values"
 
-    def shares(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+    def shares(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
         weights = np.array(self.weights) / sum(self.weights)
         return weights / _beyond_the_pool(pvalues, values, pool)
 
-    def score(self, pvalues: Floats, values: Floats, pool: Floats) -> Floats:
-        return np.log10(self.shares(pvalues, values, pool).sum(axis=1))
+    def score(self, pvalues: Floats, values: Floats, pool: Pool) -> Floats:
+        return np.log10(self.shares(pvalues, values, pool).sum(axis=-1))
 
 
-def _beyond_the_pool(pvalues: Floats, values: Floats, pool: Floats) -> Floats:
+def _beyond_the_pool(pvalues: Floats, values: Floats, pool: Pool) -> Floats:
     """Return the p-values, with those of the largest entries extrapolated exponentially.
 
     Ranks alone would let a sample that is glaring in one part lose to samples that merely lead
     in two. Every sample of the pool is treated alike, so the test stays exact.
     """
-    size = len(pool)
+    size = pool.size
     if size < 8:
         return pvalues
     depth = max(6, size // 8)
-    ordered = np.partition(np.clip(pool, -1e100, 1e100), [size - depth, size - 3, size - 2], axis=0)
-    second, third, deep = ordered[[-2, -3, -depth]]
+    second, third, deep = pool.largest(2, 3, depth)
     decay = (third - deep) / np.log(depth / 3) + 1e-6 * np.abs(second) + 1e-100
     excess = np.minimum((values - second) / decay, 200.0)
     return np.where(

@@ -209,3 +209,22 @@ def test_a_family_may_refuse_invalid_parameters(decimals):
 
     x = np.random.default_rng(0).uniform(1, 5, 200).round(decimals)
     assert scigof.goodness_of_fit(Strict(), x, n_mc_samples=19, rng=0).pvalue == 0.05
+
+
+def test_a_family_that_does_not_broadcast_is_told_so():
+    class OneAtATime:
+        param_names = ("scale",)
+
+        def fit(self, data):
+            return (data.mean(),)
+
+        def cdf(self, x, scale):
+            if scale <= 0:
+                raise ValueError("scale must be positive")
+            return -np.expm1(-x / scale)
+
+        def ppf(self, q, scale):
+            return -scale * np.log1p(-q)
+
+    with pytest.raises(TypeError, match=r"OneAtATime.cdf.*truth value.*must broadcast"):
+        scigof.goodness_of_fit(OneAtATime(), [0.3, 1.1, 2.7, 0.8], rng=0)

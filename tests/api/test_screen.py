@@ -1,7 +1,9 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from functools import partial
 
+import dask.dataframe
 import numpy as np
 import pandas as pd
 import polars
@@ -201,6 +203,77 @@ def test_polars_and_arrow_tables_keep_their_names(convert):
         pd.testing.assert_frame_equal(run(other, by=by), run(frame, by="plant"), check_names=False)
     with pytest.raises(TypeError, match="collect"):
         run(polars.LazyFrame(columns))
+
+
+@pytest.mark.parametrize("rows", [0, 1, 2])
+def test_several_samples_that_are_too_short(rows):
+    x = normal(30, 4)
+    x[rows:, :3] = np.nan
+    for dist in ("norm", stats.norm()):
+        table = scigof.screen(x, dist, nan_policy="omit", n_mc_samples=19, rng=0)
+        assert table["pvalue"].notna().tolist() == [rows > 0 and dist != "norm"] * 3 + [True]
+
+
+quickly = partial(scigof.screen, dist="norm", n_mc_samples=19, nan_policy="omit", rng=0)
+
+
+@pytest.mark.parametrize("convert", [pyarrow.table, pyarrow.record_batch, dict])
+def test_nulls_in_arrow_dictionaries_stay_missing(convert):
+    columns = {"plant": ["b", "a", None] * 20, "x": [None, *normal(59)]}
+    other = convert({k: pyarrow.array(x).dictionary_encode() for k, x in columns.items()})
+    assert quickly(other).at["x", "n"] == 59
+    assert quickly(other, by="plant")["n"].tolist() == [19, 20, 20]
+
+
+def test_tables_that_narwhals_does_not_read():
+    x = normal(30, 2)
+    expected = quickly(x)["statistic"].tolist()
+    for table in (
+        pyarrow.record_batch(list(x.T), names=["a", "b"]),
+        pyarrow.table(list(x.T), names=["a", "a"]),
+        dask.dataframe.from_pandas(pd.DataFrame(x), npartitions=2),
+    ):
+        assert quickly(table)["statistic"].tolist() == expected
+
+
+def test_unusual_polars_columns():
+    table = polars.DataFrame(
+        {
+            "key": [2**60, 2**60 + 1, None] * 10,
+            "pair": [{"a": 1, "b": 2}] * 30,
+            "wide": polars.Series([k << 70 for k in range(30)], dtype=polars.Int128),
+            "price": [Decimal(k * k) / 4 for k in range(30)],
+        }
+    )
+    assert quickly(table[:, 1:])["pvalue"].notna().tolist() == [False, True, True]
+    grouped = quickly(table, by="key")
+    assert grouped.index.get_level_values("column").tolist() == ["wide", "price"] * 3
+    assert grouped.index[2][0] == 2**60 + 1
+
+
+def test_keys_from_other_libraries():
+    columns = {"plant": ["b", "a"] * 20, "line": [0] * 20 + [1] * 20, "x": normal(40)}
+    table, frame = polars.DataFrame(columns), pd.DataFrame(columns, index=range(40, 0, -1))
+    for by, names in (
+        ([table["plant"], table["line"]], ["plant", "line"]),
+        (table[:, :2], ["plant", "line"]),
+        (table[:, :1], "plant"),
+        (frame[["plant"]], "plant"),
+        (pyarrow.array(columns["plant"]), "plant"),
+    ):
+        found, expected = quickly(frame, by=by), quickly(frame, by=names)
+        pd.testing.assert_frame_equal(found, expected, check_names=False)
+    with pytest.raises(TypeError, match="not the expression"):
+        quickly(table, by=polars.col("plant"))
+    with pytest.raises(ValueError, match="3 keys, for 40 rows"):
+        quickly(table, by=table["plant"][:3])
+
+
+def test_the_columns_of_a_dict_keep_their_masks():
+    data = {"plant": ["b", "a"] * 20, "x": np.ma.masked_greater(normal(40), 1)}
+    table = quickly(data, by="plant", nan_policy="raise")
+    assert table["pvalue"].notna().all()
+    assert table["n"].sum() == data["x"].count() < 40
 
 
 def test_workers_do_not_change_the_result():

@@ -56,9 +56,7 @@ class Screen:
         for posed in chain(*self.engine.spread(self._pose, self._tasks(samples))):
             rows |= posed.rows
             if (problem := posed.problem) is not None:
-                shares = not problem.model.summary.impossible
-                key = shares and problem.model.null_key(problem.battery.needs_data)
-                groups[key or len(groups)].append(posed)
+                groups[_null_key(problem)].append(posed)
         job, waiting = self, list(enumerate(groups.values()))
         wanted, table = np.ones(self.n_tests, dtype=bool), [rows[k] for k in range(self.n_tests)]
         while waiting:
@@ -80,13 +78,14 @@ class Screen:
     def _tasks(self, samples: list[Any]) -> list[dict[int, Any]]:
         """Divide the samples into tasks. Plain arrays share one if they can be stacked."""
         alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+        alone = []
         for place, x in enumerate(samples):
             if type(x) is np.ndarray and x.ndim == 1 and x.dtype.kind in "fiu":
                 missing = int(np.count_nonzero(x != x)) if self.nan_policy == "omit" else 0
                 alike[x.size, missing].append(place)
             else:
-                alike[_VALUES_PER_TASK, -1].append(place)
-        return [
+                alone.append({place: x})
+        return alone + [
             {place: samples[place] for place in places[first : first + count]}
             for (size, _), places in alike.items()
             for count in [1 + _VALUES_PER_TASK // (size + 100)]
@@ -142,6 +141,13 @@ class Screen:
             except (TypeError, ValueError) as error:
                 rows |= dict.fromkeys(places, _failed(error))
         return rows
+
+
+def _null_key(problem: Problem) -> Hashable:
+    """Return a key that is equal only for problems that can share a null."""
+    model = problem.model
+    key = None if model.summary.impossible else model.null_key(problem.battery.needs_data)
+    return object() if key is None else key
 
 
 def _figures(verdict: Verdict) -> Row:

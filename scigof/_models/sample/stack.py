@@ -45,6 +45,8 @@ def stacked(
     `build` makes the model of one row, as a single test does. The null must be pivotal.
     """
     family, x = hypothesis.family, np.sort(samples)
+    if x.shape[1] <= max(len(hypothesis.free), 1):
+        return None
     unusual = ~np.isfinite(x[:, [0, -1]]).all(axis=1) | may_be_rounded(x)
     rows = np.flatnonzero(~(unusual | impossible(hypothesis, x, x).any(axis=1)))
     if rows.size < 2 or family.angular:
