@@ -36,7 +36,7 @@ from scigof._families.user_distributions import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
-from scigof._nulls.simulated import MonteCarlo, ParametricBootstrap
+from scigof._nulls.simulated import MonteCarlo, ParametricBootstrap, Sequential
 from scigof._pickling import publish as _publish
 from scigof._results.distance import Distance
 from scigof._results.fit_result import FitResult
@@ -79,6 +79,7 @@ __all__ = [
     "Region",
     "ReweightedAndersonDarling",
     "Scan",
+    "Sequential",
     "SignificanceResult",
     "Watson",
     "Waves",

@@ -15,6 +15,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 MAX_OBSERVATIONS = 10**7
 MAX_SIMULATIONS = 10**7
+LEAST_PVALUE = 1e-300  # it stands for all smaller ones, so that 0 means impossible data
 
 
 class FitError(ValueError):

@@ -95,7 +95,7 @@ class AndersonResult(
 
 def _simulate(context: Context) -> GofResult:
     assert context.model is not None
-    return run_test(context.test, context.model, Auto(sequential=False), Engine(_SEED))
+    return run_test(context.test, context.model, Auto(patience=np.inf), Engine(_SEED))
 
 
 def _fits(hypothesis: Hypothesis, sample: Sample) -> bool:

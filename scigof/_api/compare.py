@@ -8,7 +8,7 @@ from scigof._api.classes.omnibus import as_test
 from scigof._checks import Floats
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_family, check_params
-from scigof._nulls.auto import as_null
+from scigof._nulls.auto import QUICK, Auto, as_null
 from scigof._nulls.engine import Engine
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def compare(
     >>> table["candidate"].tolist()
     ['lognorm(loc=0)', 'expon', 'norm']
     """
-    test, route = as_test(statistic, circular), as_null(null, n_mc_samples)
+    test, route = as_test(statistic, circular), as_null(null, n_mc_samples, Auto(QUICK))
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
     listed, shared = labelled(candidates), {} if known_params is None else known_params
     table = CandidateTable([_entry(*each, sample.values, shared) for each in listed], test)

@@ -1,6 +1,5 @@
 """The front door that asks which distribution a sample has."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,11 +9,8 @@ from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind
 from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import as_family
-from scigof._nulls.auto import as_null
+from scigof._nulls.auto import QUICK, Auto, as_null
 from scigof._nulls.engine import Engine
-from scigof._nulls.problem import inside
-from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
-from scigof._nulls.stopping import Stopping
 from scigof._results.distance import distances
 
 if TYPE_CHECKING:
@@ -22,10 +18,7 @@ if TYPE_CHECKING:
 
 _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
-# In AIC. A true family is next to never this far behind, so a short run leaves its test valid.
-_HOPELESS = 25.0
-_GLANCE, _MOST = 39, 999
-_WORK = 3e8  # nominal nanoseconds for one candidate, past its second look
+_MOST = 999  # simulations for one candidate
 _LEVEL = 0.05
 
 
@@ -60,8 +53,8 @@ def find_distribution(
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     n_mc_samples : int, optional
-        The simulations for every candidate. By default one that is far behind in AIC gets 39, one
-        that is plainly adequate stops at 99, and the others get up to 999.
+        The simulations for every candidate. By default one that plainly fits, or plainly does not,
+        stops at 99, and the others get up to 999.
     rng, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
@@ -82,7 +75,7 @@ def find_distribution(
     >>> print(f"{best['distribution'].mean():.0f}")
     3
     """
-    test, fixed = as_test(statistic, circular), as_null("auto", n_mc_samples)
+    test = as_test(statistic, circular)
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
     kind = Kind.of(sample, resolution, rounding)
     if candidates is None:
@@ -91,15 +84,8 @@ def find_distribution(
         candidates = kind.everything()
     entries = CandidateTable([_entry(*each, sample, kind) for each in labelled(candidates)], test)
     entries.fit(sample, resolution, rounding)
-    aics = [each.row.get("aic", np.nan) for each in entries.candidates]
-    best = min(filter(np.isfinite, aics), default=np.inf)
-
-    def null_for(each: Candidate) -> NullDistribution:
-        if n_mc_samples is not None:
-            return fixed
-        return _UpTo(_GLANCE if each.row.get("aic", 0) > best + _HOPELESS else _MOST)
-
-    entries.run_tests(engine, null_for)
+    route = as_null("auto", n_mc_samples, Auto(QUICK, len(entries.candidates), _MOST))
+    entries.run_tests(engine, lambda _: route)
     for each, model in entries.fitted():
         params = tuple(each.row.get("params", model.summary.params).values())
         each.row["distribution"] = model.hypothesis.family.frozen(params)
@@ -118,15 +104,3 @@ def _entry(label: Any, dist: Any, sample: Sample, kind: Kind) -> Candidate:
     family, frozen = as_family(dist, sample.values)
     known = kind.settled(family) if known is None and frozen is None else known
     return Candidate.of(label, dist, known, sample.values)
-
-
-@dataclass(frozen=True)
-class _UpTo:
-    """A simulation that stops early, and at the latest at `most` replicates."""
-
-    most: int
-
-    def calibrate(self, problem: NullProblem) -> Calibration:
-        problem = inside(problem)
-        affordable = 100 * max(2, int(_WORK / problem.cost) // 100) - 1
-        return next(problem.simulate_each(Stopping(min(self.most, affordable))))

@@ -16,8 +16,9 @@ from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
 from scigof._models.sample.likelihoods import better_recordings
 from scigof._nulls.auto import as_null
+from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine
-from scigof._nulls.problem import Problem, Simulation
+from scigof._nulls.problem import BOUNDED, Problem, Simulation
 from scigof._nulls.protocol import Calibration, Component, NullDistribution
 from scigof._results.facts import Context
 from scigof._results.fit_result import fit_result_of
@@ -41,7 +42,7 @@ class Verdict(NamedTuple):
     def doubt(self) -> str:
         """Return a caveat if the failed replicates could move p by more than its error, or ""."""
         found, failed = self.calibration, getattr(self.calibration, "n_failed", 0)
-        if not failed:
+        if not failed or found.method.endswith(BOUNDED):
             return ""
         attempted = found.null_distribution.size + failed
         least = found.pvalue * (attempted - failed + 1) / (attempted + 1)
@@ -114,7 +115,7 @@ def run_test(
     verdict = judge_one(pose(test, model, engine, battery), null)
     if doubt := verdict.doubt():
         warn(f"{doubt}. Fixing a parameter, or a simpler model, usually helps.", RuntimeWarning)
-    return _result(test, model.n, model.summary, verdict, model, explain)
+    return _result(test, model.n, model.summary, verdict, model, explain, engine)
 
 
 def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None) -> Problem:
@@ -172,9 +173,11 @@ def _result(
     verdict: Verdict,
     model: Model | None = None,
     explain: Explain | None = None,
+    engine: Engine | None = None,
 ) -> GofResult:
     measure, calibration = statistic_of(test), verdict.calibration
     components = dict(getattr(calibration, "components", {}))
+    reached = getattr(calibration, "reached", None)
     return GofResult(
         fit_result=fit_result_of(summary, model),
         statistic=verdict.statistic,
@@ -198,5 +201,6 @@ def _result(
             test,
             model,
             diagnosis=explain and partial(explain, components),
+            continuation=Continuation(reached, engine.child(0)) if reached and engine else None,
         ),
     )

@@ -29,6 +29,10 @@ class Uniforms:
     def n(self) -> int:
         return self.values.shape[1]
 
+    def take(self, rows: Ints) -> "Uniforms":
+        far = {k: self.far_rows[row] for k, row in enumerate(rows.tolist()) if row in self.far_rows}
+        return Uniforms(self.values[rows], far)
+
     @lazy
     def logs(self) -> LogTails:
         """Log u and log(1 - u) of every row."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from scigof._checks import Floats
+from scigof._checks import LEAST_PVALUE, Floats
 from scigof._families.family import Status
 from scigof._models.sample.exact import SampleModel
 from scigof._nulls.asymptotic_laws import EDF_STATISTICS, asymptotic_law
@@ -80,7 +80,8 @@ def calibrate_by_law(problem: Problem, corrected: bool = True) -> list[Calibrati
         weights = problem.battery.weights[0]
         law = asymptotic_law(problem.measure, weights, problem.n, directions, corrected)
         method = "asymptotic law" + (", corrected" if corrected else "")
-    return [Calibration(p, method, law=law) for p in law.sf(problem.observed[:, 0]).tolist()]
+    pvalues = np.maximum(law.sf(problem.observed[:, 0]), LEAST_PVALUE)
+    return [Calibration(p, method, law=law) for p in pvalues.tolist()]
 
 
 def measured_as_accurate(problem: Problem) -> bool:

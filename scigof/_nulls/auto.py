@@ -1,36 +1,20 @@
 """The default route to a p-value, chosen from the sample and never from the clock."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from scigof._checks import MAX_SIMULATIONS, check_count
-from scigof._nulls.asymptotic import Asymptotic, measured_as_accurate
+from scigof._nulls.asymptotic import calibrate_by_law, measured_as_accurate
 from scigof._nulls.problem import Problem, inside
 from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
-from scigof._nulls.simulated import DEFAULT_SIMULATIONS, ParametricBootstrap, Simulated
-from scigof._nulls.stopping import Stopping
+from scigof._nulls.simulated import DEFAULT_SIMULATIONS, ParametricBootstrap, Sequential, Simulated
+from scigof._nulls.stopping import FIRST_LOOK, Stopping
 
 _BUDGETS = (DEFAULT_SIMULATIONS, 4999, 1999, 999, 499, 199)
-WORK = 5e9  # in the models' nominal nanoseconds, for n up to 1000
-
-
-def as_null(null: Any, n_mc_samples: Any) -> NullDistribution:
-    """Interpret the `null` and `n_mc_samples` arguments together."""
-    count = (
-        None if n_mc_samples is None else check_count(n_mc_samples, "n_mc_samples", MAX_SIMULATIONS)
-    )
-    if isinstance(null, str) and null == "auto":
-        return Auto() if count is None else ParametricBootstrap(count)
-    if isinstance(null, type) or not isinstance(null, NullDistribution):
-        raise TypeError(
-            "`null` must be 'auto', MonteCarlo(), ParametricBootstrap(), Asymptotic() or an "
-            f"object with a `calibrate` method, not {null!r}."
-        )
-    if count is None:
-        return null
-    if isinstance(null, Simulated) and null.n_samples in (count, DEFAULT_SIMULATIONS):
-        return type(null)(count)
-    raise ValueError(f"`n_mc_samples` = {count} conflicts with null={null!r}; pass only one.")
+# Both are in the models' nominal nanoseconds.
+WORK = 5e9  # the most for one call, at n up to 1000
+QUICK = 2.5e8  # too little to be worth stopping early
 
 
 def budget(n: int, cost: float) -> int:
@@ -39,21 +23,54 @@ def budget(n: int, cost: float) -> int:
     return next((count for count in _BUDGETS if count * cost <= work), _BUDGETS[-1])
 
 
-def takes_asymptotic_law(problem: Problem) -> bool:
-    """Return whether a full simulation would be slow, and a large-sample law is accurate."""
-    return DEFAULT_SIMULATIONS * problem.cost > WORK and measured_as_accurate(problem)
-
-
 @dataclass(frozen=True)
 class Auto:
-    """Simulate in full if that is quick; else use a proven law; else simulate sequentially."""
+    """Use a proven law if simulating is slow; else simulate, in full only if that is quick."""
 
-    sequential: bool = True  # False if critical values are wanted too
+    # The longest that a full count may take. By default a single statistic gets SciPy's 9999
+    # wherever that is affordable at all.
+    patience: float | None = None
+    n_tests: int = 1  # in the call, which share its work
+    most: int = DEFAULT_SIMULATIONS
 
     def calibrate(self, problem: NullProblem) -> Calibration:
-        problem = inside(problem)
-        if takes_asymptotic_law(problem):
-            return Asymptotic().calibrate(problem)
-        count = budget(problem.n, problem.cost)
-        stops = self.sequential and DEFAULT_SIMULATIONS * problem.cost > WORK
-        return next(problem.simulate_each(Stopping(count) if stops else Stopping.at(count)))
+        return next(iter(self.calibrate_each(inside(problem))))
+
+    def calibrate_each(self, problem: Problem) -> Iterable[Calibration]:
+        """Calibrate all the samples of a problem, which share its null."""
+        if DEFAULT_SIMULATIONS * problem.cost > WORK and measured_as_accurate(problem):
+            return calibrate_by_law(problem)
+        return problem.simulate_each(self.rule(problem))
+
+    def rule(self, problem: Problem) -> Stopping:
+        sharing = len(problem.observed)
+        cost = problem.cost * self.n_tests / sharing
+        patience = self.patience or (QUICK if problem.measure.combined else WORK)
+        # Samples that share a null also share its error, so more of them need a larger one.
+        first = max(FIRST_LOOK, 2 * sharing - 1)
+        most = max(min(budget(problem.n, cost), self.most), first)
+        return Stopping(most, most if DEFAULT_SIMULATIONS * cost <= patience else first)
+
+
+def as_null(null: Any, n_mc_samples: Any, default: Auto | None = None) -> NullDistribution:
+    """Interpret the `null` and `n_mc_samples` arguments together."""
+    count = (
+        None if n_mc_samples is None else check_count(n_mc_samples, "n_mc_samples", MAX_SIMULATIONS)
+    )
+    if isinstance(null, str) and null == "auto":
+        return (default or Auto()) if count is None else ParametricBootstrap(count)
+    if isinstance(null, type) or not isinstance(null, NullDistribution):
+        raise TypeError(
+            "`null` must be 'auto', MonteCarlo(), ParametricBootstrap(), Sequential(), "
+            f"Asymptotic() or an object with a `calibrate` method, not {null!r}."
+        )
+    if count is None:
+        return null
+    if isinstance(null, Sequential):
+        raise ValueError(
+            f"`n_mc_samples` asks for exactly {count} simulations, and Sequential stops early. "
+            f"Pass only one; for at most that many, null=Sequential({count})."
+        )
+    if isinstance(null, Simulated) and null.n_samples in (count, DEFAULT_SIMULATIONS):
+        return type(null)(count)
+    raise ValueError(f"`n_mc_samples` = {count} conflicts with null={null!r}; pass only one.")

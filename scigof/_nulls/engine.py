@@ -95,7 +95,14 @@ class Engine:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A task that is sent to a worker takes the seed along, and not the pool.
-        return _alone, (self.entropy,)
+        return Engine.alone, (self.entropy,)
+
+    @staticmethod
+    def alone(entropy: int) -> "Engine":
+        """Return a quiet engine of one thread, with the streams of the one that had `entropy`."""
+        engine = Engine(0, 1, False)
+        engine.entropy = engine.key = entropy
+        return engine
 
     def run(
         self, sampler: Sampler, evaluator: Evaluator, count: int, stream: tuple[int, ...] = ()
@@ -128,12 +135,6 @@ class Engine:
         return _map_on_threads(
             min(self._workers, max(2, _VALUES_AT_ONCE // job.sampler.width)), job, batches
         )
-
-
-def _alone(entropy: int) -> Engine:
-    engine = Engine(0, 1, False)
-    engine.entropy = engine.key = entropy
-    return engine
 
 
 def _map_on_threads(threads: int, job: _Job, batches: list[Batch]) -> Iterator[Floats]:

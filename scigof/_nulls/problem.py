@@ -1,22 +1,36 @@
 """The library's side of a `NullProblem`: observed statistics, and the means to simulate others."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise, starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scigof._checks import MAX_SIMULATIONS, Floats, check_count
+from scigof._checks import LEAST_PVALUE, MAX_SIMULATIONS, Floats, Ints, check_count
 from scigof._models.model import Draw, Model
+from scigof._nulls.bound import Bound, log_bound, may_hold, tempered
 from scigof._nulls.cache import NULLS
-from scigof._nulls.engine import Engine
+from scigof._nulls.engine import Engine, Evaluator
 from scigof._nulls.protocol import Calibration, Component, NullProblem
 from scigof._nulls.ranking import Ranks, conditioned, rank
 from scigof._nulls.stopping import Stopping
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
+
+BOUNDED = ", with a tail bound"  # ends the `method` of a p-value that is the bound
+_CHECK_WORK = 5e7  # nominal nanoseconds, for the replicates on which the bound is checked
+_CHECK_STREAM = (0, 0)  # no stage has this one
+
+
+class Reached(NamedTuple):
+    """How far a simulation went."""
+
+    null: Floats  # by [replicate, part]
+    total: int  # with those that failed
+    most: int
 
 
 @dataclass(frozen=True)
@@ -26,6 +40,7 @@ class Simulation(Calibration):
     statistic: float = np.nan
     components: Mapping[str, Component] = field(default_factory=dict)
     n_failed: int = 0
+    reached: Reached | None = None  # None if the user set the count
 
 
 @dataclass(frozen=True)
@@ -57,11 +72,13 @@ class Problem(NullProblem):
         if not (model.summary.impossible and (self.measure.combined or self.measure.takes_logs)):
             with np.errstate(all="ignore"):
                 self.observed = battery.evaluate(model.observed())
+        self.members: Sequence[Problem] = ()  # those that were joined into this one
 
     def joined(self, others: Sequence["Problem"]) -> "Problem":
         """Return this problem with the samples of others, which share its null."""
         whole = copy(self)
-        whole.observed = np.vstack([each.observed for each in (self, *others)])
+        whole.members = (self, *others)
+        whole.observed = np.vstack([each.observed for each in whole.members])
         return whole
 
     @property
@@ -84,35 +101,64 @@ class Problem(NullProblem):
     def simulate_each(self, rule: Stopping) -> Iterator[Simulation]:
         """Simulate until the rule has stopped the test of every sample."""
         outcomes: list[Iterator[Simulation]] = []
-        ended_at = np.zeros(len(self.observed), dtype=int)
+        ended_at, bounds = np.zeros(len(self.observed), int), np.full(len(self.observed), np.nan)
         waiting, totals = np.arange(len(self.observed)), rule.looks()
-        for total, values in zip(totals, self._replicates(totals)):
-            ranks = rank(self.measure, self.observed[waiting], self._null(values, total))
-            done = rule.stops(ranks.pvalues, total)
-            method = self.model.route + (", stopped early" if total < rule.most else "")
+        takes_bound = self.measure.takes_bound and not rule.as_asked and may_hold(self.model)
+        checks = cache(self._bounds_of_replicates)
+        for total, null in zip(totals, self.replicates(totals)):
+            ranks = rank(self.measure, self.observed[waiting], null)
+            pvalues, beyond = ranks.pvalues, ranks.pvalues * (len(null) + 1) < 1.5
+            if takes_bound and beyond.any():
+                new = waiting[beyond & np.isnan(bounds[waiting])]
+                logs = self._log_bounds(new)
+                bounds[new] = tempered(logs, checks()) if (logs < 0).any() else 1.0
+                least = np.fmin(np.maximum(bounds[waiting], LEAST_PVALUE), pvalues)
+                pvalues = np.where(beyond, least, pvalues)
+            done = rule.stops(pvalues, total)
             ended_at[waiting] = len(outcomes)
-            outcomes.append(self._outcomes(ranks, done, method, total - len(values)))
+            outcomes.append(
+                self._outcomes(ranks, pvalues, done, rule, Reached(null, total, rule.most))
+            )
             if not (waiting := waiting[~done]).size:
                 break
         return (next(outcomes[look]) for look in ended_at.tolist())
 
-    def _replicates(self, totals: list[int]) -> Iterator[Floats]:
-        """Yield the statistics of all replicates so far at each total, cached where possible."""
-        pivot, model = self.model.pivot(self.battery.needs_data), self.model
-        key = pivot and self.battery.key and (pivot[0], self.battery.key, self.engine.key)
+    def replicates(self, totals: list[int], after: int = 0) -> Iterator[Floats]:
+        """Yield, at each total, the statistics of all replicates past the first `after`."""
+        model, stages = self.model, []
         evaluator = _WithCovariates(self.battery, model) if model.n_covariates else self.battery
-        stages = []
-        for done, total in pairwise([0, *totals]):
-            values = NULLS.get((key, done, total)) if key else None
-            if values is None:
-                stream = (done,) if done else ()
-                values = self.engine.run(
-                    pivot[1] if pivot else model, evaluator, total - done, stream
-                )
-                if key:
-                    NULLS.put((key, done, total), values)
-            stages.append(values)
-            yield np.concatenate(stages)
+        for done, total in pairwise([after, *totals]):
+            stream = (done,) if done else ()
+            stages.append(self._run(evaluator, self.battery.key, total - done, stream))
+            yield self._null(np.concatenate(stages), total - after)
+
+    def _run(
+        self, evaluator: Evaluator, name: Hashable | None, count: int, stream: tuple[int, ...]
+    ) -> Floats:
+        """Return the values of `count` replicates, cached if the evaluator has a `name`."""
+        pivot = self.model.pivot(self.battery.needs_data)
+        key = pivot and name and (pivot[0], name, self.engine.key, count, stream)
+        values = NULLS.get(key) if key else None
+        if values is None:
+            values = self.engine.run(pivot[1] if pivot else self.model, evaluator, count, stream)
+            if key:
+                NULLS.put(key, values)
+        return values
+
+    @np.errstate(all="ignore")
+    def _log_bounds(self, samples: Ints) -> Floats:
+        """Return the log of the bound for some of the samples, in increasing order."""
+        members = self.members or (self,)
+        firsts = np.cumsum([0, *(len(each.observed) for each in members)])
+        owners, logs = np.searchsorted(firsts, samples, "right") - 1, np.empty(samples.size)
+        for owner in np.unique(owners).tolist():
+            uniforms, own = members[owner].model.observed().spread, owners == owner
+            logs[own] = log_bound(uniforms.take(samples[own] - firsts[owner]), self.rounded)
+        return logs
+
+    def _bounds_of_replicates(self) -> Floats:
+        count = int(np.clip(_CHECK_WORK / self.model.cost, 19, 99))
+        return self._run(Bound(self.rounded), ("bound", self.rounded), count, _CHECK_STREAM)
 
     def _null(self, values: Floats, attempted: int) -> Floats:
         """Return the replicates' statistics, conditioned on any covariates of the model."""
@@ -128,18 +174,27 @@ class Problem(NullProblem):
         return conditioned(statistics, covariates, self.observed[0], own)
 
     def _outcomes(
-        self, ranks: Ranks, chosen: Any, method: str, n_failed: int
+        self, ranks: Ranks, pvalues: Floats, chosen: Any, rule: Stopping, reached: Reached
     ) -> Iterator[Simulation]:
+        """Yield the outcomes of the `chosen` samples. Their `pvalues` are ranks, or bounds."""
         names: list[str] = []
         for part in getattr(self.measure, "components", ()):
             names.append(part.name if part.name not in names else f"{part.name} #{len(names) + 1}")
-        tails, pvalues = 2 if self.measure.alternative == "two-sided" else 1, ranks.pvalues[chosen]
-        errors = np.sqrt(pvalues * (tails - pvalues) / ranks.null.size)
-        figures = zip(pvalues.tolist(), errors.tolist(), ranks.statistics[chosen].tolist())
-        for (pvalue, error, statistic), parts in zip(figures, ranks.components[chosen]):
-            components = dict(zip(names, starmap(Component, parts.tolist())))
+        route = self.model.route + (", stopped early" if reached.total < rule.most else "")
+        n_failed, kept = reached.total - ranks.null.size, None if rule.as_asked else reached
+        tails, bounded = (
+            2 if self.measure.alternative == "two-sided" else 1,
+            pvalues < ranks.pvalues,
+        )
+        errors = np.where(bounded, np.nan, np.sqrt(pvalues * (tails - pvalues) / ranks.null.size))
+        columns = pvalues, bounded, errors, ranks.statistics, ranks.components
+        for pvalue, bound, error, statistic, parts in zip(*(c[chosen].tolist() for c in columns)):
+            method, components = (
+                route + BOUNDED * bound,
+                dict(zip(names, starmap(Component, parts))),
+            )
             yield Simulation(
-                pvalue, method, ranks.null, error, None, statistic, components, n_failed
+                pvalue, method, ranks.null, error, None, statistic, components, n_failed, kept
             )
 
 

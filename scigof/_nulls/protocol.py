@@ -20,6 +20,9 @@ class Component(namedtuple("Component", ["statistic", "pvalue"])):
         Its p-value alone.
     adjusted_pvalue : float
         Its p-value allowing for the other components. The smallest is usually the test's own.
+    excess : float
+        How far it lies beyond its replicates, in units over which their tail falls by a factor of
+        e. It orders components whose p-values are all the least possible.
 
     Examples
     --------
@@ -31,15 +34,19 @@ class Component(namedtuple("Component", ["statistic", "pvalue"])):
     """
 
     def __new__(
-        cls, statistic: float, pvalue: float, adjusted_pvalue: float = np.nan
+        cls, statistic: float, pvalue: float, adjusted_pvalue: float = np.nan, excess: float = 0.0
     ) -> "Component":
         component = super().__new__(cls, statistic, pvalue)
-        vars(component)["adjusted_pvalue"] = adjusted_pvalue
+        vars(component).update(adjusted_pvalue=adjusted_pvalue, excess=excess)
         return component
 
     @property
     def adjusted_pvalue(self) -> float:
         return vars(self).get("adjusted_pvalue", np.nan)
+
+    @property
+    def excess(self) -> float:
+        return vars(self).get("excess", 0.0)
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, adjusted_pvalue={self.adjusted_pvalue!r})"

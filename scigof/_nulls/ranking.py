@@ -20,7 +20,7 @@ class Ranks(NamedTuple):
     statistics: Floats
     pvalues: Floats
     null: Floats
-    components: Floats  # statistic, p-value and adjusted p-value, by [sample, component, figure]
+    components: Floats  # the arguments of `Component`, by [sample, component, figure]
 
 
 def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
@@ -31,7 +31,7 @@ def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
     """
     if not isinstance(statistic, Combined):
         pvalues = pvalues_among(null[:, 0], observed[:, 0], statistic.alternative)
-        return Ranks(observed[:, 0], pvalues, null[:, 0], np.empty((len(observed), 0, 3)))
+        return Ranks(observed[:, 0], pvalues, null[:, 0], np.empty((len(observed), 0, 4)))
     count = len(null)
     pooled = count + (len(observed) == 1)
 
@@ -51,7 +51,8 @@ def rank(statistic: Statistic, observed: Floats, null: Floats) -> Ranks:
     adjusted = pvalues_among(shares[:count].max(axis=1), portions)
     adjusted *= portions < portions.max(axis=1, keepdims=True)
     adjusted = np.maximum(adjusted, np.maximum(alone, joint[:, None]))
-    return Ranks(statistics, joint, scores[:count], np.stack([values[count:], alone, adjusted], -1))
+    figures = values[count:], alone, adjusted, Pool(evidence[:count]).excess(evidence[count:])
+    return Ranks(statistics, joint, scores[:count], np.stack(figures, axis=-1))
 
 
 def _as_guests(

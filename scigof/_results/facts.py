@@ -12,6 +12,7 @@ from scigof._diagnosis.departures import Departure, departures
 from scigof._diagnosis.finding import Finding
 from scigof._models.model import Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
+from scigof._nulls.continuation import Continuation
 from scigof._nulls.protocol import Component
 from scigof._results.fit_result import FitResult
 
@@ -55,6 +56,7 @@ class Context:
     # The findings of a check of a model, or what computes them. None for a test of one law.
     diagnosis: Callable[[], tuple[Finding, ...]] | tuple[Finding, ...] | None = None
     verdicts: tuple[str, ...] = ()  # what 0.2.0 stored in their place, which prints as it did
+    continuation: Continuation | None = None  # None if the simulation is not to go on
 
     @cached_property
     def model(self) -> Model | None:

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from scigof._checks import plural
+from scigof._checks import LEAST_PVALUE, plural
 from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._diagnosis.strongest import strongest_first
+from scigof._nulls.problem import BOUNDED
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
 from scigof._results.region import Region
@@ -21,6 +22,16 @@ _MOST_COMPONENTS = 4
 
 def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3g}" if pvalue < 1e-3 else f"{pvalue:.4f}"
+
+
+def state_pvalue(pvalue: float, method: str) -> str:
+    """Return "p = ..." or, if the p-value is a bound, "p < ..." with its last digit rounded up."""
+    if pvalue == LEAST_PVALUE:
+        return f"p < {LEAST_PVALUE:g}"
+    if not method.endswith(BOUNDED):
+        return f"p = {format_pvalue(pvalue)}"
+    unit = 10.0 ** (math.floor(math.log10(pvalue)) - 1)
+    return f"p < {(math.floor(pvalue / unit) + 1) * unit:.2g}"
 
 
 def format_count(expected: float) -> str:
@@ -65,7 +76,8 @@ def rows(
     find_region: Callable[[], Region | None],
     distance: Distance | None,
 ) -> Rows:
-    summary, rejected = context.summary, 0 < facts.pvalue <= REJECTED and context.diagnosis is None
+    summary = context.summary
+    rejected = facts.pvalue <= REJECTED and not summary.impossible and context.diagnosis is None
     rows = [("finding", line) for line in _finding_lines(facts, context, findings)]
     rows += [("data", f"{summary.data_name}, n = {facts.n}"), ("hypothesis", summary.hypothesis)]
     for kind, remark in (
@@ -76,11 +88,14 @@ def rows(
         if getattr(summary, kind):
             rows.append((kind, format_params(getattr(summary, kind)) + remark))
     rows += _statistic_rows(facts)
-    pvalue, method = format_pvalue(facts.pvalue), facts.method
+    pvalue = state_pvalue(facts.pvalue, facts.method).removeprefix("p ").removeprefix("= ")
+    method = facts.method
     if facts.n_simulations:
         method += f", {plural(facts.n_simulations, 'simulation')}"
         method += f" ({facts.n_failed} more failed)" if facts.n_failed else ""
-    if facts.n_simulations and facts.pvalue == 1 / (facts.n_simulations + 1):
+    if facts.method.endswith(BOUNDED):
+        pvalue += " (a bound; the data beat every simulation)"
+    elif facts.n_simulations and facts.pvalue == 1 / (facts.n_simulations + 1):
         pvalue += " (the least that this many simulations can show)"
     elif facts.pvalue_se > 0:
         pvalue += f" (standard error {facts.pvalue_se:.2g})"
@@ -96,7 +111,9 @@ def _finding_lines(facts: Facts, context: Context, findings: tuple[Finding, ...]
     if context.verdicts:
         return list(context.verdicts)
     if context.diagnosis is None:
-        return ["; ".join(map(str, findings))] if findings and facts.pvalue > 0 else []
+        return (
+            ["; ".join(map(str, findings))] if findings and not context.summary.impossible else []
+        )
     lines = []
     for finding in findings:
         part = facts.components.get(finding.kind)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from scigof._checks import check_level
 from scigof._diagnosis.departures import Departure
 from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._results import printing, storage
+from scigof._results.critical_value import critical_value
 from scigof._results.distance import Distance, distance
 from scigof._results.facts import Context, Facts
 from scigof._results.plots.report import plot_result
@@ -31,14 +30,16 @@ class GofResult(Facts):
         For `Omnibus`, -log10 of the smallest p-value among its components; for `Adaptive`, of
         their weighted harmonic mean.
     pvalue : float
+        It is 0 only for impossible data, and 1e-300 stands for any smaller one.
     null_distribution : ndarray
         The simulated statistics; empty if there was no simulation.
     n : int
         The number of observations tested.
     method : str
-        The route to the p-value, such as ``"parametric bootstrap"``.
+        The route to the p-value, such as ``"parametric bootstrap"``. It ends in
+        ``"with a tail bound"`` if the data beat every replicate, and the p-value is that bound.
     pvalue_se : float
-        The simulation error of the p-value; NaN for an analytic one.
+        The simulation error of the p-value; NaN for an analytic one, or a bound.
     components : dict of str to Component
         The parts of a combined test; empty for other tests.
     test_name : str
@@ -106,6 +107,8 @@ class GofResult(Facts):
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value beyond which the statistic is significant at a level.
 
+        A simulation that stopped early goes on as far as the level needs. The result is unchanged.
+
         Parameters
         ----------
         alpha : float
@@ -123,23 +126,7 @@ class GofResult(Facts):
         >>> round(scigof.goodness_of_fit("norm", x, null=scigof.Asymptotic()).critical_value(), 2)
         0.75
         """
-        alpha = check_level(alpha, "alpha")
-        alternative, law = self._context.alternative, self._context.law
-        if alternative == "two-sided":
-            raise ValueError(
-                "A two-sided statistic has two; take quantiles of `null_distribution`."
-            )
-        if law is not None:
-            return float(law.isf(1 - alpha if alternative == "less" else alpha))
-        if np.isnan(self.pvalue):
-            return np.nan
-        rank = int(alpha * (self.n_simulations + 1) + 1e-9)
-        if rank < 1:
-            raise ValueError(
-                f"A critical value at level {alpha:g} takes at least {int(np.ceil(1 / alpha)) - 1} "
-                f"simulations, and this result has {self.n_simulations}. Set `n_mc_samples`."
-            )
-        return float(np.sort(self.null_distribution)[rank - 1 if alternative == "less" else -rank])
+        return critical_value(self, self._context, check_level(alpha, "alpha"))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as one flat row, for a DataFrame or for JSON.

@@ -10,6 +10,7 @@ from typing import Any
 from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._diagnosis.strongest import strongest_first
 from scigof._models.model import Summary
+from scigof._nulls.continuation import Continuation
 from scigof._pickling import FORMAT, can_pickle, check_format
 from scigof._results.facts import Context, Facts
 
@@ -30,6 +31,7 @@ def context_state(context: Context) -> State:
         "test": test,
         "model": recipe,
         "verdicts": context.verdicts,
+        "continuation": context.continuation and context.continuation.to_plain(),
     }
 
 
@@ -43,6 +45,7 @@ def read_context(state: State) -> Context:
         stored_words=state.get("words", ()),
         diagnosis=_stored_findings(state),
         verdicts=state.get("verdicts", ()),
+        continuation=state.get("continuation") and Continuation.from_plain(state["continuation"]),
     )
 
 

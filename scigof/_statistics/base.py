@@ -32,6 +32,7 @@ class Statistic:
     tabulates = False  # whether it can work from cell counts alone
     fears_ties = False  # whether exact ties would count as evidence under any law
     combined = False  # whether it combines the simulated p-values of its `parts`
+    takes_bound = False  # whether a bound may replace the least p-value that simulation can give
 
     @property
     def name(self) -> str:

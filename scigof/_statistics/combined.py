@@ -29,6 +29,15 @@ class Pool:
             return [ordered[place - 1] for place in places]
         return [np.clip(self._guests, ordered[place - 1], ordered[place - 2]) for place in places]
 
+    def excess(self, values: Floats) -> Floats:
+        """Return how far values lie beyond the second largest, in e-folds of the pool's tail."""
+        if self.size < 8:
+            return np.zeros(values.shape)
+        depth = max(6, self.size // 8)
+        second, third, deep = self.largest(2, 3, depth)
+        decay = (third - deep) / np.log(depth / 3) + 1e-6 * np.abs(second) + 1e-100
+        return (np.clip(values, -1e150, 1e150) - second) / decay
+
     def mean_and_deviation(self) -> tuple[Floats, Floats]:
         columns = np.ascontiguousarray(self._members.T)
         mean, variance = columns.mean(axis=1), columns.var(axis=1)
@@ -47,7 +56,7 @@ class Combined(Statistic):
 
     components: tuple[Statistic, ...]
 
-    combined, rotates = True, False
+    combined, takes_bound, rotates = True, True, False
     meaning = ""  # of the combined statistic, for the printout
 
     def parts(self) -> tuple[Statistic, ...]:
@@ -128,13 +137,5 @@ def _beyond_the_pool(pvalues: Floats, values: Floats, pool: Pool) -> Floats:
     Ranks alone would let a sample that is glaring in one part lose to samples that merely lead
     in two. Every sample of the pool is treated alike, so the test stays exact.
     """
-    size = pool.size
-    if size < 8:
-        return pvalues
-    depth = max(6, size // 8)
-    second, third, deep = pool.largest(2, 3, depth)
-    decay = (third - deep) / np.log(depth / 3) + 1e-6 * np.abs(second) + 1e-100
-    excess = np.minimum((values - second) / decay, 200.0)
-    return np.where(
-        excess > 1e-3, np.minimum(pvalues, 2 / size * np.exp(-np.maximum(excess, 0))), pvalues
-    )
+    excess = np.clip(pool.excess(values), 0.0, 200.0)
+    return np.where(excess > 1e-3, np.minimum(pvalues, 2 / pool.size * np.exp(-excess)), pvalues)

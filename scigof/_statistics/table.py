@@ -50,6 +50,8 @@ class Face:
 
 def statistic_of(test: Any) -> Statistic:
     """Return the statistic of a test object, a name such as "r2 max", or a SciPy-style function."""
+    if isinstance(test, Statistic):
+        return test
     if isinstance(test, Face):
         return test._statistic()  # noqa: SLF001
     return named(*test.split()) if isinstance(test, str) else OfData(test)

@@ -51,7 +51,8 @@ def test_a_rejected_best_is_said_and_drawn():
 def test_simulations_go_to_the_doubtful():
     table = scigof.find_distribution(grid(stats.gamma(2), 400), ["gamma", "lognorm", "norm"], rng=0)
     assert "stopped early" in table["method"][0]
-    assert table["pvalue"].iloc[-1] == 0.025
+    assert table["pvalue"].iloc[-1] < 1e-6
+    assert table["method"].iloc[-1].endswith("stopped early, with a tail bound")
 
 
 def test_size_with_early_stops():

@@ -12,7 +12,8 @@ from tests.helpers import assert_size, grid
 @pytest.mark.parametrize(
     ("x", "statistic", "method", "count"),
     [
-        (grid(stats.norm, 100), "omnibus", "parametric bootstrap", 9999),
+        (grid(stats.norm, 100), "adaptive", "parametric bootstrap", 9999),
+        (grid(stats.norm, 1000), "adaptive", "parametric bootstrap, stopped early", 99),
         (grid(stats.norm, 1000), "ad", "parametric bootstrap", 9999),
         (grid(stats.norm, 50_000), "ad", "asymptotic law, corrected", 0),
         (grid(stats.norm, 2000), "r2 avg", "asymptotic law, corrected", 0),
@@ -36,11 +37,12 @@ def test_budgets():
 @pytest.fixture
 def small_budget(monkeypatch):
     monkeypatch.setattr(auto, "WORK", 0)
+    monkeypatch.setattr(auto, "QUICK", 0)
 
 
 def test_a_rejection_uses_the_whole_budget_whatever_is_cached(small_budget):
     def run(dist):
-        return scigof.Omnibus().test("norm", grid(dist, 60), rng=0)
+        return scigof.Omnibus().test("norm", grid(dist, 40), rng=0)
 
     NULLS.clear()
     fresh = run(stats.expon)

@@ -1,7 +1,7 @@
 """Run the single test on many samples, with batches of fits and shared nulls where they apply."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sized
+from collections.abc import Hashable, Iterable, Sized
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
@@ -12,15 +12,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scigof._api.pipeline import Verdict, battery_for, judge, pose
-from scigof._api.screening.effort import calibrate, held_back
+from scigof._api.screening.effort import held_back
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model
 from scigof._models.sample.build import build_model
 from scigof._models.sample.exact import pivotal_sampler
 from scigof._models.sample.stack import stacked
+from scigof._nulls.auto import QUICK, Auto
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem
+from scigof._nulls.protocol import Calibration
+from scigof._nulls.stopping import Stopping
 from scigof._results.distance import distances
 from scigof._statistics.table import statistic_of
 
@@ -48,7 +51,7 @@ class Screen:
     nan_policy: str
     engine: Engine
     n_tests: int
-    n_mc_samples: int | None
+    rule: Stopping | None  # None for the default route
 
     def rows(self, samples: list[Any]) -> list[Row]:
         rows: dict[int, Row] = {}
@@ -57,17 +60,17 @@ class Screen:
             rows |= posed.rows
             if (problem := posed.problem) is not None:
                 groups[_null_key(problem)].append(posed)
-        job, waiting = self, list(enumerate(groups.values()))
+        job, count, waiting = self, 0, list(enumerate(groups.values()))
         wanted, table = np.ones(self.n_tests, dtype=bool), [rows[k] for k in range(self.n_tests)]
         while waiting:
             tasks = [waiting[k::_TASKS] for k in range(min(_TASKS, len(waiting)))]
             for done in self.engine.spread(job._judge, tasks):
                 for place in filter(wanted.__getitem__, done):
                     rows[place] |= done[place]
-            if self.n_mc_samples is not None:
+            if self.rule is not None:
                 break
-            wanted, count = held_back(table, job.n_mc_samples or 0)
-            job = replace(self, n_mc_samples=count)
+            wanted, count = held_back(table, count)
+            job = replace(self, rule=Stopping(count, count))
             waiting = [
                 (number, chosen)
                 for number, group in enumerate(groups.values())
@@ -135,12 +138,17 @@ class Screen:
             problems = [copy(posed.problem) for posed in group if posed.problem]
             problems[0].engine = self.engine.child(number)
             problems[0].model = copy(problems[0].model)
-            verdicts = judge(problems, partial(calibrate, self.n_tests, self.n_mc_samples))
+            verdicts = judge(problems, self._calibrate)
             try:
                 rows.update(zip(places, map(_figures, verdicts)))
             except (TypeError, ValueError) as error:
                 rows |= dict.fromkeys(places, _failed(error))
         return rows
+
+    def _calibrate(self, problem: Problem) -> Iterable[Calibration]:
+        if self.rule is None:
+            return Auto(QUICK, self.n_tests).calibrate_each(problem)
+        return problem.simulate_each(self.rule)
 
 
 def _null_key(problem: Problem) -> Hashable:

@@ -15,6 +15,7 @@ from scigof._data.rounding import check_rounding
 from scigof._data.sample import as_sample, check_nan_policy
 from scigof._families.hypothesis import as_hypothesis
 from scigof._nulls.engine import Engine
+from scigof._nulls.stopping import Stopping
 
 if TYPE_CHECKING:
     import pandas
@@ -98,7 +99,7 @@ def screen(
         check_nan_policy(nan_policy),
         Engine(rng, workers, progress),
         len(samples),
-        n_mc_samples,
+        None if n_mc_samples is None else Stopping.at(n_mc_samples),
     )
     table = pandas.DataFrame(job.rows(samples), index=labels, columns=_COLUMNS)
     tested = table["pvalue"].notna().to_numpy()

@@ -25,7 +25,7 @@ from scigof._results.plots.canvas import (
 from scigof._results.plots.fit import draw_density
 from scigof._results.plots.recorded import draw_estimate
 from scigof._results.plots.terms import term_panels
-from scigof._results.printing import format_count, format_params, format_pvalue
+from scigof._results.printing import format_count, format_params, state_pvalue
 from scigof._results.region import Region
 from scigof._statistics.base import Statistic
 from scigof._statistics.battery import rotations_of
@@ -100,7 +100,7 @@ def plot_result(
     figure.suptitle(
         literal(
             f"{summary.data_name} against {summary.hypothesis}{params}\n{context.title}: "
-            f"n = {model.n:,}, p = {format_pvalue(facts.pvalue)}"
+            f"n = {model.n:,}, {state_pvalue(facts.pvalue, facts.method)}"
         )
     )
     return figure

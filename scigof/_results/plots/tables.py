@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scigof._results.plots.canvas import DATA, MUTED, axes_or_new, finish, literal
-from scigof._results.printing import format_pvalue
+from scigof._results.printing import state_pvalue
 
 
 def _check_table(table: Any, columns: set[str], source: str) -> None:
@@ -49,11 +49,12 @@ def plot_compare(table: Any, *, ax: Any = None) -> Any:
     rejected = table["pvalue"].to_numpy(dtype=float) <= 0.05
     colours = [MUTED if each else DATA for each in rejected]
     bars = ax.barh(np.arange(len(table)), excess, height=0.6, color=colours)
+    methods = table.get("method", [""] * len(table))
     labels = [
         "not fitted"
         if np.isnan(p)
-        else (f"{gap:.1f}" if known else "no AIC") + f",  p = {format_pvalue(p)}"
-        for gap, known, p in zip(excess, ranked, table["pvalue"])
+        else (f"{gap:.1f}" if known else "no AIC") + f",  {state_pvalue(p, str(method))}"
+        for gap, known, p, method in zip(excess, ranked, table["pvalue"], methods)
     ]
     ax.bar_label(bars, labels, padding=4, fontsize="small")
     ax.set_yticks(np.arange(len(table)), [literal(name) for name in table["candidate"]])

@@ -38,6 +38,7 @@ class Distribution(HarmonicP):
 @dataclass(frozen=True)
 class ModelCheck(HarmonicP):
     code, title = "model", "Model"
+    takes_bound = False  # stopping at a glaring fault would leave too few replicates for the others
 
     def describe(self) -> str:
         return "Model check"
