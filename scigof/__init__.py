@@ -23,6 +23,7 @@ from scigof._api.classes.pearson import Pearson
 from scigof._api.classes.zhang import Zhang
 from scigof._api.compare import compare
 from scigof._api.find_distribution import find_distribution
+from scigof._api.fit import fit
 from scigof._api.goodness_of_fit import goodness_of_fit
 from scigof._api.normal_ad import normal_ad
 from scigof._api.perturbation import local_perturbation
@@ -89,6 +90,7 @@ __all__ = [
     "check_residuals",
     "compare",
     "find_distribution",
+    "fit",
     "goodness_of_fit",
     "local_perturbation",
     "normal_ad",

@@ -52,6 +52,12 @@ def check_level(value: Any, name: str) -> float:
     return float(value)
 
 
+def check_nan_policy(nan_policy: str) -> str:
+    if nan_policy not in ("raise", "omit", "propagate"):
+        raise ValueError(f"`nan_policy` must be 'raise', 'omit' or 'propagate': {nan_policy!r}.")
+    return nan_policy
+
+
 def check_weights(weights: Any, name: str = "weights") -> Floats:
     """Return a copy of `weights` as a vector of non-negative numbers, not all zero."""
     try:

@@ -9,20 +9,16 @@ import numpy as np
 
 from scigof._api.pipeline import judge_one, pose
 from scigof._checks import Floats
-from scigof._data.cells import Atoms, Cells, Grid, Integers
+from scigof._data.cells import Atoms, Grid, Integers
+from scigof._data.reading import Reading
 from scigof._data.resolution import check_resolution
-from scigof._data.rounding import check_rounding
+from scigof._data.rounding import Rounding, check_rounding
 from scigof._data.sample import Sample
-from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis, as_family, as_hypothesis
-from scigof._models.model import Model
 from scigof._models.sample.build import build_model
-from scigof._models.sample.exact import SampleModel
-from scigof._models.sample.likelihoods import best_likelihood, has_cells, likelihood_at_edge
-from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, reading_of
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import NullDistribution
-from scigof._results.fit_result import fit_result_of
 from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
@@ -38,7 +34,7 @@ class Candidate:
 
     row: dict[str, Any]
     hypothesis: Hypothesis | None = None
-    model: Model | None = None
+    model: OneSample | None = None
 
     @classmethod
     def of(cls, label: Any, dist: Any, known: Any, data: Floats) -> "Candidate":
@@ -97,17 +93,18 @@ class CandidateTable:
                     each.model = build_model(
                         each.hypothesis, sample, resolution, direction, tabulated
                     )
-        cells = _shared_cells([model for _, model in self.fitted()])
+        reading = _shared_reading([model for _, model in self.fitted()], sample, rounding)
+        shared = None if reading is None else (sample.as_observations(), reading)
         for each, model in self.fitted():
             with each.remarking():
-                params, loglik = _likelihood(model, sample, cells, rounding)
-                count = each.row["n_params"]
-                each.row |= {"params": params, "loglik": loglik, "aic": 2 * count - 2 * loglik}
-                each.row["bic"] = np.log(model.n) * count - 2 * loglik
+                params, loglik = best_likelihood(model, shared)
+                aic, bic = criteria(loglik, each.row["n_params"], model.n)
+                each.row["params"] = dict(zip(model.summary.params, params))
+                each.row |= {"loglik": loglik, "aic": aic, "bic": bic}
                 if np.isnan(loglik):
                     each.remark("it has no `logpdf`, and so no likelihood to be ranked by")
 
-    def fitted(self) -> list[tuple[Candidate, Any]]:
+    def fitted(self) -> list[tuple[Candidate, OneSample]]:
         return [(each, each.model) for each in self.candidates if each.model is not None]
 
     def run_tests(self, engine: Engine, null_for: Callable[[Candidate], NullDistribution]) -> None:
@@ -135,31 +132,23 @@ def _label(hypothesis: Hypothesis) -> str:
     return hypothesis.family.name + (f"({held})" if held else "")
 
 
-def _shared_cells(models: list[Model]) -> Cells | None:
-    """Return the cells on which all candidates are scored, so that their likelihoods compare."""
-    found = [model.cells for model in models if has_cells(model) and not model.summary.impossible]
-    counts = [Grid(1.0, cells.origin) for cells in found if isinstance(cells, Integers)]
-    return next(iter(counts + [cells for cells in found if not isinstance(cells, Atoms)]), None)
+def _shared_reading(models: list[OneSample], sample: Sample, direction: str) -> Reading | None:
+    """Return the one reading on which all candidates are scored, or None if no value is rounded."""
+    data = sample.observations
+    rounded = [
+        model
+        for model in models
+        if reading_of(model).rounding is not None
+        and not (model.summary.impossible or isinstance(model.cells, Atoms))
+    ]
+    if not rounded or (data is not None and not (data.lower == data.upper).any()):
+        return None
+    for model in rounded:
+        if isinstance(model.cells, Integers):  # the limits of counts are recorded values
+            return Reading(Rounding(Grid(1.0, model.cells.origin), direction), *["recorded"] * 4)
 
+    def merit(model: OneSample) -> tuple[float, float]:
+        evidence = getattr(model, "evidence", 0.0) - len(model.hypothesis.free)
+        return model.summary.resolution or 0.0, evidence
 
-def _likelihood(
-    model: SampleModel | RecordedModel, sample: Sample, cells: Cells | None, rounding: str
-) -> tuple[dict[str, float], float]:
-    fit, hypothesis = fit_result_of(model.summary, model), model.hypothesis
-    params, family = model.summary.params, hypothesis.family
-    as_fitted = (
-        cells is None
-        or family.discrete
-        or (model.recorded and isinstance(cells, Grid) and model.summary.resolution == cells.step)
-    )
-    if as_fitted or family.angular or model.summary.impossible:
-        loglik = -fit.nllf()
-        if model.status == Status.OFF_EDGE:
-            loglik = likelihood_at_edge(model)
-        if family.angular and isinstance(cells, Grid):
-            loglik += model.n * np.log(cells.step)
-        return dict(params), loglik
-    best, loglik = best_likelihood(
-        hypothesis, fit.params, sample.as_observations(), cells, rounding
-    )
-    return dict(zip(params, best)), loglik
+    return reading_of(max(rounded, key=merit))

@@ -12,9 +12,9 @@ from scigof._data.sample import as_sample, check_total
 from scigof._diagnosis.finding import Finding
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
+from scigof._models.sample.advice import better_recordings
 from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
-from scigof._models.sample.likelihoods import better_recordings
 from scigof._nulls.auto import as_null
 from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine

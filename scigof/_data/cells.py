@@ -107,6 +107,10 @@ class LocalCells(PiecewiseGrid):
     """Cells that are guessed from the gaps between the distinct values, which are the knots."""
 
 
+class Duplicates(LocalCells):
+    """The local cells of values that are exact, although some are repeated."""
+
+
 @dataclass
 class Atoms(PiecewiseGrid):
     """The listed support of a discrete distribution."""
@@ -122,6 +126,7 @@ _KINDS: dict[str, type[Cells]] = {
     "logs": LogGrid,
     "piecewise": PiecewiseGrid,
     "local": LocalCells,
+    "duplicates": Duplicates,
     "atoms": Atoms,
 }
 

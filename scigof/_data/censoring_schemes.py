@@ -6,30 +6,40 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._data.nonparametric_cdf import hazards
 from scigof._data.observations import as_observations
-from scigof._data.rounding import Rounding
-
-Bounds = tuple[Floats, Floats]
+from scigof._data.reading import Bounds
 
 
 class Limit:
     """Censors values from above. For censoring from below it is given their negatives."""
 
     name: str
+    # If limits are independent of the values: all that occur, ending in inf, and their bounds.
+    steps: Floats
+    bounds: Floats
+
+    def reaching(self, entries: Floats) -> Floats:
+        """Return the probability that the limit is at least each of `steps`, by [entry, step]."""
+        raise NotImplementedError
 
     def draw(self, rng: np.random.Generator, x: Floats) -> tuple[Any, Any]:
-        """Return the limits for true values by [sample, row], and the bounds to record."""
+        """Return the true limits of values by [sample, row], and the bounds that they give."""
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
 class FixedLimit(Limit):
     """The same limits in every replicate: one for all rows, or one for each."""
 
-    limit: Any
-    name: str = "type I"
+    name = "type I"
+
+    def __init__(self, limit: Any) -> None:
+        self.limit = limit
+        self.steps = self.bounds = np.append(limit, np.inf)
+
+    def reaching(self, entries: Floats) -> Floats:
+        return np.tile([1.0, 0.0], (entries.size, 1))
 
     def draw(self, rng: np.random.Generator, x: Floats) -> tuple[Any, Any]:
         return self.limit, self.limit
@@ -49,23 +59,32 @@ class RankLimit(Limit):
 
 
 class RandomLimit(Limit):
-    """A censored row keeps its limit. The others draw one that exceeds their value, from the
-    Kaplan-Meier estimate of the limits (Davison and Hinkley, 1997, section 3.5)."""
+    """Limits that are independent of the values, from their Kaplan-Meier estimate.
+
+    A censored row keeps its limit, and the others draw one that exceeds their value (Davison and
+    Hinkley, 1997, section 3.5). A censored row's true limit is its time, which gives its `bounds`.
+    """
 
     name = "random"
 
-    def __init__(self, times: Floats, censored: np.ndarray, entries: Floats) -> None:
+    def __init__(self, times: Floats, bounds: Floats, censored: Bools, entries: Floats) -> None:
+        entries = np.minimum(entries, np.nextafter(times, -np.inf))
         steps, hazard = hazards(times, censored, np.ones(times.size), entries, ties_at_risk=False)
-        self._steps = np.append(steps, np.inf)
-        self._totals = np.cumsum(-np.log(np.maximum(1 - hazard, 1e-20)))
-        self._reached = np.append(0.0, self._totals)[np.searchsorted(steps, times)]
-        self._own = np.where(censored, times, np.nan)
+        self.steps, self.bounds = np.append(steps, np.inf), np.full(steps.size + 1, np.inf)
+        self._places = np.searchsorted(steps, times)
+        self.bounds[self._places[censored]] = bounds[censored]
+        self._totals = np.append(0.0, np.cumsum(-np.log(np.maximum(1 - hazard, 1e-20))))
+        self._drawn = np.flatnonzero(~censored)
 
     def draw(self, rng: np.random.Generator, x: Floats) -> tuple[Any, Any]:
-        waited = self._reached + rng.standard_exponential(x.shape)
-        drawn = self._steps[np.searchsorted(self._totals, waited)]
-        limits = np.where(np.isnan(self._own), drawn, self._own)
-        return limits, limits
+        places, drawn = np.tile(self._places, (len(x), 1)), self._drawn
+        waited = self._totals[self._places[drawn]] + rng.standard_exponential((len(x), drawn.size))
+        places[:, drawn] = np.searchsorted(self._totals[1:], waited)
+        return self.steps[places], self.bounds[places]
+
+    def reaching(self, entries: Floats) -> Floats:
+        passed = self._totals[np.searchsorted(self.steps[:-1], entries, "right")]
+        return np.exp(np.minimum(passed[:, None] - self._totals, 0.0))
 
 
 @dataclass(frozen=True)
@@ -75,17 +94,15 @@ class Scheme:
     left: Limit | None = None
     right: Limit | None = None
     edges: Floats | None = None  # of the bins, from -inf to inf
-    function: Callable[..., Any] | None = None  # a user's own scheme, in place of all these
+    times: Floats | None = None  # of each row's own inspections, in place of all these
+    function: Callable[..., Any] | None = None  # or a user's own scheme, which records bounds
     name: str = ""
 
     def replay(self, rng: np.random.Generator, x: Floats) -> Bounds:
         if self.function is not None:
             starts, ends = zip(*(self._own(rng, values) for values in x))
             return np.array(starts), np.array(ends)
-        lower = upper = x
-        if self.edges is not None:
-            places = np.clip(np.searchsorted(self.edges, x), 1, self.edges.size - 1)
-            lower, upper = self.edges[places - 1], self.edges[places]
+        lower, upper = self.binned(x)
         if self.left is not None:
             limit, bound = self.left.draw(rng, -x)
             # A value at a limit is censored, unless it is itself the last one measured.
@@ -95,6 +112,20 @@ class Scheme:
             limit, bound = self.right.draw(rng, x)
             lower, upper = np.where(x > limit, bound, lower), np.where(x > limit, np.inf, upper)
         return lower, upper
+
+    def binned(self, x: Floats) -> Bounds:
+        """Return the interval between inspections in which each value lies, or the value."""
+        if self.times is not None:
+            places = sum((x > time for time in self.times.T), np.zeros(x.shape, dtype=int))
+            ends, rows = (
+                np.pad(self.times, [(0, 0), (1, 1)], constant_values=(-np.inf, np.inf)),
+                np.arange(len(self.times)),
+            )
+            return ends[rows, places], ends[rows, places + 1]
+        if self.edges is None:
+            return x, x
+        places = np.clip(np.searchsorted(self.edges, x), 1, self.edges.size - 1)
+        return self.edges[places - 1], self.edges[places]
 
     def _own(self, rng: np.random.Generator, values: Floats) -> Bounds:
         assert self.function is not None
@@ -112,16 +143,3 @@ class Scheme:
                 "for each value, no NaN, and no lower bound above its upper one."
             )
         return lower, upper
-
-
-@dataclass(frozen=True)
-class Recorded:
-    """Turns true values into recorded ones, on the scale that a `Limit` works on."""
-
-    rounding: Rounding | None
-    sign: int
-
-    def __call__(self, x: Floats) -> Floats:
-        if self.rounding is None:
-            return x
-        return self.sign * self.rounding.cells.value(self.rounding.numbers(self.sign * x))

@@ -20,7 +20,7 @@ class Rows:
     counts: Floats
     low: Floats | None = None
     high: Floats | None = None
-    values: Floats | None = None  # as recorded, of rows whose cells are only a guess; else inf
+    values: Floats | None = None  # as recorded, of exact rows among duplicates; else inf
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -36,17 +36,40 @@ class Rows:
             middle if self.values is None else np.where(np.isinf(self.values), middle, self.values)
         )
 
-    def tidied(self) -> "Rows":
+    def merged(self) -> "Rows":
+        """Return the distinct rows of each sample, with their total counts, tidied."""
+        size = self.lower.shape[1]
+        arrays = {k: v for k, v in vars(self).items() if v is not None and v.shape[1] == size}
+        keys = [v for k, v in arrays.items() if k != "counts"]
+        order = np.lexsort([*keys[::-1], self.counts == 0])
+        # Empty rows become copies of the last that is not, and so merge with it.
+        lengths = np.count_nonzero(self.counts, axis=1)[:, None]
+        places = np.arange(lengths.max())
+        order = np.take_along_axis(order, np.minimum(places, lengths - 1), 1)
+        arrays = {k: np.take_along_axis(v, order, 1) for k, v in arrays.items()}
+        arrays["counts"] *= places < lengths
+        return replace(self, **arrays).tidied("stable")
+
+    def cut(self) -> "Rows":
+        """Return the rows cut to their windows. An open end stays open."""
+        if self.low is None or self.high is None:
+            return self
+        lower = np.where(np.isinf(self.lower), self.lower, np.maximum(self.lower, self.low))
+        upper = np.where(np.isinf(self.upper), self.upper, np.minimum(self.upper, self.high))
+        return replace(self, lower=lower, upper=upper)
+
+    def sort_key(self) -> Floats:
+        """Return the typical values, with a censored row just beyond any value at its bound."""
+        key = self.typical()
+        return key + np.spacing(np.abs(key)) * 4 * (
+            1.0 * np.isinf(self.upper) - np.isinf(self.lower)
+        )
+
+    def tidied(self, kind: Any = None) -> "Rows":
         """Cut the rows to their windows, sort them, and merge neighbours that are the same."""
-        rows, size = self, self.lower.shape[1]
-        if self.low is not None and self.high is not None:
-            # An open end stays open, so that a censored row keeps its bound as its typical value.
-            lower = np.where(np.isinf(self.lower), self.lower, np.maximum(self.lower, self.low))
-            upper = np.where(np.isinf(self.upper), self.upper, np.minimum(self.upper, self.high))
-            rows = replace(self, lower=lower, upper=upper)
-        key = rows.typical()
-        key += np.spacing(np.abs(key)) * 4 * (1.0 * np.isinf(rows.upper) - np.isinf(rows.lower))
-        order = np.argsort(key) + size * np.arange(len(key))[:, None]
+        rows, size = self.cut(), self.lower.shape[1]
+        key = rows.sort_key()
+        order = np.argsort(key, kind=kind) + size * np.arange(len(key))[:, None]
         arrays = {
             k: np.take(v, order)
             for k, v in vars(rows).items()

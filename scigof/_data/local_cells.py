@@ -6,9 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scigof._checks import Floats, Ints
-from scigof._data.cells import LocalCells
+from scigof._data.cells import Duplicates, LocalCells
 
 _NEIGHBOURS = 4  # observations on each side of a gap that set its local step
+_LEAST_SINGLE = 0.35  # of the distinct values; a bootstrap resample leaves 0.58
 
 
 def local_cells(values: Floats, counts: Ints) -> LocalCells:
@@ -20,11 +21,22 @@ def local_cells(values: Floats, counts: Ints) -> LocalCells:
     gaps = np.diff(values)
     steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]
     cells = _cells_in(gaps, steps)
-    return LocalCells(
+    return (Duplicates if _are_duplicates(gaps, counts) else LocalCells)(
         values,
         np.concatenate([[0.0], np.cumsum(cells)]),
         f"no regular grid, so local cells (median step {np.median(steps):.3g})",
     )
+
+
+def _are_duplicates(gaps: Floats, counts: Ints) -> bool:
+    """Return whether ties are repeats of exact values, and not the work of some rounding.
+
+    Rounding leaves few values single, or else many neighbouring gaps that are one step each.
+    Between exact values, two neighbouring gaps are within a tenth of each other 1 time in 20.
+    """
+    alike, by_chance = (np.abs(np.diff(np.log(gaps))) < 0.1).sum(), gaps.size / 20
+    regular = alike - by_chance > max(3 * np.sqrt(by_chance), (counts > 1).sum() / 5)
+    return bool(counts.size >= 4 and (counts == 1).mean() > _LEAST_SINGLE and not regular)
 
 
 def _local_steps(gaps: Floats) -> Floats:

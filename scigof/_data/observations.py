@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats, Ints, check_nan_policy
 from scigof._data.columns import as_numbers, name_of
 
 MAX_TOTAL = 10**10
 SCHEMES = ("auto", "random", "type I", "type II")
+READINGS = ("exact", "recorded", "rounded")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -29,10 +31,19 @@ class Observations:
         Numbers, or one for each row. Only recorded values from low to high, both included,
         could enter the sample. So ``x[x >= 2]`` has ``truncation=(2, np.inf)``, however it was
         rounded.
-    scheme : {"auto", "random", "type I", "type II"} or callable
+    scheme : {"auto", "random", "type I", "type II"}, array_like or callable
         How replicates are censored. ``"auto"`` reads it from the data, and the printout names
-        it. For any other design, pass ``scheme(rng, values)``, which records the true values of
-        one sample, in the order of the rows, and returns ``(lower, upper)`` or `Observations`.
+        it. Intervals that overlap need the times of inspection: one list for each row, with the
+        inspections that were due after its event too. For any other design, pass
+        ``scheme(rng, values)``, which records the true values of one sample, in the order of the
+        rows, and returns ``(lower, upper)`` or `Observations`. A fit alone needs no scheme.
+    limits : {"auto", "exact", "recorded", "rounded"}
+        How censoring limits and entry times relate to rounded values. In completed years, a
+        survivor at 7 left at 7.0 (``"exact"``); or would have been recorded above 7, as ties go
+        in Kaplan-Meier (``"recorded"``); or left at some time from 7 to 8 (``"rounded"``).
+        ``"auto"`` takes the reading that the data show, and a note names it where it matters.
+    nan_policy : {"raise", "omit", "propagate"}
+        What to do with a row that has a missing value in any of its columns.
 
     References
     ----------
@@ -57,8 +68,9 @@ class Observations:
     upper: Floats
     counts: Floats
     truncation: tuple[Floats, Floats] | None
-    scheme: str | Callable[..., Any]
+    scheme: Any
     name: str
+    limits: str = "auto"
 
     def __init__(
         self,
@@ -67,41 +79,31 @@ class Observations:
         *,
         counts: Any = None,
         truncation: Any = None,
-        scheme: str | Callable[..., Any] = "auto",
+        scheme: Any = "auto",
+        limits: str = "auto",
+        nan_policy: str = "raise",
     ) -> None:
-        name, lower = name_of(lower), _column(lower, "lower")
+        if not (isinstance(limits, str) and limits in ("auto", *READINGS)):
+            raise ValueError(
+                f"`limits` must be 'auto', 'exact', 'recorded' or 'rounded', not {limits!r}."
+            )
+        column = partial(_column, nan_policy=check_nan_policy(nan_policy))
+        name, lower = name_of(lower), column(lower, "lower")
         size = lower.size
-        upper = lower if upper is None else _column(upper, "upper", size)
-        _refuse(lower > upper, "has its bounds out of order: {} is above {}", lower, upper)
-        _refuse((lower == upper) & np.isinf(lower), "is exactly {}; values must be finite", lower)
-        _refuse(np.isinf(lower) & np.isinf(upper), "has no finite bound, so it says nothing")
-        counts = np.ones(size) if counts is None else _column(counts, "counts", size)
-        _refuse(counts < 0, "has a negative count, {}", counts)
-        _refuse(
-            ~np.isfinite(counts) | (counts != np.rint(counts)),
-            "has a count of {}, which is not a whole number",
-            counts,
-        )
-        if not 0 < counts.sum() <= MAX_TOTAL:
-            raise ValueError(
-                f"The counts must add up to between 1 and {MAX_TOTAL:,}, not {counts.sum():,.0f}."
-            )
-        if not (callable(scheme) or (isinstance(scheme, str) and scheme in SCHEMES)):
-            raise ValueError(
-                f"`scheme` must be one of {', '.join(map(repr, SCHEMES))} or a function of "
-                f"(rng, values), not {scheme!r}."
-            )
-        window = _window(truncation, lower, upper, counts)
-        self.__setstate__(
-            {
-                "lower": lower,
-                "upper": upper,
-                "counts": counts,
-                "truncation": window,
-                "scheme": scheme,
-                "name": name,
-            }
-        )
+        upper = lower if upper is None else column(upper, "upper", size)
+        counts = np.ones(size) if counts is None else column(counts, "counts", size)
+        low, high = _window(truncation, column, size)
+        missing: Any = np.isnan([lower, upper, counts, low, high]).any(axis=0)
+        if missing.all():
+            raise ValueError("Every row has a missing value; pass at least one that is complete.")
+        n_omitted = int(np.nan_to_num(counts[missing], nan=1, posinf=1).sum())
+        lower, upper, counts = np.where(missing, np.c_[[np.nan, np.nan, 0]], [lower, upper, counts])
+        _check_rows(lower, upper, counts)
+        _check_windows(lower, upper, counts, low, high, limits)
+        state = {"lower": lower, "upper": upper, "counts": counts, "truncation": (low, high)}
+        vars(self).update(state, scheme=_checked_scheme(scheme, size), name=name, limits=limits)
+        extras = {"_n_omitted": n_omitted, "_propagates": nan_policy == "propagate"}
+        self.__setstate__(vars(subset(self, ~missing)) | (extras if missing.any() else {}))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -118,7 +120,7 @@ class Observations:
         censored : array_like of bool
             True where `x` is only a bound. For an event indicator, pass ``event == 0``.
         **options
-            `counts`, `truncation` and `scheme`.
+            `counts`, `truncation`, `scheme`, `limits` and `nan_policy`.
 
         Returns
         -------
@@ -130,7 +132,7 @@ class Observations:
         >>> scigof.Observations.right_censored([3, 5, 8], [False, False, True]).upper
         array([ 3.,  5., inf])
         """
-        values, flags = _flagged(x, censored)
+        values, flags = _flagged(x, censored, options)
         return _named(cls(values, np.where(flags, np.inf, values), **options), x)
 
     @classmethod
@@ -152,11 +154,13 @@ class Observations:
         >>> scigof.Observations.left_censored([0.5, 0.8, 2.1], [True, False, False]).lower
         array([-inf,  0.8,  2.1])
         """
-        values, flags = _flagged(x, censored)
+        values, flags = _flagged(x, censored, options)
         return _named(cls(np.where(flags, -np.inf, values), values, **options), x)
 
     @classmethod
-    def binned(cls, counts: Any, edges: Any, **options: Any) -> "Observations":
+    def binned(
+        cls, counts: Any, edges: Any, closed: str = "left", **options: Any
+    ) -> "Observations":
         """Make a table, from what `numpy.histogram` returns.
 
         Parameters
@@ -165,8 +169,11 @@ class Observations:
         edges : array_like
             One more than `counts`, increasing. The ends may be infinite. Finite ones say that no
             value lay beyond them; if such values were left out, pass `truncation`.
+        closed : {"left", "right"}
+            Which edge belongs to a bin, which matters for counts. ``"left"`` follows NumPy: bins
+            are [a, b), and the last is [a, b]. ``"right"`` follows `pandas.cut`: they are (a, b].
         **options
-            `truncation` and `scheme`.
+            `truncation`, `scheme`, `limits` and `nan_policy`. A missing count cannot be omitted.
 
         Returns
         -------
@@ -178,7 +185,16 @@ class Observations:
         >>> scigof.Observations.binned([30, 52, 18], [0, 10, 50, np.inf])
         Observations(n = 100: 18 right-censored, 82 in intervals)
         """
-        totals, ends = _column(counts, "counts"), _column(edges, "edges")
+        if not (isinstance(closed, str) and closed in ("left", "right")):
+            raise ValueError(f"`closed` must be 'left' or 'right', not {closed!r}.")
+        totals, ends = (
+            _column(counts, "counts", nan_policy="omit"),
+            _column(edges, "edges", None, None),
+        )
+        if options.get("nan_policy") != "propagate":
+            _refuse(
+                np.isnan(totals), "has a missing count, and a bin left out would count as empty"
+            )
         if ends.size != totals.size + 1:
             raise ValueError(
                 f"The lengths differ: {totals.size} counts need {totals.size + 1} edges, not "
@@ -190,7 +206,9 @@ class Observations:
             ends[:-1],
             ends[1:],
         )
-        return _named(cls(ends[:-1], ends[1:], counts=totals, **options), counts)
+        table = _named(cls(ends[:-1], ends[1:], counts=totals, **options), counts)
+        vars(table)["_closed"] = closed
+        return table
 
     def __len__(self) -> int:
         return int(self.counts.sum())
@@ -203,6 +221,36 @@ class Observations:
 def _named(data: Observations, source: Any) -> Observations:
     vars(data)["name"] = name_of(source)
     return data
+
+
+def subset(data: Observations, kept: Bools) -> Observations:
+    """Return the rows that are `kept`. They remember their numbers, for messages."""
+    part, window = object.__new__(Observations), data.truncation
+    state = {name: getattr(data, name)[kept] for name in ("lower", "upper", "counts")}
+    if window is not None:
+        window = window[0][kept], window[1][kept]
+        state["truncation"] = window if np.isfinite(window).any() else None
+    if isinstance(data.scheme, np.ndarray):
+        state["scheme"] = data.scheme[kept]
+    if not kept.all():
+        state["_row_numbers"] = row_numbers(data)[kept]
+    part.__setstate__(vars(data) | state)
+    return part
+
+
+def row_numbers(data: Observations) -> Ints:
+    """Return the place of each row in what the user passed."""
+    return vars(data).get("_row_numbers", np.arange(data.lower.size))
+
+
+def missing_rows(data: Observations) -> tuple[int, bool]:
+    """Return how many observations were missing, and whether that makes a result NaN."""
+    return vars(data).get("_n_omitted", 0), vars(data).get("_propagates", False)
+
+
+def closed_on_left(data: Observations) -> bool:
+    """Return whether the rows are NumPy's bins, which hold their lower edges."""
+    return vars(data).get("_closed") == "left"
 
 
 def tally(data: Observations) -> dict[str, int]:
@@ -229,52 +277,87 @@ def as_observations(data: Any) -> Observations | None:
     return Observations(lower, upper)
 
 
-def _column(values: Any, name: str, size: int | None = None) -> Floats:
+def _column(
+    values: Any, name: str, size: int | None = None, nan_policy: str | None = "raise"
+) -> Floats:
     column = as_numbers(values)
     if size is not None and column.size != size:
         raise ValueError(f"The lengths differ: `{name}` has {column.size} entries for {size} rows.")
     if column.size == 0:
         raise ValueError(f"`{name}` is empty; pass at least one row.")
-    _refuse(
-        np.isnan(column),
-        f"has a missing value in `{name}`; drop the row, or write an open end as -inf or inf",
-    )
+    if nan_policy in ("raise", None):
+        mend = "; pass nan_policy='omit', or write an open end as -inf or inf" if nan_policy else ""
+        _refuse(np.isnan(column), f"has a missing value in `{name}`{mend}")
     return column
 
 
-def _flagged(x: Any, censored: Any) -> tuple[Floats, np.ndarray]:
-    values = _column(x, "x")
-    flags = _column(censored, "censored", values.size)
-    _refuse((flags != 0) & (flags != 1), "has `censored` = {}, which must be True or False", flags)
-    return values, flags == 1
-
-
-def _window(
-    truncation: Any, lower: Floats, upper: Floats, counts: Floats
-) -> tuple[Floats, Floats] | None:
-    if truncation is None:
-        return None
-    if not isinstance(truncation, tuple | list) or len(truncation) != 2:
-        raise TypeError("`truncation` must be a pair (low, high), such as (2, np.inf).")
-    low, high = (
-        _column(
-            np.full(lower.size, open_end if end is None else end) if np.ndim(end) == 0 else end,
-            "truncation",
-            lower.size,
-        )
-        for end, open_end in zip(truncation, (-np.inf, np.inf))
-    )
-    _refuse(low >= high, "has its truncation out of order: {} is not below {}", low, high)
-    outside = np.where(lower == upper, lower > high, lower >= high) | (upper < low)
-    shown = np.where(upper < low, upper, lower)
+def _flagged(x: Any, censored: Any, options: dict[str, Any]) -> tuple[Floats, Bools]:
+    """Return the values, with NaN where their flag is missing, and the flags."""
+    nan_policy = check_nan_policy(options.get("nan_policy", "raise"))
+    values = _column(x, "x", None, nan_policy)
+    flags = _column(censored, "censored", values.size, nan_policy)
+    known = ~np.isnan(flags)
     _refuse(
-        outside & (counts > 0),
-        "has the value {}, outside its truncation window from {} to {}",
-        shown,
-        low,
-        high,
+        known & (flags != 0) & (flags != 1),
+        "has `censored` = {}, which must be True or False",
+        flags,
     )
-    return (low, high) if np.isfinite([low, high]).any() else None
+    return np.where(known, values, np.nan), flags == 1
+
+
+def _check_rows(lower: Floats, upper: Floats, counts: Floats) -> None:
+    _refuse(lower > upper, "has its bounds out of order: {} is above {}", lower, upper)
+    _refuse((lower == upper) & np.isinf(lower), "is exactly {}; values must be finite", lower)
+    _refuse(np.isinf(lower) & np.isinf(upper), "has no finite bound, so it says nothing")
+    _refuse(counts < 0, "has a negative count, {}", counts)
+    fractional = np.isinf(counts) | (counts != np.rint(counts))
+    _refuse(fractional, "has a count of {}, which is not a whole number", counts)
+    if not 0 < counts.sum() <= MAX_TOTAL:
+        raise ValueError(
+            f"The counts must add up to between 1 and {MAX_TOTAL:,}, not {counts.sum():,.0f}."
+        )
+
+
+def _window(truncation: Any, column: Callable[..., Floats], size: int) -> list[Floats]:
+    pair = (None, None) if truncation is None else truncation
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise TypeError("`truncation` must be a pair (low, high), such as (2, np.inf).")
+    ends = (open_end if end is None else end for end, open_end in zip(pair, (-np.inf, np.inf)))
+    return [column(np.full(size, e) if np.ndim(e) == 0 else e, "truncation", size) for e in ends]
+
+
+def _check_windows(
+    lower: Floats, upper: Floats, counts: Floats, low: Floats, high: Floats, limits: str
+) -> None:
+    _refuse(low >= high, "has its truncation out of order: {} is not below {}", low, high)
+    # Rounding may take a value past an exact entry time, which only its cell can show.
+    outside = np.where(lower == upper, lower > high, lower >= high) | (upper < low)
+    outside &= (counts > 0) & ((lower < upper) | (limits != "exact"))
+    fault = "has the value {}, outside its truncation window from {} to {}"
+    if limits == "auto" and (outside & (lower == upper)).any():
+        fault += " (if only the values were rounded, pass limits='exact')"
+    _refuse(outside, fault, np.where(upper < low, upper, lower), low, high)
+
+
+def _checked_scheme(scheme: Any, size: int) -> Any:
+    """Return a name or a function as it is, and times by [row, inspection], padded with inf."""
+    if callable(scheme) or (isinstance(scheme, str) and scheme in SCHEMES):
+        return scheme
+    try:
+        rows = list(scheme.to_numpy() if hasattr(scheme, "to_numpy") else scheme)
+        rows = [rows] * size if np.ndim(rows[0]) == 0 else rows
+        lists = [as_numbers(row) for row in rows]
+    except (TypeError, ValueError, IndexError):
+        raise ValueError(
+            f"`scheme` must be one of {', '.join(map(repr, SCHEMES))}, each row's times of "
+            f"inspection, or a function of (rng, values), not {scheme!r:.60}."
+        ) from None
+    if len(lists) != size:
+        raise ValueError(f"The lengths differ: `scheme` has {len(lists)} lists for {size} rows.")
+    times = np.full((size, max(map(len, lists))), np.inf)
+    for row, own in zip(times, lists):
+        row[: own.size] = np.sort(np.where(np.isnan(own), np.inf, own))
+    return times
 
 
 def _refuse(bad: np.ndarray, fault: str, *columns: Floats) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import MAX_OBSERVATIONS, Floats, plural
+from scigof._checks import MAX_OBSERVATIONS, Floats, check_nan_policy, plural
 from scigof._data.columns import as_column, as_floats, name_of
-from scigof._data.observations import Observations, as_observations
+from scigof._data.observations import Observations, as_observations, missing_rows, subset
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Sample:
         """Whether one value for each observation says everything."""
         data = self.observations
         return data is None or not (
-            data.truncation or callable(data.scheme) or (data.lower != data.upper).any()
+            data.truncation or not isinstance(data.scheme, str) or (data.lower != data.upper).any()
         )
 
     def expanded(self) -> "Sample":
@@ -57,19 +57,21 @@ def check_total(total: int) -> None:
         )
 
 
-def check_nan_policy(nan_policy: str) -> str:
-    if nan_policy not in ("raise", "omit", "propagate"):
-        raise ValueError(f"`nan_policy` must be 'raise', 'omit' or 'propagate': {nan_policy!r}.")
-    return nan_policy
-
-
 def as_sample(data: Any, nan_policy: str = "raise") -> Sample:
     """Check `data` and convert it to a `Sample`."""
     check_nan_policy(nan_policy)
     observations = as_observations(data)
     if observations is not None:
-        bounds = np.union1d(observations.lower, observations.upper)
-        return Sample(bounds[np.isfinite(bounds)], observations.name, observations=observations)
+        present, width = observations.counts > 0, observations.upper - observations.lower
+        bounds = np.union1d(observations.lower[present], observations.upper[present])
+        if (width == 0)[present].any() and not (np.isfinite(width) & (width > 0)).any():
+            observations = subset(observations, present)  # only empty bins tell of the design
+        return Sample(
+            bounds[np.isfinite(bounds)],
+            observations.name,
+            *missing_rows(observations),
+            observations,
+        )
     column = as_column(data)
     n_omitted = 0
     if np.ma.isMaskedArray(data):

@@ -75,6 +75,7 @@ class Family:
     angular = False
     has_density = True
     has_estimator = False  # whether `fit` is a dedicated estimator, not the general solver
+    own_fit = False  # whether `fit` is the user's, which takes only exact values
     has_far_quantiles = False  # whether `isf` is accurate in the far tail
     trusted = False  # whether its CDF is our own, so that its values need no checking
     discrete = False

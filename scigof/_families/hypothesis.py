@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,9 @@ class Hypothesis:
     def fit(self, x: Floats, start: Params | None = None) -> Fits:
         """Estimate the free parameters of each sorted row."""
         return self.family.fit(x, self.known, start)
+
+    def noting(self, *notes: str) -> "Hypothesis":
+        return replace(self, notes=(*self.notes, *notes))
 
     def lattice(self) -> Cells:
         """Return the cells of a discrete family, which depend only on `loc`."""

@@ -324,6 +324,8 @@ class Zipf(ScipyFamily):
 class OwnFit(ScipyFamily):
     """A user's SciPy subclass that overrides `fit`, which is then used as the estimator."""
 
+    own_fit = True
+
     def __init__(self, dist: Any) -> None:
         super().__init__(dist)
         self.maximum_likelihood = bool(getattr(dist, "maximum_likelihood", False))

@@ -45,7 +45,9 @@ def log_probability(family: Family, lower: Floats, upper: Floats, params: Params
     """Return log P(lower < X <= upper)."""
     below, above = np.broadcast_arrays(cdf_at(family, lower, params), cdf_at(family, upper, params))
     logs = np.log(np.maximum(above - below, 0.0))
-    for side, far in enumerate((above < 1e-100, below > 0.999)):
+    # Our own CDFs are right to the last digit, so they can resolve all but tiny upper cells.
+    imprecise = (below > 0.999) & (above - below < (1e-5 if family.trusted else 1.0))
+    for side, far in enumerate((above < 1e-100, imprecise)):
         far = far & (lower < upper)
         if far.any():
             own = at_entries(params, far.shape, far)

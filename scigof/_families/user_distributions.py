@@ -93,6 +93,7 @@ class UserFamily(_Delegate):
         self.param_names = self.shape_names = tuple(source.param_names)
         self.maximum_likelihood = bool(getattr(source, "maximum_likelihood", False))
         self.has_density, self.has_estimator = hasattr(source, "logpdf"), hasattr(source, "fit")
+        self.own_fit = self.has_estimator
 
     def _call(self, method: str, x: Floats, params: Params) -> Floats:
         """Return NaN for trial parameters that the user's function refuses with `ValueError`."""

@@ -160,10 +160,6 @@ class Model(Sampler):
         """Summaries of each sample's fit, on which its statistics are to be conditioned."""
         return np.empty((draw.size, self.n_covariates))
 
-    def fitted_sample(self) -> tuple[Family, Any] | tuple[None, None]:
-        """The family and the data that a `FitResult` evaluates and draws, if there is one law."""
-        return None, None
-
     def recipe(self) -> dict[str, Any]:
         """What rebuilds this model, in plain values; see `rebuild`."""
         raise NotImplementedError

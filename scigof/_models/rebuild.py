@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from scigof._data.cells import cells_from_plain
+from scigof._data.reading import Reading
 from scigof._data.recording import Recording
-from scigof._data.rounding import Rounding
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
@@ -21,14 +21,23 @@ Recipe = dict[str, Any]
 def _sample(recipe: Recipe, summary: Summary) -> Model:
     values, cells = recipe["values"], cells_from_plain(recipe["cells"])
     hypothesis = Hypothesis.from_plain(recipe["hypothesis"], values)
-    return assemble(hypothesis, values, cells, recipe["params"], Status[recipe["status"]], summary)
+    status, direction = Status[recipe["status"]], recipe.get("rounding", "nearest")
+    return assemble(hypothesis, values, cells, recipe["params"], status, summary, direction)
 
 
 def _recorded(recipe: Recipe, summary: Summary) -> Model:
-    data, cells = recipe["observations"], cells_from_plain(recipe["cells"])
+    data, reading = recipe["observations"], Reading.from_plain(recipe)
     hypothesis = Hypothesis.from_plain(recipe["hypothesis"], data.lower[np.isfinite(data.lower)])
-    recording = Recording(data, Rounding.of(cells, recipe["rounding"]), recipe["edge"])
-    return RecordedModel(hypothesis, recording, recipe["params"], summary, recipe["tabulated"])
+    if "ways" not in recipe and reading.grid is not None and not reading.grid.discrete:
+        # Before `limits`, a limit that all censored rows share took its whole cell along.
+        for side, open_end, bound in ((1, data.upper, data.lower), (-1, data.lower, data.upper)):
+            limits = np.unique(bound[np.isinf(open_end)])
+            if limits.size == 1 and reading.on_grid(limits):
+                reading = reading.with_ways(side, "rounded", "recorded")
+    recording, status = Recording(data, reading, recipe["edge"]), recipe.get("status", "MAXIMUM")
+    return RecordedModel(
+        hypothesis, recording, recipe["params"], summary, recipe["tabulated"], Status[status]
+    )
 
 
 def _regression(recipe: Recipe, summary: Summary) -> Model:

@@ -7,7 +7,8 @@ from scipy import stats
 
 from scigof._checks import LEAST_PVALUE, Floats
 from scigof._families.family import Status
-from scigof._models.sample.exact import SampleModel
+from scigof._models.sample.likelihoods import OneSample
+from scigof._models.sample.recorded import RecordedModel
 from scigof._nulls.asymptotic_laws import EDF_STATISTICS, asymptotic_law
 from scigof._nulls.problem import Problem, inside
 from scigof._nulls.protocol import Calibration, NullProblem
@@ -71,7 +72,7 @@ def calibrate_by_law(problem: Problem, corrected: bool = True) -> list[Calibrati
         raise ValueError(
             f"There is no valid asymptotic law {obstacle}. Use null={simulation} or 'auto'."
         )
-    assert isinstance(model, SampleModel)
+    assert isinstance(model, OneSample)
     if problem.measure.name == "ks":
         law, method = stats.kstwo(problem.n), "exact law"
     else:
@@ -90,7 +91,7 @@ def measured_as_accurate(problem: Problem) -> bool:
     if problem.n < _MEASURED_FROM_N or problem.measure.code not in _MEASURED_STATISTICS:
         return False
     with np.errstate(all="ignore"):
-        if not isinstance(model, SampleModel) or _obstacle(problem) is not None:
+        if not isinstance(model, OneSample) or _obstacle(problem) is not None:
             return False
     return not problem.estimated or model.hypothesis.family.key in _MEASURED_FAMILIES
 
@@ -101,12 +102,10 @@ def _obstacle(problem: Problem) -> str | None:
         return f"for {test.name!r}"
     if weights is None and test.code not in EDF_STATISTICS and test.name != "ks":
         return f"for {test.name!r}"
-    if not isinstance(model, SampleModel):
-        return (
-            "for censored, truncated or binned data"
-            if model.recorded
-            else "for regression residuals"
-        )
+    if not isinstance(model, OneSample):
+        return "for regression residuals"
+    if isinstance(model, RecordedModel) and (model.tabulated or not model.recording.is_complete):
+        return "for censored, truncated or binned data"
     if problem.n < _LEAST_N and test.name != "ks":
         return f"for fewer than {_LEAST_N} observations"
     if model.hypothesis.family.discrete:
@@ -120,7 +119,7 @@ def _obstacle(problem: Problem) -> str | None:
     return _irregularity(model)
 
 
-def _irregularity(model: SampleModel) -> str | None:
+def _irregularity(model: OneSample) -> str | None:
     family, known = model.hypothesis.family, model.hypothesis.known
     if not family.maximum_likelihood:
         return "unless the family declares `maximum_likelihood = True`"
@@ -132,7 +131,7 @@ def _irregularity(model: SampleModel) -> str | None:
     return None
 
 
-def _too_coarse(problem: Problem, model: SampleModel) -> bool:
+def _too_coarse(problem: Problem, model: OneSample) -> bool:
     """Return whether rounding moves the statistic by more than a few hundredths of its spread."""
     assert model.cells is not None
     n, weights = problem.n, problem.battery.weights[0]

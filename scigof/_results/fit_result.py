@@ -2,20 +2,24 @@
 
 from collections import namedtuple
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import asdict, dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.interval_rows import Rows
-from scigof._data.observations import as_observations
-from scigof._data.recording import rows_as_given
+from scigof._data.reading import Reading
+from scigof._data.recording import Recording
+from scigof._data.rounding import Rounding
+from scigof._data.sample import as_sample
 from scigof._families.family import Family
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import as_family
 from scigof._models.model import Model, Summary
+from scigof._models.rebuild import Recipe, rebuild
+from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, log_likelihood
 from scigof._pickling import FORMAT, can_pickle, check_format
 from scigof._results.plots.fit import plot_fit
 
@@ -38,15 +42,15 @@ def _through_a_fit(params: Any) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class FitResult:
-    """The distribution that the data were tested against.
+    """A fitted distribution, from `fit` or from a test.
 
     Attributes
     ----------
     params : named tuple
         All parameters, known and estimated, in SciPy's order.
     success : bool
-        Whether the estimator reached its solution. A test raises an error rather than use a
-        failed fit, so this is False only when `nan_policy` propagates a NaN.
+        Whether the estimator reached its solution. A failed fit raises `FitError`,
+        so this is False only when `nan_policy` propagates a NaN.
     message : str
         How the fit ended, such as at a limit of the family.
 
@@ -63,6 +67,40 @@ class FitResult:
     message: str
     _family: Family | None = field(default=None, repr=False, compare=False)
     _data: Floats | Rows | None = field(default=None, repr=False, compare=False)
+    _source: Model | Recipe | None = field(default=None, repr=False, compare=False)
+    _summary: Summary | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def _model(self) -> OneSample | None:
+        model = self._source
+        if isinstance(model, dict) and self._summary is not None:
+            model = rebuild(model, self._summary)
+        return model if isinstance(model, OneSample) else None
+
+    @property
+    def distribution(self) -> Any:
+        """The fitted law, as a frozen distribution. It is None for the fit of a regression."""
+        return None if self._family is None else self._family.frozen(tuple(self.params))
+
+    @cached_property
+    def _criteria(self) -> tuple[float, float]:
+        if (model := self._model) is None:
+            return np.nan, np.nan
+        return criteria(best_likelihood(model)[1], len(model.hypothesis.free), model.n)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion, as in `compare`; NaN if there is no likelihood.
+
+        It takes the likelihood at its maximum, which `params` may narrowly miss: an estimated edge
+        is kept off the data, and some families keep their textbook estimates on rounded values.
+        """
+        return self._criteria[0]
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion, with the likelihood of `aic`."""
+        return self._criteria[1]
 
     def nllf(self, params: Iterable[float] | None = None, data: Any = None) -> float:
         """Return the negative log-likelihood.
@@ -72,13 +110,14 @@ class FitResult:
         params : tuple, optional
             Parameters to use in place of the fitted ones.
         data : array_like or Observations, optional
-            Data to use in place of the tested ones.
+            Data to use in place of the fitted ones. Values that lie in the same cells are taken
+            as rounded alike, and others as exact.
 
         Returns
         -------
         float
-            NaN if the distribution was given without a density. For censored, truncated or
-            binned data it is that of the data as recorded.
+            NaN if the distribution was given without a density. A rounded, censored or binned
+            value contributes the probability of its interval.
 
         Examples
         --------
@@ -89,16 +128,21 @@ class FitResult:
         """
         if self._family is None:
             raise ValueError("This fit holds no distribution of a single sample to evaluate.")
-        member, recorded = tuple(self.params if params is None else params), as_observations(data)
-        if recorded is not None:
-            data = rows_as_given(
-                recorded, self._family.lattice(member) if self._family.discrete else None
-            )
-        data = self._data if data is None else data
+        member = tuple(self.params if params is None else params)
+        sample = None if data is None else as_sample(data, "propagate")
+        if sample is not None and sample.propagates_nan:
+            return np.nan
+        if self._model is not None and "_stored_alone" not in vars(self):
+            return -log_likelihood(self._model, member, sample)
+        # A fit that was stored without its model knows its rows, but not their cells.
+        family, rows = self._family, self._data if sample is None else sample.values
         with np.errstate(all="ignore"):
-            if isinstance(data, Rows):
-                return -RecordedLikelihood.of_rows(self._family, data).total(member)
-            return float(-self._family.logpdf(np.asarray(data, dtype=float), member).sum())
+            if sample is not None and sample.observations is not None:
+                rounding = Rounding(family.lattice(member)) if family.discrete else None
+                rows = Recording(sample.observations, Reading(rounding)).observed
+            if isinstance(rows, Rows):
+                return -RecordedLikelihood.of_rows(family, rows).total(member)
+            return float(-family.logpdf(np.asarray(rows), member).sum())
 
     def plot(self, ax: Any = None, *, plot_type: str = "hist") -> Any:
         """Compare the data with the fit, as SciPy's ``FitResult.plot`` does.
@@ -127,7 +171,10 @@ class FitResult:
         return plot_fit(self._family, tuple(self.params), data, plot_type, ax)
 
     def __getstate__(self) -> dict[str, Any]:
-        family = self._family and self._family.to_plain()
+        family, source = self._family and self._family.to_plain(), self._source
+        if isinstance(source, Model):
+            source = source.recipe()
+        whole = can_pickle(family) and can_pickle(source)
         return {
             "format": FORMAT,
             "params": self.params._asdict(),
@@ -135,6 +182,9 @@ class FitResult:
             "message": self.message,
             "family": family if can_pickle(family) else None,
             "data": vars(self._data) if isinstance(self._data, Rows) else self._data,
+            "model": source if whole and "_stored_alone" not in vars(self) else None,
+            "summary": self._summary and asdict(self._summary),
+            "criteria": vars(self).get("_criteria") if whole else self._criteria,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -148,14 +198,29 @@ class FitResult:
             message=state["message"],
             _family=None if family is None else as_family(family, values)[0],
             _data=data,
+            _source=state.get("model"),
+            _summary=Summary(**state["summary"]) if state.get("summary") else None,
         )
+        if state.get("criteria"):
+            vars(self)["_criteria"] = state["criteria"]
 
     def __copy__(self) -> "FitResult":
-        return replace(self)
+        twin = object.__new__(FitResult)
+        vars(twin).update(vars(self))
+        return twin
+
+
+def lend_model(fit: FitResult, source: Model | Recipe | None, summary: Summary) -> None:
+    """Give a fit that was stored without its model that of its test. Its `nllf` stays as it was."""
+    if vars(fit).get("_source") is None and vars(fit).get("_family") is not None:
+        vars(fit).update(_source=source, _summary=summary, _stored_alone=True)
 
 
 def fit_result_of(summary: Summary, model: Model | None) -> FitResult:
     params = named_params(summary.params, summary.params.values())
     if model is None:
         return FitResult(params, False, summary.message)
-    return FitResult(params, True, summary.message, *model.fitted_sample())
+    if not isinstance(model, OneSample):
+        return FitResult(params, True, summary.message)
+    family, data = model.fitted_sample()
+    return FitResult(params, True, summary.message, family, data, model, summary)

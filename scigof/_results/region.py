@@ -130,11 +130,13 @@ def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
     surplus = (implied - due)[end] - (implied - due)[start]
     if not np.isfinite(rows.upper - rows.lower).any():  # every row is censored
         observed = np.rint((implied[end] - implied[start]) % total)
+    if law.discrete:
+        high = np.floor(high)
     if start and law.discrete:
         low = np.floor(low) + 1
     elif start and (lower == upper).any():
         low = np.nextafter(low, np.inf)
-    return Region(float(low), float(high), int(observed), float(max(observed - surplus, 0.0)))
+    return Region(float(low), float(high), round(observed), float(max(observed - surplus, 0.0)))
 
 
 def _worst_arc(
@@ -159,7 +161,7 @@ def _worst_arc(
     for length in lengths[lengths < size].tolist():
         starts = np.append(np.arange(0, size, max(1, length // _STARTS_PER_LENGTH)), size - length)
         probability = np.clip(laps[starts + length] - laps[starts], 1e-300, 1.0)
-        share = (totals[starts + length] - totals[starts]) / total
+        share = np.clip((totals[starts + length] - totals[starts]) / total, 0.0, 1.0)
         deviance = special.rel_entr(share, probability) + special.rel_entr(
             1 - share, 1 - probability
         )

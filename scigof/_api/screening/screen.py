@@ -9,10 +9,10 @@ from scipy import stats
 from scigof._api.classes.omnibus import as_test
 from scigof._api.screening.rows import Screen
 from scigof._api.screening.samples import split
-from scigof._checks import MAX_SIMULATIONS, check_count
+from scigof._checks import MAX_SIMULATIONS, check_count, check_nan_policy
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
-from scigof._data.sample import as_sample, check_nan_policy
+from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_hypothesis
 from scigof._nulls.engine import Engine
 from scigof._nulls.stopping import Stopping

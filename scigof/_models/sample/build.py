@@ -1,26 +1,35 @@
-"""Put a sample and a hypothesis together, in the model that suits how it was recorded."""
+"""Put a sample and a hypothesis together, in the model that suits how it was recorded.
+
+There are two routes. The *textbook* route fits the density to the values as they stand, and the
+*interval* route fits the probabilities of the rows' intervals. No fit's outcome chooses the route.
+"""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from scigof._checks import FitError
-from scigof._data.cells import Grid, LocalCells
-from scigof._data.observations import Observations
-from scigof._data.recording import Recording, cells_of
-from scigof._data.resolution import check_resolution
+from scigof._checks import FitError, plural
+from scigof._data.angles import unroll
+from scigof._data.cells import Cells, Duplicates, Grid
+from scigof._data.recording import cells_of
+from scigof._data.resolution import check_resolution, find_cells
 from scigof._data.rounding import Rounding, check_rounding
-from scigof._data.sample import Sample, check_total
-from scigof._families.family import Fits, Known
-from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
+from scigof._data.sample import Sample
+from scigof._families.angles import TURN
+from scigof._families.family import Family, Known
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.cdf_checks import check_cdf
-from scigof._models.model import Model
-from scigof._models.sample.fit_summary import PROPAGATED_NAN, FailedFit, fit_and_summarize
-from scigof._models.sample.impossible import impossible, impossible_note
-from scigof._models.sample.recorded import RecordedModel, enough_to_fit
-from scigof._models.sample.uncensored import lattice, plain_model
+from scigof._models.sample.exact import SampleModel
+from scigof._models.sample.fit_summary import PROPAGATED_NAN, little_to_test
+from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.recorded_fit import recorded_model
+from scigof._models.sample.uncensored import plain_model
+
+_SEVERAL_TURNS = (
+    "the angles span more than one turn, and were wrapped; for degrees, pass "
+    "known_params={'scale': 180 / np.pi}"
+)
+_HEAVY = 2.5  # below this tail index, 70% of the values in one cell draw the scale to zero
 
 
 @np.errstate(all="ignore")
@@ -30,121 +39,125 @@ def build_model(
     resolution: Any = "auto",
     rounding: str = "nearest",
     tabulated: bool = False,
-) -> Model:
-    """`tabulated` says that the statistic needs only the counts, if the data make a table."""
+    tested: bool = True,
+) -> SampleModel | RecordedModel:
+    """Fit a sample. `tabulated` says that the statistic needs only the counts in a table."""
     step, family = check_resolution(resolution), hypothesis.family
     if sample.propagates_nan:
         raise ValueError(PROPAGATED_NAN)
     if check_rounding(rounding) != "nearest" and (family.discrete or family.angular):
         raise ValueError(f"`rounding` does not apply to {family.name}; leave it at 'nearest'.")
-    if not family.angular and (tabulated or rounding != "nearest" or not sample.is_plain):
-        recording = recording_of(hypothesis, sample.as_observations(), step, rounding)
-        directed = rounding != "nearest" and recording.rounding is not None
-        if directed or (tabulated and recording.is_table) or not sample.is_plain:
-            return recorded_model(hypothesis, sample, recording, tabulated and recording.is_table)
+    if family.angular:
+        hypothesis, sample = _unrolled(hypothesis, sample, step)
+    if sample.is_plain:
+        _check_size(hypothesis, sample)
+    cells = _find_cells(hypothesis, sample, step, rounding)
+    if sample.is_plain and cells is not None and not family.discrete:
+        hypothesis, cells = _with_cells_to_test(hypothesis, sample, cells, inferred=step is None)
+    if not sample.is_plain or not _is_textbook(hypothesis, cells, rounding, tabulated):
+        return recorded_model(hypothesis, sample, Rounding.of(cells, rounding), tabulated, tested)
+    return plain_model(hypothesis, sample.expanded(), cells, rounding, inferred=step is None)
+
+
+def _is_textbook(hypothesis: Hypothesis, cells: Cells | None, rounding: str, table: bool) -> bool:
+    """Return whether a complete sample with these cells takes the textbook route."""
+    family = hypothesis.family
+    if cells is None or family.angular:
+        return True
+    if family.own_fit and hypothesis.free:
+        return rounding == "nearest" or isinstance(cells, Grid)
+    if rounding != "nearest":
+        return False
+    if isinstance(cells, Duplicates):
+        return True
+    if table and Rounding(cells).is_grid:
+        return False
+    return family.discrete or not can_follow_rounding(hypothesis)
+
+
+def can_follow_rounding(hypothesis: Hypothesis) -> bool:
+    """Return whether the free parameters could raise a spike or an edge on a repeated value."""
+    family, known = hypothesis.family, hypothesis.known
+    if not hypothesis.free:
+        return False
+    if family.rugged:
+        return True
+    if known.keys() >= set(family.shape_names):
+        shapes = {name: known[name] for name in family.shape_names}
+        heavy = family.remembered("heavy", shapes, lambda _: _has_heavy_tail(family, shapes))
+        return heavy and family.frees(known)[1]
+    # Our own estimators on a fixed support solve a concave problem, whatever the ties.
+    bounded = family.bounded_sides(known)
+    on_fixed_support = bounded.any() and not (family.movable_edges(known) & bounded).any()
+    return not (family.has_estimator and on_fixed_support and family.key != "genpareto")
+
+
+def _has_heavy_tail(family: Family, shapes: Known) -> bool:
+    if not family.location_scale:
+        return False
+    levels = np.array([0.5, 1e-3, 1e-5, 1 - 1e-3, 1 - 1e-5])
+    median, *rest = family.ppf(levels, (*shapes.values(), 0.0, 1.0))
+    near, far = np.abs(np.reshape(rest, (2, 2)) - median).T
+    return bool((far > near * 100 ** (1 / _HEAVY)).any())
+
+
+def _unrolled(
+    hypothesis: Hypothesis, sample: Sample, step: float | None
+) -> tuple[Hypothesis, Sample]:
     if not sample.is_plain:
         raise ValueError(
-            f"{family.name} is for angles, which cannot be censored, truncated or binned here. "
-            "Pass the middle of each sector as a value, with its count."
+            f"{hypothesis.family.name} is for angles, which cannot be censored, truncated or "
+            "binned here. Pass the middle of each sector as a value, with its count."
         )
-    try:
-        return plain_model(hypothesis, sample.expanded(), step)
-    except FailedFit:
-        # A density can collapse onto tied values. The probabilities of their cells cannot.
-        recording = recording_of(hypothesis, sample.as_observations(), step, rounding)
-        cells = recording.cells
-        if cells is None or isinstance(cells, LocalCells) or family.discrete or family.angular:
-            raise
-        return recorded_model(hypothesis, sample, recording, False)
+    sample, turn = sample.expanded(), TURN * hypothesis.known["scale"]
+    if np.ptp(sample.values) > 1.05 * turn:
+        hypothesis = hypothesis.noting(_SEVERAL_TURNS)
+    return hypothesis, replace(sample, values=unroll(sample.values, turn, step))
 
 
-def recording_of(
-    hypothesis: Hypothesis, data: Observations, step: float | None, direction: str
-) -> Recording:
+def _find_cells(
+    hypothesis: Hypothesis, sample: Sample, step: float | None, rounding: str
+) -> Cells | None:
+    if hypothesis.family.discrete:
+        if step not in (None, 0, 1):
+            raise ValueError(
+                "A discrete distribution has its own cells; leave `resolution` at 'auto'."
+            )
+        return hypothesis.lattice()
     edges = hypothesis.family.fixed_support(hypothesis.known)
-    discrete = hypothesis.family.discrete
-    cells = lattice(hypothesis, step) if discrete else cells_of(data, step, direction, edges)
-    return Recording(data, Rounding.of(cells, direction), -np.inf if discrete else edges[0])
+    if sample.observations is not None:
+        return cells_of(sample.observations, step, rounding, edges)
+    return find_cells(np.sort(sample.values), step, edges, rounding != "nearest")
 
 
-def starting_in_its_cell(hypothesis: Hypothesis, recording: Recording) -> Hypothesis:
-    """Read a `loc` that equals the threshold as the recorded value that it is.
-
-    Magnitudes kept from 2.0 up begin at 1.95, and so does a law that is said to begin at 2.0.
-    """
-    loc, truncation = hypothesis.known.get("loc"), recording.data.truncation
-    family = hypothesis.family
-    if not loc or truncation is None or recording.windows is None or family.discrete:
-        return hypothesis
-    start = float(recording.windows[0][0])
-    at_threshold = (truncation[0] == loc).all() and family.fixed_support(hypothesis.known)[0] == loc
-    if not at_threshold or start >= loc or recording.rounding is None:
-        return hypothesis
-    note = f"loc = {loc:.6g} is the threshold, whose cell begins at {start:.6g}; so does the law"
-    return replace(
-        hypothesis, known={**hypothesis.known, "loc": start}, notes=(*hypothesis.notes, note)
+def _with_cells_to_test(
+    hypothesis: Hypothesis, sample: Sample, cells: Cells, inferred: bool
+) -> tuple[Hypothesis, Cells]:
+    """Refuse to infer cells so wide that any data would fit, and remark on such stated ones."""
+    free = len(hypothesis.free)
+    filled = np.unique(cells.number(sample.values)).size
+    if not free or filled > free + 1 or filled == sample.size:
+        return hypothesis, cells
+    if not (inferred and filled <= max(free, 2)):
+        return hypothesis.noting(little_to_test(filled, free)), cells
+    gap = float(np.diff(cells.value(np.unique(cells.number(sample.values)))).min())
+    note = (
+        f"the data take only {filled} distinct values, which no continuous law does; rounding "
+        f"would excuse any such data, so they were read to a tenth of their gap. If they were "
+        f"rounded that coarsely, pass resolution={gap:.6g}"
     )
+    return hypothesis.noting(note), Grid(gap / 10, float(sample.values.min()))
 
 
-def recorded_model(
-    hypothesis: Hypothesis, sample: Sample, recording: Recording, tabulated: bool
-) -> RecordedModel:
-    if not tabulated:
-        check_total(sample.size)
-    hypothesis = starting_in_its_cell(hypothesis, recording)
-    family, rows = hypothesis.family, recording.observed
-    notes, ruled_out = recording.notes(), _impossible_rows(hypothesis, recording)
-    likelihood = RecordedLikelihood.of_rows(family, rows)
-    if hypothesis.free:
-        _check_enough(hypothesis, recording, likelihood)
-
-    def fit(held: Known, guessed: Known) -> Fits:
-        return fit_recorded(likelihood, held, guessed)
-
-    params, status, summary = fit_and_summarize(
-        hypothesis, sample, fit, notes + [ruled_out] * bool(ruled_out)
-    )
-    if not ruled_out:
-        bounds = np.union1d(*rows.inside())
-        check_cdf(family, bounds[np.isfinite(bounds)], params)
-    cells = recording.cells
-    summary = replace(
-        summary,
-        n_ties=recording.n_ties,
-        resolution=cells.step if isinstance(cells, Grid) else None,
-        impossible=bool(ruled_out),
-    )
-    return RecordedModel(hypothesis, recording, params, summary, tabulated, status)
-
-
-def _impossible_rows(hypothesis: Hypothesis, recording: Recording) -> str:
-    """Return a note that names the impossible rows, or "" if there are none."""
-    family, data = hypothesis.family, recording.data
-    lower, upper = (bound[0] for bound in recording.by_row.inside())
-    if family.discrete:  # a value off the lattice has no cell
-        lower, upper = (np.where(data.lower == data.upper, data.lower, b) for b in (lower, upper))
-    rows = np.flatnonzero(impossible(hypothesis, lower, upper) & (data.counts > 0))
-    above = data.lower[rows] >= family.fixed_support(hypothesis.known)[1]
-    shown = np.where(above, data.lower[rows], data.upper[rows])
-    return impossible_note(hypothesis, shown, f"From row {rows[0]}: ") if rows.size else ""
-
-
-def _check_enough(
-    hypothesis: Hypothesis, recording: Recording, likelihood: RecordedLikelihood
-) -> None:
-    free, name, rows = len(hypothesis.free), hypothesis.family.name, recording.observed
-    bounds = np.union1d(rows.lower, rows.upper)
-    if recording.scheme.edges is not None:
-        bounds = recording.scheme.edges
-    low, high = hypothesis.family.fixed_support(hypothesis.known)
-    cuts = int(((bounds > low - hypothesis.family.discrete) & (bounds < high)).sum())
-    if not enough_to_fit(rows, free, recording.inspected)[0] or (
-        recording.inspected and cuts <= free
-    ):
-        kind = "distinct inspection times or bins" if recording.inspected else "uncensored rows"
+def _check_size(hypothesis: Hypothesis, sample: Sample) -> None:
+    count, name, x = len(hypothesis.free), hypothesis.family.name, sample.values
+    if sample.size <= count:
         raise FitError(
-            f"There are too few {kind} to fit {name} and test it: estimating {free} of its "
-            f"parameters takes more than {free}. Add data, or pass `known_params`."
+            f"The sample is too short: estimating {plural(count, 'parameter')} of {name} takes at "
+            f"least {count + 1} observations, not {sample.size}. Add data, or pass `known_params`."
         )
-    if not hypothesis.family.has_density and likelihood.as_points.any():
-        raise FitError(f"{name} needs a `logpdf` to be fitted to censored or truncated data.")
+    if count and x.min() == x.max() and not hypothesis.family.discrete:
+        raise FitError(
+            f"The data are constant (every value is {x[0]:.6g}), so {name} cannot be fitted. "
+            "Check that this is the right column, or record it to more digits."
+        )

@@ -1,4 +1,4 @@
-"""Replicates for exact data in which a few values are repeated.
+"""Replicates for exact data in which some values are repeated.
 
 Local cells are fitted to the data's own gaps, so they keep the data's smallest gaps and would blur
 those of replicates. Here each replicate has as many repeated values, and local cells of its own.
@@ -18,23 +18,28 @@ from scigof._models.sample.exact import draw_of, refit
 from scigof._models.uniforms import Uniforms, with_far_tails
 
 
-def few_repeated(counts: Ints) -> int:
-    """Return how many values are repeated, or 0 if they are so many as to suggest rounding."""
-    n, repeated = int(counts.sum()), int((counts > 1).sum())
-    return repeated if repeated <= max(1, n // 20) and counts.size >= max(0.8 * n, 4) else 0
+def multiplicities(counts: Ints) -> Ints:
+    """Return how often each repeated value occurs, less any heap that chance would not make."""
+    repeated = counts[counts > 1]
+    if repeated.size == 0:
+        return repeated
+    # If each repeat is as likely as the first, a larger count is expected in 1 sample of 20.
+    most = np.ceil(np.log(20 * counts.size) / np.log(counts.size / repeated.size))
+    return np.minimum(repeated, max(2, int(most)))
 
 
 def draw_with_duplicates(
     hypothesis: Hypothesis,
     member: Params,
-    repeated: int,
+    repeats: Ints,
     rng: np.random.Generator,
     shape: tuple[int, int],
 ) -> Draw:
-    """Each repeat is a pair, so that a heap in the data still stands out."""
+    """Return refitted replicates in which as many values occur as often as `repeats` says."""
     family = hypothesis.family
     x = np.asarray(family.sample(rng, shape, member), dtype=float)
-    x[:, :repeated] = x[:, -repeated:]
+    copied = np.repeat(-1 - np.arange(repeats.size), repeats - 1)
+    x[:, : copied.size] = x[:, copied]
     x.sort()
     kept, params = refit(hypothesis, x, member)
     x = x[kept]
@@ -43,7 +48,10 @@ def draw_with_duplicates(
         widths = local_widths(x)
         runs = Runs(widths > 0)
         # An end has the width of the nearest gap, past any tie.
-        ends = [np.where(w[:, :1] > 0, w[:, :1], w[:, 1:2]) for w in (widths, widths[:, ::-1])]
+        ends = [
+            np.take_along_axis(w, (w > 0).argmax(axis=1)[:, None], 1)
+            for w in (widths, widths[:, ::-1])
+        ]
         halves = np.hstack([ends[0], widths, ends[1]]) / 2
         lower = x - runs.expand(halves[:, :-1].ravel()[runs.starts])
         upper = x + runs.expand(halves[:, 1:].ravel()[runs.starts + runs.lengths - 1])

@@ -26,8 +26,11 @@ _MESSAGES = {
 }
 
 
-class FailedFit(FitError):
-    """The estimator found no solution for the user's own data."""
+def little_to_test(cells: int, free: int) -> str:
+    return (
+        f"the data fill only {plural(cells, 'cell')}, which leaves little or nothing to test "
+        f"after fitting {plural(free, 'parameter')}"
+    )
 
 
 def fit_and_summarize(
@@ -57,14 +60,16 @@ def _fitted(
     fits = fit(held, {**hypothesis.supplied, **hypothesis.guessed})
     if fits.succeeded[0]:
         return tuple(fits.params[0].tolist()), Status(int(fits.status[0]))
-    if family.discrete:
+    if family.own_fit:
+        cause = "Its own `fit` raised an error, or gave estimates that are not finite."
+    elif family.discrete:
         cause = "Counts that all sit at one end of the support leave nothing to test; freeze it."
     else:
         cause = (
             "Try fixing a parameter with `known_params` (often {'loc': 0}), a start in "
             "`guessed_params`, or another family; look for outliers or a much repeated value."
         )
-    raise FailedFit(f"The fit of {family.name} to the data failed. {cause}")
+    raise FitError(f"The fit of {family.name} to the data failed. {cause}")
 
 
 def nan_summary(hypothesis: Hypothesis, sample: Sample) -> Summary:

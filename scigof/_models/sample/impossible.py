@@ -17,6 +17,10 @@ def impossible(hypothesis: Hypothesis, lower: Floats, upper: Floats) -> Bools:
     if family.discrete:
         off_lattice = ~hypothesis.lattice().holds(np.where(exact, lower, 0.0))
         outside = (upper < low) | np.where(exact, off_lattice | (lower > high), lower >= high)
+        first, last = (
+            np.floor(hypothesis.lattice().position(end) + 1e-9) for end in (lower, upper)
+        )
+        outside |= ~exact & (first == last)  # no count lies between them
     else:
         # The edge of a cell is computed, so it may overlap the support by rounding error alone.
         slack = 0.0 if lower is upper else 1e-6 * np.nan_to_num(upper - lower, posinf=0.0)

@@ -47,7 +47,10 @@ def _far_logs(family: Family, rows: Rows, params: Params, far: np.ndarray, side:
     low, high = (np.broadcast_to(end, rows.lower.shape)[0, far] for end in _windows(rows))
     lower, upper = (end[0, far] for end in rows.inside())
     pairs = ((upper, high), (lower, high)) if side else ((low, lower), (low, upper))
-    counts, seen = rows.counts[0, far].astype(np.intp), log_probability(family, low, high, params)
+    counts, seen = (
+        np.ceil(rows.counts[0, far]).astype(np.intp),
+        log_probability(family, low, high, params),
+    )
     outer, inner = (
         np.repeat(log_probability(family, *pair, params) - seen, counts) for pair in pairs
     )

@@ -1,141 +1,143 @@
-"""The likelihood of a sample as it was recorded, and what other recordings would give."""
+"""The likelihood of a sample as it was recorded, which `nllf`, AIC and BIC report."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from scigof._data.cells import Cells, LocalCells
+from scigof._data.cells import Duplicates, Grid
 from scigof._data.interval_rows import Rows
 from scigof._data.observations import Observations
+from scigof._data.reading import Reading
 from scigof._data.recording import Recording
-from scigof._data.rounding import Rounding
+from scigof._data.rounding import OFFSETS, Rounding
+from scigof._data.sample import Sample
 from scigof._families.family import Params, Status
-from scigof._families.fits.general.estimator import QUICK, THOROUGH, Effort, maximize_from
-from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
-from scigof._families.hypothesis import Hypothesis
-from scigof._models.interval_uniforms import totals_at
+from scigof._families.fits.general.estimator import THOROUGH, finite_edges, maximize_from
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._models.model import Model
-from scigof._models.sample.build import starting_in_its_cell
 from scigof._models.sample.exact import SampleModel
-from scigof._models.sample.interval_draws import positions
 from scigof._models.sample.recorded import RecordedModel
-from scigof._models.sample.rounded import RoundedModel
+from scigof._models.sample.recorded_fit import lower_edge, refitted
+
+OneSample = SampleModel | RecordedModel
 
 _BARRIERS = (1e-2, 1e-5)  # each leaves the log-likelihood about this far below its maximum
-_MUCH_BETTER = 3.0  # in log-likelihood
-_PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
-_MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
 
 
 def has_cells(model: Model) -> bool:
-    return model.cells is not None and not isinstance(model.cells, LocalCells)
+    return model.cells is not None and Rounding(model.cells).is_grid
 
 
-def _refitted(
-    hypothesis: Hypothesis, recording: Recording, start: Params, effort: Effort
-) -> tuple[Params, float]:
-    likelihood = RecordedLikelihood.of_rows(hypothesis.family, recording.observed)
-    params = tuple({**dict(zip(hypothesis.family.param_names, start)), **hypothesis.known}.values())
-    if hypothesis.free:
-        fits = maximize_from(likelihood, hypothesis.known, np.array([params]), effort)
-        if effort is THOROUGH and not fits.succeeded[0]:
-            fits = fit_recorded(likelihood, hypothesis.known, {})
-        params = tuple(fits.params[0].tolist()) if fits.succeeded[0] else params
-    return params, likelihood.total(params)
+def reading_of(model: OneSample) -> Reading:
+    if isinstance(model, RecordedModel):
+        return model.recording.reading
+    cells, direction = model.cells, getattr(model, "direction", "nearest")
+    if isinstance(cells, Grid) and direction != "nearest":
+        cells = replace(cells, origin=cells.origin - OFFSETS[direction] * cells.step)
+    return Reading(None if isinstance(cells, Duplicates) else Rounding.of(cells, direction))
+
+
+def recording_of(model: OneSample) -> Recording:
+    """Return the model's sample as intervals, whichever route it took."""
+    if isinstance(model, RecordedModel):
+        return model.recording
+    reading, x = reading_of(model), model.values
+    if reading.grid is not None:  # values may have been moved within their cells
+        x = reading.grid.recorded(x)
+    values, counts = np.unique(x, return_counts=True)
+    return Recording(Observations(values, counts=counts), reading, lower_edge(model.hypothesis))
+
+
+@np.errstate(all="ignore")
+def log_likelihood(model: OneSample, params: Params, sample: Sample | None = None) -> float:
+    """Return the log-likelihood of the model's sample, or of another that is read like it."""
+    family, reading = model.hypothesis.family, reading_of(model)
+    if sample is None and isinstance(model, SampleModel):
+        sample = Sample(model.values)
+        if reading.rounding is not None and not (family.angular or family.discrete):
+            return _total(model, recording_of(model), params)
+    if sample is None:
+        return _total(model, recording_of(model), params)
+    data = sample.observations
+    x = sample.values if data is None else data.lower[data.lower == data.upper]
+    if not (family.discrete or _in_cells(reading, x)):
+        reading = Reading()
+    if data is None and (reading.rounding is None or family.angular or family.discrete):
+        cells = reading.rounding and reading.rounding.cells
+        width = cells.step if family.angular and isinstance(cells, Grid) else 1.0
+        return float(family.logpdf(x, params).sum() + x.size * np.log(width))
+    if family.discrete:
+        reading = Reading(Rounding(family.lattice(params)))
+    recording = Recording(sample.as_observations(), reading, lower_edge(model.hypothesis))
+    return _total(model, recording, params)
+
+
+def _in_cells(reading: Reading, x: np.ndarray) -> bool:
+    """Return whether values could have been recorded in these cells."""
+    if reading.rounding is None:
+        return False
+    places = reading.rounding.cells.position(x)
+    return bool((np.abs(places - np.rint(places)) < 0.1).all())
+
+
+def _total(model: OneSample, recording: Recording, params: Params) -> float:
+    total = RecordedLikelihood.of_rows(model.hypothesis.family, recording.observed).total(params)
+    return total - _guessed_widths(recording)
+
+
+def _guessed_widths(recording: Recording) -> float:
+    """Cells that were only guessed give each value of a complete sample their mean density."""
+    rows = recording.observed
+    if not recording.is_complete or recording.cells is None or recording.reading.grid is not None:
+        return 0.0
+    return (
+        0.0
+        if rows.values is not None
+        else float((rows.counts * np.log(rows.upper - rows.lower)).sum())
+    )
 
 
 @np.errstate(all="ignore")
 def best_likelihood(
-    hypothesis: Hypothesis, start: Params, data: Observations, cells: Cells | None, direction: str
+    model: OneSample, shared: tuple[Observations, Reading] | None = None
 ) -> tuple[Params, float]:
-    """Return the member that makes the data, in these cells, most likely; and how likely."""
-    family = hypothesis.family
-    edge = -np.inf if family.discrete else family.fixed_support(hypothesis.known)[0]
-    rounding = Rounding(hypothesis.lattice()) if family.discrete else Rounding.of(cells, direction)
-    recording = Recording(data, rounding, edge)
-    return _refitted(starting_in_its_cell(hypothesis, recording), recording, start, THOROUGH)
+    """Return the member that a table reports, and the greatest log-likelihood.
+
+    `shared` holds the rows and the reading on which all candidates are scored.
+    """
+    hypothesis, params = model.hypothesis, tuple(model.summary.params.values())
+    family, reading = hypothesis.family, shared[1] if shared else reading_of(model)
+    as_fitted = reading.rounding is None or family.discrete or family.angular
+    if isinstance(model, RecordedModel):
+        as_fitted = as_fitted or reading.is_like(reading_of(model))
+    if as_fitted or model.summary.impossible:
+        loglik = log_likelihood(model, params)
+        moving = finite_edges(family, np.array([params])) & family.movable_edges(hypothesis.known)
+        at_edge = model.status in (Status.OFF_EDGE, Status.AT_LIMIT) and moving.any()
+        return params, max(loglik, _with_edge_on_data(model)) if at_edge else loglik
+    recording = Recording(*shared, lower_edge(hypothesis)) if shared else recording_of(model)
+    params, loglik = refitted(hypothesis, recording, params, THOROUGH)
+    return params, loglik - _guessed_widths(recording)
 
 
-@np.errstate(all="ignore")
-def likelihood_at_edge(model: SampleModel | RecordedModel) -> float:
+def _with_edge_on_data(model: OneSample) -> float:
     """Return the greatest log-likelihood of a model whose estimated edge was set off the data."""
-    family, data = model.fitted_sample()
-    if not isinstance(data, Rows):
-        x = np.sort(data)[None]
-        data = Rows(x, x, np.ones(x.shape))
-    likelihood, params = RecordedLikelihood.of_rows(family, data), model.params
-    best = likelihood.total(params)
+    if isinstance(model, RecordedModel):
+        rows, widths = model.recording.observed, _guessed_widths(model.recording)
+    else:
+        x, widths = np.sort(model.values)[None], 0.0
+        rows = Rows(x, x, np.ones(x.shape))
+    likelihood, params = RecordedLikelihood.of_rows(model.hypothesis.family, rows), model.params
+    best = -np.inf
     for barrier in _BARRIERS:
         within = replace(likelihood, barrier=barrier)
         fits = maximize_from(within, model.hypothesis.known, np.array([params]), THOROUGH)
-        if fits.status[0] <= Status.OFF_EDGE:  # and not where the likelihood is unbounded
+        if fits.status[0] < Status.UNBOUNDED:
             params = tuple(fits.params[0].tolist())
-            best = max(best, likelihood.total(params))
+            best = max(best, likelihood.total(params) - widths)
     return best
 
 
-def better_recordings(model: Model, rejected: bool) -> list[str]:
-    """Name the arguments under which rounded data would fit much better, and plausibly."""
-    if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
-        return []
-    if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out())):
-        return []
-    return _better_recordings(model)
-
-
-@np.errstate(all="ignore")
-def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
-    hypothesis, cells = model.hypothesis, model.cells
-    assert cells is not None
-    if isinstance(model, RecordedModel):
-        stated = model.recording
-    else:
-        values, counts = np.unique(cells.value(cells.number(model.values)), return_counts=True)
-        stated = Recording(Observations(values, counts=counts), Rounding(cells))
-    data, family = stated.data, hypothesis.family
-    assert stated.rounding is not None
-    if family.angular or stated.observed.lower.size > _MOST_CELLS or model.summary.impossible:
-        return []
-    rivals = {
-        f"rounding={direction!r}": (data, Rounding(cells, direction))
-        for direction in ("nearest", "down", "up")
-        if direction != stated.rounding.direction and not family.discrete
-    }
-    if data.truncation is None and np.isfinite(first := data.lower[data.counts > 0].min()):
-        cut = Observations(
-            data.lower,
-            data.upper,
-            counts=data.counts,
-            truncation=(first, np.inf),
-            scheme=data.scheme,
-        )
-        rivals[f"scigof.Observations(..., truncation=({first:.10g}, np.inf))"] = (
-            cut,
-            stated.rounding,
-        )
-    _, base = _refitted(hypothesis, stated, model.params, QUICK)
-    gains = {}
-    for argument, (rows, rounding) in rivals.items():
-        recording = replace(stated, data=rows, rounding=rounding)
-        params, value = _refitted(
-            starting_in_its_cell(hypothesis, recording), recording, model.params, QUICK
-        )
-        if value > base + _MUCH_BETTER and _is_plausible(hypothesis, recording, params):
-            gains[argument] = value - base
-    best = max(gains.values(), default=0.0)
-    return [
-        f"the data fit much better with {argument}; pass that if it is how they were recorded"
-        for argument in sorted(gains, key=gains.__getitem__, reverse=True)
-        if gains[argument] > best - _MUCH_BETTER
-    ]
-
-
-def _is_plausible(hypothesis: Hypothesis, recording: Recording, params: Params) -> bool:
-    """Return whether √n times the KS distance is below 1. A wrong family gains by any change."""
-    rows = recording.observed
-    below, above = (each[0] for each in positions(hypothesis.family, rows, params))
-    marks, n = np.unique(above), rows.counts.sum()
-    return bool(
-        np.abs(totals_at(marks, below, above, rows.counts[0]) / n - marks).max() * np.sqrt(n)
-        < _PLAUSIBLE
-    )
+def criteria(loglik: float, n_params: int, n: int) -> tuple[float, float]:
+    """Return AIC and BIC."""
+    return 2 * n_params - 2 * loglik, float(np.log(n)) * n_params - 2 * loglik

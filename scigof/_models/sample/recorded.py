@@ -1,25 +1,26 @@
-"""One sample that was censored, truncated, binned or rounded in one direction."""
+"""The model of a sample whose rows are intervals: rounded, censored, truncated or binned."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from scigof._checks import Bools, Floats
-from scigof._data.cells import cells_to_plain
 from scigof._data.interval_rows import Rows
 from scigof._data.recording import Recording
+from scigof._data.replay import Replay
+from scigof._data.sample import check_total
 from scigof._families.family import Family, Params, Status
 from scigof._families.fits.general.estimator import QUICK, maximize_from
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
+from scigof._families.fits.general.multistart import search
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.truncation import sample_within
-from scigof._models.model import Display, Draw, Model, Summary
+from scigof._models.model import MAX_PLACED, Display, Draw, Model, Summary
 from scigof._models.sample.interval_draws import draw_of_rows, overall_law, positions
+from scigof._models.sample.outcomes import Outcomes, list_outcomes, table_edges
 
-_MAX_CELLS = 600
 _PER_ROW = 2500.0  # nanoseconds to fit a distinct row, for each free parameter
 
 
@@ -43,49 +44,53 @@ class RecordedModel(Model):
     summary: Summary
     tabulated: bool = False  # whether the statistic needs only the counts in a table's cells
     status: Status = Status.MAXIMUM
+    evidence: float = 0.0  # the log-likelihood of the life table, if that chose the reading
 
     recorded = True
 
     def __post_init__(self) -> None:
         recording, free = self.recording, len(self.hypothesis.free)
         self.n, self.refits = len(recording.data), bool(free)
-        self.cells = recording.cells
-        self._generating = tuple(self.summary.params.values())
-        self._edges = None
-        if recording.is_table and (self.tabulated or recording.scheme.edges is not None):
-            self._edges = self._table_edges()
-        distinct = recording.observed.lower.shape[1] if self._edges is None else self._edges.size
+        self.cells, self.generating = recording.cells, tuple(self.summary.params.values())
+        self.has_exact_ties = self.cells is None and self.summary.n_ties > 0
+
+    @cached_property
+    def replay(self) -> Replay:
+        """The design, which only replicates need. It raises if the rows do not show it."""
+        return Replay(self.recording)
+
+    @cached_property
+    def cost(self) -> float:  # type: ignore[override]
+        distinct = self.recording.observed.lower.size if self._edges is None else self._edges.size
         slowness = getattr(self.hypothesis.family, "slowness", 1.0)
-        self.cost = 150.0 * self.width + (distinct + 20) * _PER_ROW * free * slowness
+        by_row = 150.0 if self._edges is None and self._outcomes is None else 40.0
+        return (
+            by_row * self.width + (distinct + 20) * _PER_ROW * len(self.hypothesis.free) * slowness
+        )
 
     @property
     def width(self) -> int:
         return self._edges.size if self.tabulated and self._edges is not None else self.n
 
-    def _table_edges(self) -> Floats:
-        recording, rounding = self.recording, self.recording.rounding
-        if recording.scheme.edges is not None or rounding is None:
-            assert recording.scheme.edges is not None
-            return recording.scheme.edges
-        law = overall_law(self.hypothesis.family, recording.observed)
-        # Cells that hardly anything can reach are left to the open ends.
-        reach = np.log(100.0 * self.n)
-        numbers = rounding.numbers(
-            law.ppf(special.expit(np.linspace(-reach, reach, _MAX_CELLS // 2)), self._generating)
-        )
-        numbers = numbers[np.isfinite(numbers)]
-        if np.ptp(numbers) < _MAX_CELLS:
-            numbers = np.arange(numbers.min() - 1, numbers.max() + 1)
-        else:
-            centre = law.ppf(np.linspace(0.002, 0.998, _MAX_CELLS // 2), self._generating)
-            numbers = np.union1d(numbers, rounding.numbers(centre))
-        edges = np.clip(rounding.edges(numbers)[1], recording.floor, recording.ceiling)
-        return np.unique(np.r_[-np.inf, recording.floor, edges, recording.ceiling, np.inf])
+    @cached_property
+    def _edges(self) -> Floats | None:
+        """The edges of the table that the statistic sees, if it sees one."""
+        replay = self.replay
+        if not (self.tabulated and replay.is_table):
+            check_total(self.n)
+        if replay.is_table and (self.tabulated or replay.scheme.edges is not None):
+            with np.errstate(all="ignore"):
+                return table_edges(replay, self.hypothesis.family, self.generating)
+        return None
+
+    @cached_property
+    def _outcomes(self) -> Outcomes | None:
+        with np.errstate(all="ignore"):
+            return list_outcomes(self.replay, self.hypothesis.family, self.generating)
 
     def _table(self, counts: Floats) -> Rows:
         assert self._edges is not None
-        lower, upper = self._edges[:-1], self._edges[1:]
-        windows = self.recording.windows or ()
+        lower, upper, windows = self._edges[:-1], self._edges[1:], self.replay.windows
         if windows:  # a cell outside the window shrinks to nothing
             lower, upper = (np.clip(end, *windows) for end in (lower, upper))
         lower, upper, *window = (
@@ -109,65 +114,80 @@ class RecordedModel(Model):
     def observed(self) -> Draw:
         return self._observed
 
-    def _replicates(self, rng: np.random.Generator, size: int) -> Rows:
-        family, shape = self.hypothesis.family, (size, self.n)
+    def replicate_rows(self, rng: np.random.Generator, size: int) -> Rows:
+        """Return samples from the fitted law, recorded as the data were."""
+        family, shape = self.hypothesis.family, (size, self.recording.n)
         if self._edges is not None:
-            below, above = positions(
-                family, self._table(np.zeros((1, self._edges.size - 1))), self._generating
-            )
+            empty = self._table(np.zeros((1, self._edges.size - 1)))
+            below, above = positions(family, empty, self.generating)
             shares = np.maximum(above - below, 0)[0]
-            return self._table(rng.multinomial(self.n, shares / shares.sum(), size).astype(float))
-        windows = self.recording.row_windows()
-        if windows is None:
-            x = np.asarray(family.sample(rng, shape, self._generating), dtype=float)
+            return self._table(rng.multinomial(shape[1], shares / shares.sum(), size).astype(float))
+        if self._outcomes is not None:
+            return self.recording.shared_out(self._outcomes.draw(rng, size))
+        if not (windows := self.replay.windows):
+            x = np.asarray(family.sample(rng, shape, self.generating), dtype=float)
         else:
-            x = sample_within(family, rng, shape, *windows, self._generating)
-        return self.recording.replay(rng, x)
+            x = sample_within(family, rng, shape, windows[0], windows[1], self.generating)
+        return self.recording.shared_out(self.replay.record(rng, x))
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
-        family, rows, params = self.hypothesis.family, self._replicates(rng, size), self.params
-        if self.refits:
-            rows = rows.take(
-                enough_to_fit(rows, len(self.hypothesis.free), self.recording.inspected)
-            )
-            if len(rows):
-                start = np.tile(self._generating, (len(rows), 1))
-                likelihood = RecordedLikelihood.of_rows(family, rows)
-                fits = maximize_from(likelihood, self.hypothesis.known, start, QUICK)
-                rows, params = rows.take(fits.succeeded), fits.columns(fits.succeeded)
+        family, rows, params = self.hypothesis.family, self.replicate_rows(rng, size), self.params
+        known, free = self.hypothesis.known, len(self.hypothesis.free)
+        if free:
+            rows = rows.take(enough_to_fit(rows, free, self.recording.inspected))
+        if free and len(rows):
+            likelihood = RecordedLikelihood.of_rows(family, rows)
+            if family.rugged and "loc" not in known:
+                fits = search(likelihood, known, {}, QUICK)
+            else:
+                start = np.tile(self.generating, (len(rows), 1))
+                fits = maximize_from(likelihood, known, start, QUICK)
+            rows, params = rows.take(fits.succeeded), fits.columns(fits.succeeded)
         return draw_of_rows(family, rows, params, self.n, self._edges)
 
+    @property
+    def _values(self) -> Floats | None:
+        """The sorted values, if they and their cells say everything."""
+        recording, rounding = self.recording, self.recording.reading.rounding
+        if not recording.is_complete or self.tabulated or self.n > MAX_PLACED:
+            return None
+        if rounding is None or rounding.direction != "nearest":
+            return None
+        return np.sort(np.repeat(recording.data.lower, recording.data.counts.astype(np.intp)))
+
     def display(self) -> Display:
-        rows = self.recording.observed
-        law, binned = (
-            overall_law(self.hypothesis.family, rows),
-            self.recording.scheme.edges is not None and self.recording.is_table,
-        )
-        whole = binned or not self.recording.scheme.name
+        rows, name = self.recording.observed, self.summary.data_name
+        if (values := self._values) is not None:
+            return Display(values, self.hypothesis.family, self.params, self.cells, name)
+        try:
+            binned = self.replay.scheme.edges is not None and self.replay.is_table
+            whole = binned or not self.replay.scheme.name
+        except ValueError:
+            binned = whole = False
         seen = tuple(binned or bool(np.isfinite(end).all()) for end in (rows.lower, rows.upper))
         return Display(
             rows.typical()[0],
-            law,
+            overall_law(self.hypothesis.family, rows),
             self.params,
             self.cells,
-            self.summary.data_name,
+            name,
             rows=rows,
             seen=seen,
             measurable=whole and (rows.low is None or rows.low.size == 1),
         )
 
     def fitted_sample(self) -> tuple[Family, Any]:
-        return self.hypothesis.family, self.recording.observed
+        values = self._values
+        return self.hypothesis.family, self.recording.observed if values is None else values
 
     def recipe(self) -> dict[str, Any]:
-        rounding = self.recording.rounding
         return {
             "kind": "recorded",
             "hypothesis": self.hypothesis.to_plain(),
             "observations": self.recording.data,
-            "cells": cells_to_plain(self.cells),
-            "rounding": rounding and rounding.direction,
+            **self.recording.reading.to_plain(),
             "edge": self.recording.edge,
             "params": self.params,
             "tabulated": self.tabulated,
+            "status": self.status.name,
         }

@@ -3,11 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from scigof._checks import Floats, Ints
-from scigof._data.cells import Grid, Integers, LocalCells
+from scigof._data.cells import Duplicates, Grid, Integers
 from scigof._data.support import Support
 from scigof._families.family import Family, Known, Params, take
 from scigof._families.fits.grouped import fit_grouped
@@ -17,7 +18,7 @@ from scigof._models.cdf_checks import guarded
 from scigof._models.interval_uniforms import Runs, log_tails_within
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.cell_table import CellTable
-from scigof._models.sample.duplicates import draw_with_duplicates, few_repeated
+from scigof._models.sample.duplicates import draw_with_duplicates, multiplicities
 from scigof._models.sample.exact import ExactSampler, SampleModel, refit, sorted_sample
 from scigof._models.uniforms import Uniforms, with_far_tails
 
@@ -155,14 +156,14 @@ class RoundedSampler(Sampler):
 
 class DuplicateSampler(RoundedSampler):
     def __init__(
-        self, hypothesis: Hypothesis, params: Params, n: int, support: Support, repeated: int
+        self, hypothesis: Hypothesis, params: Params, n: int, support: Support, repeats: Ints
     ) -> None:
         super().__init__(hypothesis, params, n, support)
-        self._repeated = repeated
+        self._repeats = repeats
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         shape = size, self.n
-        return draw_with_duplicates(self.hypothesis, self.params, self._repeated, rng, shape)
+        return draw_with_duplicates(self.hypothesis, self.params, self._repeats, rng, shape)
 
 
 def rounded_sampler(
@@ -172,9 +173,8 @@ def rounded_sampler(
     family, n = hypothesis.family, x.size
     numbers, counts = np.unique(support.numbers(x), return_counts=True)
     on_edge = numbers[0] <= support.first or numbers[-1] >= support.last
-    local = isinstance(support.cells, LocalCells) and not (family.angular or on_edge)
-    if local and (repeated := few_repeated(counts)):
-        return DuplicateSampler(hypothesis, params, n, support, repeated)
+    if isinstance(support.cells, Duplicates) and not (family.angular or on_edge):
+        return DuplicateSampler(hypothesis, params, n, support, multiplicities(counts))
     if family.discrete or not hypothesis.free or hypothesis.supplied:
         return RoundedSampler(hypothesis, params, n, support)
     edges = support.cells.edges(numbers)
@@ -187,6 +187,7 @@ def rounded_sampler(
 @dataclass
 class RoundedModel(SampleModel):
     sampler: RoundedSampler
+    direction: str = "nearest"  # if not, `values` and `cells` were moved by half a step
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -220,6 +221,9 @@ class RoundedModel(SampleModel):
     def _quantiles(self) -> Floats:
         count = len(self.hypothesis.free)
         return self.hypothesis.family.ppf((np.arange(count) + 0.4) / count, self.params)
+
+    def recipe(self) -> dict[str, Any]:
+        return {**super().recipe(), "rounding": self.direction}
 
     def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
         return None

@@ -1,13 +1,13 @@
-"""The model of a plain sample: find the cells, check the support, and fit."""
+"""The textbook route: fit the density to a complete sample, whose cells are already found."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from scigof._checks import FitError, Floats, plural
-from scigof._data.angles import unroll
+from scigof._checks import Floats, plural
 from scigof._data.cells import Cells, Grid
-from scigof._data.resolution import count_ties, describe_ties, find_cells
+from scigof._data.resolution import count_ties, describe_ties
+from scigof._data.rounding import OFFSETS
 from scigof._data.sample import Sample
 from scigof._data.support import Support
 from scigof._families.angles import TURN
@@ -15,32 +15,25 @@ from scigof._families.family import Fits, Known, Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Summary
-from scigof._models.sample.collapse import has_collapsed, invites_collapse
 from scigof._models.sample.exact import ExactSampler, SampleModel
-from scigof._models.sample.fit_summary import FailedFit, fit_and_summarize
+from scigof._models.sample.fit_summary import fit_and_summarize
 from scigof._models.sample.impossible import impossible, impossible_note
 from scigof._models.sample.rounded import RoundedModel, rounded_sampler
 
-_SEVERAL_TURNS = (
-    "the angles span more than one turn, and were wrapped; for degrees, pass "
-    "known_params={'scale': 180 / np.pi}"
-)
 
-
-def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> SampleModel:
+def plain_model(
+    hypothesis: Hypothesis, sample: Sample, cells: Cells | None, direction: str, inferred: bool
+) -> SampleModel:
     family, notes = hypothesis.family, []
-    if family.angular:
-        turn = TURN * hypothesis.known["scale"]
-        if np.ptp(sample.values) > 1.05 * turn:
-            notes.append(_SEVERAL_TURNS)
-        sample = replace(sample, values=unroll(sample.values, turn, step))
+    if direction != "nearest" and isinstance(cells, Grid):
+        shift = OFFSETS[direction] * cells.step
+        sample = replace(sample, values=sample.values + shift)
+        cells = replace(cells, origin=cells.origin + shift)
+        notes.append(f"the values, rounded {direction}, were moved to the middles of their cells")
     x = np.sort(sample.values)
-    _check_size(hypothesis, x)
-    edges = family.fixed_support(hypothesis.known)
-    cells = lattice(hypothesis, step) if family.discrete else find_cells(x, step, edges)
     ruled_out = impossible(hypothesis, *_intervals(x, None if family.discrete else cells))
-    n_ties = count_ties(x, cells if step is None else None)
-    values, support = sample.values, None
+    n_ties = count_ties(x, cells if inferred else None)
+    values = sample.values
     if ruled_out.any():
         notes.append(impossible_note(hypothesis, x[ruled_out]))
     elif cells is not None:
@@ -55,15 +48,10 @@ def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> S
     elif n_ties:
         notes.append(f"{plural(n_ties, 'tie')} taken as exact")
 
-    if support is not None and invites_collapse(hypothesis, x, support.cells):
-        raise FailedFit(f"The density of {family.name} cannot be fitted to so many ties.")
-
     def fit(held: Known, guessed: Known) -> Fits:
         return family.fit_observed(x[None], held, guessed)
 
     params, status, summary = fit_and_summarize(hypothesis, sample, fit, notes)
-    if support is not None and has_collapsed(hypothesis, x, support.cells, params, status):
-        raise FailedFit(f"The fit of {family.name} collapsed onto a repeated value.")
     if not ruled_out.any():
         check_cdf(family, x, params)
     summary = replace(
@@ -72,7 +60,7 @@ def plain_model(hypothesis: Hypothesis, sample: Sample, step: float | None) -> S
         resolution=cells.step if isinstance(cells, Grid) else None,
         impossible=bool(ruled_out.any()),
     )
-    return assemble(hypothesis, values, None if support is None else cells, params, status, summary)
+    return assemble(hypothesis, values, cells, params, status, summary, direction)
 
 
 @np.errstate(all="ignore")
@@ -83,16 +71,19 @@ def assemble(
     params: Params,
     status: Status,
     summary: Summary,
+    direction: str,
 ) -> SampleModel:
     """Make the model of values whose cells and fit are settled."""
     family, x, generating = hypothesis.family, np.sort(values), tuple(summary.params.values())
-    if cells is None:
+    if cells is None or summary.impossible:
         sampler = ExactSampler(hypothesis, generating, x.size)
         exact_ties = bool(summary.n_ties and (x[1:] == x[:-1]).any())
-        return SampleModel(hypothesis, params, values, sampler, summary, status, exact_ties)
+        model = SampleModel(hypothesis, params, values, sampler, summary, status, exact_ties)
+        model.cells = cells
+        return model
     near_edge = bool(np.isfinite(family.support(params)).any())
     rounded = rounded_sampler(hypothesis, generating, x, _support(hypothesis, cells, x), near_edge)
-    return RoundedModel(hypothesis, params, values, rounded, summary, status)
+    return RoundedModel(hypothesis, params, values, rounded, summary, status, direction=direction)
 
 
 def _support(hypothesis: Hypothesis, cells: Cells, x: Floats) -> Support:
@@ -103,26 +94,6 @@ def _support(hypothesis: Hypothesis, cells: Cells, x: Floats) -> Support:
     if family.discrete:
         return Support(cells)
     return Support.of(cells, *family.fixed_support(hypothesis.known))
-
-
-def _check_size(hypothesis: Hypothesis, x: Floats) -> None:
-    count, name = len(hypothesis.free), hypothesis.family.name
-    if x.size <= count:
-        raise FitError(
-            f"The sample is too short: estimating {plural(count, 'parameter')} of {name} takes at "
-            f"least {count + 1} observations, not {x.size}. Add data, or pass `known_params`."
-        )
-    if count and x[0] == x[-1] and not hypothesis.family.discrete:
-        raise FitError(
-            f"The data are constant (every value is {x[0]:.6g}), so {name} cannot be fitted. "
-            "Check that this is the right column, or record it to more digits."
-        )
-
-
-def lattice(hypothesis: Hypothesis, step: float | None) -> Cells:
-    if step not in (None, 0, 1):
-        raise ValueError("A discrete distribution has its own cells; leave `resolution` at 'auto'.")
-    return hypothesis.lattice()
 
 
 def _intervals(x: Floats, cells: Cells | None) -> tuple[Floats, Floats]:

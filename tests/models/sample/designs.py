@@ -84,6 +84,31 @@ def sample(name, rng, n, share, rounded):
     return DESIGNS[name](rng, n, share, np.round if rounded else np.asarray)
 
 
+ROUND = {"nearest": np.round, "down": np.floor, "up": np.ceil}
+
+
+def in_whole_units(rng, n, limits, direction, late, law, common=False, stated=False):
+    """Return lifetimes from `law`, whose limits and entry times have the reading `limits`."""
+    record, size = ROUND[direction], 4 * n + 50
+    x = law.rvs(size, random_state=rng)
+    entry = law.ppf(rng.uniform(0, 0.6, size)) * late
+    limit = entry + 1.5 * law.rvs(size, random_state=rng)
+    if common:
+        limit = np.full(size, law.isf(0.25))
+    if limits != "rounded":
+        entry, limit = np.floor(entry), np.ceil(limit)
+    compared = record(x) if limits == "recorded" else x
+    rows = np.flatnonzero(compared >= entry)[:n]
+    return Observations.right_censored(
+        record(np.minimum(x, limit))[rows]
+        if limits == "rounded"
+        else np.where(compared > limit, limit, record(x))[rows],
+        (compared > limit)[rows],
+        truncation=(record(entry[rows]), np.inf) if late else None,
+        limits=limits if stated else "auto",
+    )
+
+
 WAYS = ("right", "left", "truncated", "binned", "rounded down")
 
 

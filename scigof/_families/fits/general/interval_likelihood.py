@@ -34,11 +34,10 @@ class RecordedLikelihood(Likelihood):
     def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
         """Return the likelihood of rows that are sorted and merged, as by `Rows.tidied`."""
         x, (lower, upper) = rows.typical(), rows.inside()
-        # Use the density in a narrow cell, where a difference of CDFs loses precision.
-        width, size = upper - lower, x.shape[1]
-        spread = x[:, [3 * (size - 1) // 4]] - x[:, [size // 4]]
-        room = np.minimum(x - x[:, :1], x[:, -1:] - x)
-        narrow = (width < 1e-7 * spread) | ((width < 1e-3 * spread) & (width < 0.01 * room))
+        narrow = _is_narrow(x, upper - lower, *((1e-3, 0.01) if family.rugged else (0.02, 0.05)))
+        # A density could raise a spike in a cell that holds much of the sample.
+        light = rows.counts < 0.05 * rows.counts.sum(axis=1, keepdims=True) + 2
+        narrow = (narrow & light) | _is_narrow(x, upper - lower, 0, 0)
         has_density = not family.discrete and family.has_density
         if rows.values is not None and has_density:
             lower, upper = (np.where(np.isinf(rows.values), end, x) for end in (lower, upper))
@@ -121,12 +120,23 @@ class RecordedLikelihood(Likelihood):
                 )
 
     def total(self, params: Params) -> float:
-        """Return the first sample's log-likelihood."""
-        width = (self.upper - self.lower)[0]
-        logs = self.terms(params, np.zeros(1, dtype=np.intp))[0]
-        return float(
-            self.counts[0] @ (logs + np.log(np.where(self.as_points[0] & (width > 0), width, 1)))
-        )
+        """Return the first sample's log-likelihood, with no shortcut that would show in it."""
+        width = self.upper[:1] - self.lower[:1]
+        points = self.as_points[:1] & ((width == 0) | _is_narrow(self.x[:1], width, 1e-3, 0.01))
+        logs = replace(self, as_points=points).terms(params, np.zeros(1, dtype=np.intp))
+        return float(self.counts[0] @ (logs + np.log(np.where(points & (width > 0), width, 1)))[0])
+
+
+def _is_narrow(x: Floats, width: Floats, of_spread: float, of_room: float) -> Bools:
+    """Mark the cells whose probability is well given by the density at their middle.
+
+    That spares a slow CDF. A cell must be small beside the spread of the sorted rows, and beside
+    its distance from the nearer end, where a pole may lie. In a tiny one the CDF has no precision.
+    """
+    size = x.shape[1]
+    spread = x[:, [3 * (size - 1) // 4]] - x[:, [size // 4]]
+    room = np.minimum(x - x[:, :1], x[:, -1:] - x)
+    return (width < 1e-7 * spread) | ((width < of_spread * spread) & (width < of_room * room))
 
 
 def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -> Fits:

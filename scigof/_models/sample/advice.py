@@ -1,0 +1,85 @@
+"""Other ways of recording, under which rounded data would fit much better."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from scigof._data.observations import Observations
+from scigof._data.recording import Recording
+from scigof._data.rounding import Rounding
+from scigof._families.family import Params
+from scigof._families.fits.general.estimator import QUICK
+from scigof._families.hypothesis import Hypothesis
+from scigof._models.interval_uniforms import totals_at
+from scigof._models.model import Model
+from scigof._models.sample.interval_draws import positions
+from scigof._models.sample.likelihoods import has_cells, recording_of
+from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.recorded_fit import refitted
+from scigof._models.sample.rounded import RoundedModel
+
+_MUCH_BETTER = 3.0  # in log-likelihood
+_PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
+_MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
+
+
+def better_recordings(model: Model, rejected: bool) -> list[str]:
+    """Name the arguments under which rounded data would fit much better, and plausibly."""
+    if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
+        return []
+    if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out())):
+        return []
+    return _better_recordings(model)
+
+
+@np.errstate(all="ignore")
+def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
+    hypothesis, stated = model.hypothesis, recording_of(model)
+    data, family, rounding = stated.data, hypothesis.family, stated.reading.rounding
+    assert rounding is not None
+    if family.angular or stated.observed.lower.size > _MOST_CELLS or model.summary.impossible:
+        return []
+    rivals = {
+        f"rounding={direction!r}": (data, Rounding(rounding.cells, direction))
+        for direction in ("nearest", "down", "up")
+        if direction != rounding.direction and not family.discrete
+    }
+    if data.truncation is None and np.isfinite(first := data.lower[data.counts > 0].min()):
+        cut = Observations(
+            data.lower,
+            data.upper,
+            counts=data.counts,
+            truncation=(first, np.inf),
+            scheme=data.scheme,
+            limits=data.limits,
+        )
+        rivals[f"scigof.Observations(..., truncation=({first:.10g}, np.inf))"] = (
+            cut,
+            rounding,
+        )
+    _, base = refitted(hypothesis, stated, model.params, QUICK)
+    gains = {}
+    for argument, (rows, rival) in rivals.items():
+        with suppress(ValueError):  # some row would lie outside its window
+            recording = Recording(rows, replace(stated.reading, rounding=rival), stated.edge)
+            params, value = refitted(hypothesis, recording, model.params, QUICK)
+            if value > base + _MUCH_BETTER and _is_plausible(hypothesis, recording, params):
+                gains[argument] = value - base
+    best = max(gains.values(), default=0.0)
+    return [
+        f"the data fit much better with {argument}; pass that if it is how they were recorded"
+        for argument in sorted(gains, key=gains.__getitem__, reverse=True)
+        if gains[argument] > best - _MUCH_BETTER
+    ]
+
+
+def _is_plausible(hypothesis: Hypothesis, recording: Recording, params: Params) -> bool:
+    """Return whether √n times the KS distance is below 1. A wrong family gains by any change."""
+    rows = recording.observed
+    below, above = (each[0] for each in positions(hypothesis.family, rows, params))
+    marks, n = np.unique(above), rows.counts.sum()
+    return bool(
+        np.abs(totals_at(marks, below, above, rows.counts[0]) / n - marks).max() * np.sqrt(n)
+        < _PLAUSIBLE
+    )

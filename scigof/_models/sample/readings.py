@@ -1,0 +1,127 @@
+"""Choose how censoring limits and entry times relate to the rounded values."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from scigof._data.infer_censoring import infer_scheme
+from scigof._data.life_table import has_life_table, life_table_loglik
+from scigof._data.observations import READINGS, Observations
+from scigof._data.reading import Reading
+from scigof._data.recording import Recording, stops_at_an_event
+from scigof._data.rounding import Rounding
+from scigof._families.family import Family, Params
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
+from scigof._families.truncation import log_probability
+
+_GAIN = 1.0  # in log-likelihood, by which another reading must beat the usual one
+_MATTERS = 0.125  # the log-likelihood that is lost by an error of half a standard error
+
+
+class Choice(NamedTuple):
+    recording: Recording
+    notes: list[str]
+    evidence: float  # the log-likelihood of the life table, or 0 if there was no choice
+
+
+def first_recording(data: Observations, rounding: Rounding | None, edge: float) -> Recording:
+    """Return the rows under the stated reading, or under the usual one for such rows."""
+    reading = Reading(rounding)
+    if reading.grid is None or reading.grid.discrete:
+        return Recording(data, reading, edge)
+    if data.limits != "auto":
+        for side in (1, -1):
+            reading = reading.with_ways(side, _way(data, data.limits, side), data.limits)
+        return Recording(data, reading, edge)
+    recording = Recording(data, reading, edge)
+    if not (recording.measured | recording.below | recording.above).all():
+        # Classes such as (3, 6] beside single values are of recorded values, if they then fit.
+        with suppress(ValueError):
+            classes = Recording(data, Reading(rounding, "recorded", "recorded"), edge)
+            infer_scheme(classes)
+            return classes
+        return recording
+    for side in (1, -1):
+        recording = next(_options(recording, side), recording)
+    return recording
+
+
+def best_recording(first: Recording, family: Family, fit: Callable[[Recording], Params]) -> Choice:
+    """Return the reading under which the family gives the life table its highest likelihood."""
+    notes: list[str] = []
+    best, evidence, grid = first, 0.0, first.reading.grid
+    if first.data.limits != "auto" or grid is None or grid.discrete:
+        return Choice(best, notes, evidence)
+    for side in (1, -1):
+        options = list(_options(best, side)) if has_life_table(best, side) else []
+        if len(options) < 2:
+            continue
+        fits = [fit(each) for each in options]
+        scores = np.array([
+            life_table_loglik(each, side, partial(log_probability, family, params=params))
+            for each, params in zip(options, fits)
+        ])  # fmt: skip
+        scores = np.where(np.isnan(scores), -np.inf, scores)
+        chosen = int(np.argmax(scores - _GAIN * (np.arange(scores.size) > 0)))
+        best, evidence = options[chosen], evidence + scores[chosen]
+        total = RecordedLikelihood.of_rows(family, best.observed).total
+        if chosen or total(fits[chosen]) - min(map(total, fits)) > _MATTERS:
+            censored, entries = _numbers(best, side)
+            words = " and ".join(best.reading.describe(side, censored.size > 0, entries.size > 0))
+            clear = scores[chosen] > np.delete(scores, chosen).max() + _GAIN
+            why = "as the data show" if clear else "but the data allow others; pass `limits`"
+            notes.append(f"{words}, {why}")
+    return Choice(best, notes, float(evidence))
+
+
+def _numbers(recording: Recording, side: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct censoring limits and entry times of one side."""
+    data = recording.data
+    limits = data.lower[recording.above] if side > 0 else data.upper[recording.below]
+    entries = np.empty(0) if data.truncation is None else data.truncation[side < 0]
+    return np.unique(limits), np.unique(entries[np.isfinite(entries)])
+
+
+def _way(data: Observations, way: str, side: int) -> str:
+    """A value that is measured at the lowest detection limit shows that "<2" leaves out 2."""
+    if side > 0 or way != "recorded":
+        return way
+    measured = data.lower == data.upper
+    lowest = data.upper[~measured & np.isfinite(data.upper)].min(initial=np.inf)
+    return "below" if (data.lower[measured] == lowest).any() else way
+
+
+def _options(recording: Recording, side: int) -> Iterator[Recording]:
+    """Yield the distinct readings of one side that the rows allow, the usual one first."""
+    data, reading = recording.data, recording.reading
+    assert reading.grid is not None
+    limits, entries = _numbers(recording, side)
+    limit_ways, entry_ways = ["exact"], ["recorded"]
+    if limits.size and reading.on_grid(limits):
+        limit_ways = ["rounded"] if stops_at_an_event(data, reading, side) else list(READINGS)
+    if entries.size:
+        entry_ways = ["exact"]
+        if reading.on_grid(entries):
+            entry_ways = ["recorded", "exact", "rounded"][: 2 + (entries.size > 1)]
+    measured = side * data.lower[recording.measured]
+    # One limit that no value exceeds ends the study, so no reading may put a value beyond it.
+    ends_study = limits.size == 1 and len(limit_ways) > 1 and (measured <= side * limits).all()
+    seen = set()
+    for limit, entry in product(limit_ways, entry_ways):
+        rival = reading.with_ways(side, _way(data, limit, side), entry)
+        ends = np.hstack([*rival.limits(limits, side), *rival.entries(entries, side)])
+        if (key := np.round(reading.grid.cells.position(ends), 3).tobytes()) in seen:
+            continue
+        seen.add(key)
+        with suppress(ValueError):  # some row would lie outside its window
+            option = (
+                recording
+                if rival.ways(side) == reading.ways(side)
+                else Recording(data, rival, recording.edge)
+            )
+            if not ends_study or np.isfinite(option.ceiling if side > 0 else option.floor):
+                yield option
