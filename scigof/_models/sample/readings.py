@@ -57,8 +57,9 @@ def best_recording(first: Recording, family: Family, fit: Callable[[Recording], 
     if first.data.limits != "auto" or grid is None or grid.discrete:
         return Choice(best, notes, evidence)
     for side in (1, -1):
-        options = list(_options(best, side)) if has_life_table(best, side) else []
-        if len(options) < 2:
+        if not (_could_matter(best, side) and has_life_table(best, side)):
+            continue
+        if len(options := list(_options(best, side))) < 2:
             continue
         fits = [fit(each) for each in options]
         scores = np.array([
@@ -76,6 +77,23 @@ def best_recording(first: Recording, family: Family, fit: Callable[[Recording], 
             why = "as the data show" if clear else "but the data allow others; pass `limits`"
             notes.append(f"{words}, {why}")
     return Choice(best, notes, float(evidence))
+
+
+def _could_matter(recording: Recording, side: int) -> bool:
+    """Return whether moving limits and entries by a cell could move the fit or a count by half an SE."""
+    data, grid, rows = recording.data, recording.reading.grid, recording.observed
+    assert grid is not None
+    totals = np.cumsum(rows.counts[0])
+    quartiles = rows.typical()[0, np.searchsorted(totals, totals[-1] * np.array([0.25, 0.75]))]
+    risk = 1 / max(np.ptp(grid.cells.position(quartiles)), 1.0)  # in one cell, roughly
+    censored = recording.above if side > 0 else recording.below
+    numbers = np.where(censored, data.lower if side > 0 else data.upper, np.inf)
+    shared = 0.0
+    for each in (numbers, *([data.truncation[side < 0]] if data.truncation else [])):
+        finite = np.isfinite(each)
+        sharing = np.bincount(np.unique(each[finite], return_inverse=True)[1], data.counts[finite])
+        shared += (sharing**2).sum() * risk + (sharing.sum() * risk) ** 2
+    return bool(shared > 0.25 * len(data))
 
 
 def _numbers(recording: Recording, side: int) -> tuple[np.ndarray, np.ndarray]:

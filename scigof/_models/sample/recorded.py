@@ -12,9 +12,8 @@ from scigof._data.recording import Recording
 from scigof._data.replay import Replay
 from scigof._data.sample import check_total
 from scigof._families.family import Family, Params, Status
-from scigof._families.fits.general.estimator import QUICK, maximize_from
-from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
-from scigof._families.fits.general.multistart import search
+from scigof._families.fits.general.estimator import QUICK
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, refit_recorded
 from scigof._families.hypothesis import Hypothesis
 from scigof._families.truncation import sample_within
 from scigof._models.model import MAX_PLACED, Display, Draw, Model, Summary
@@ -137,11 +136,7 @@ class RecordedModel(Model):
             rows = rows.take(enough_to_fit(rows, free, self.recording.inspected))
         if free and len(rows):
             likelihood = RecordedLikelihood.of_rows(family, rows)
-            if family.rugged and "loc" not in known:
-                fits = search(likelihood, known, {}, QUICK)
-            else:
-                start = np.tile(self.generating, (len(rows), 1))
-                fits = maximize_from(likelihood, known, start, QUICK)
+            fits = refit_recorded(likelihood, known, self.generating, QUICK)
             rows, params = rows.take(fits.succeeded), fits.columns(fits.succeeded)
         return draw_of_rows(family, rows, params, self.n, self._edges)
 

@@ -13,8 +13,12 @@ from scigof._data.replay import Replay, describe_rows
 from scigof._data.rounding import Rounding
 from scigof._data.sample import Sample
 from scigof._families.family import Fits, Known, Params
-from scigof._families.fits.general.estimator import QUICK, THOROUGH, Effort, maximize_from
-from scigof._families.fits.general.interval_likelihood import RecordedLikelihood, fit_recorded
+from scigof._families.fits.general.estimator import QUICK, THOROUGH, Effort
+from scigof._families.fits.general.interval_likelihood import (
+    RecordedLikelihood,
+    fit_recorded,
+    refit_recorded,
+)
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.sample.fit_summary import fit_and_summarize, little_to_test
@@ -100,7 +104,7 @@ def refitted(
     likelihood = RecordedLikelihood.of_rows(hypothesis.family, recording.observed)
     params = tuple((dict(zip(names, start or [np.nan] * len(names))) | known).values())
     if hypothesis.free:
-        fits = maximize_from(likelihood, known, np.array([params]), effort) if start else None
+        fits = refit_recorded(likelihood, known, params, effort) if start else None
         if fits is None or (effort is THOROUGH and not fits.succeeded[0]):
             fits = fit_recorded(likelihood, known, {})
         params = tuple(fits.params[0].tolist()) if fits.succeeded[0] else params

@@ -8,9 +8,16 @@ import numpy as np
 from scigof._checks import Bools, Floats, Ints
 from scigof._data.interval_rows import Rows
 from scigof._families.family import Family, Fits, Known, Params, Status
-from scigof._families.fits.general.estimator import THOROUGH, finite_edges, maximize_from
+from scigof._families.fits.general.estimator import (
+    QUICK,
+    THOROUGH,
+    Effort,
+    finite_edges,
+    maximize_from,
+)
 from scigof._families.fits.general.likelihood import Likelihood
 from scigof._families.fits.general.multistart import search
+from scigof._families.fits.interval_location_scale import fit_by_newton, has_newton
 from scigof._families.truncation import at_entries, cdf_at, log_probability
 
 _LEAST_WINDOW = -600.0  # least log probability of a truncation window that can be sampled
@@ -139,12 +146,39 @@ def _is_narrow(x: Floats, width: Floats, of_spread: float, of_room: float) -> Bo
     return (width < 1e-7 * spread) | ((width < of_spread * spread) & (width < of_room * room))
 
 
+def _by_newton(likelihood: RecordedLikelihood, known: Known, start: Floats | None) -> Fits:
+    ends = (
+        np.where(likelihood.as_points, likelihood.x, end)
+        for end in (likelihood.lower, likelihood.upper)
+    )
+    rows = Rows(next(ends), next(ends), likelihood.counts, likelihood.low, likelihood.high)
+    return fit_by_newton(likelihood.family, known, rows, start)
+
+
+def refit_recorded(
+    likelihood: RecordedLikelihood, known: Known, start: Params, effort: Effort
+) -> Fits:
+    """Fit each sample from a start that is near its maximum."""
+    family, starts = likelihood.family, np.tile(start, (len(likelihood), 1))
+    if family.rugged and "loc" not in known and effort is QUICK:
+        return search(likelihood, known, {}, QUICK)
+    if not has_newton(family, known):
+        return maximize_from(likelihood, known, starts, effort)
+    fits = _by_newton(likelihood, known, starts)
+    if (rest := ~fits.succeeded).any():  # the general solver can follow a fit to a limit
+        others = maximize_from(likelihood.take(rest), known, starts[rest], effort)
+        fits.params[rest], fits.status[rest] = others.params, others.status
+    return fits
+
+
 def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -> Fits:
     """Return the maximum likelihood fit of one sample.
 
     If the family has a dedicated estimator, its fit to the sample's quantiles is the start.
     """
     family = likelihood.family
+    if has_newton(family, known) and (fits := _by_newton(likelihood, known, None)).succeeded[0]:
+        return fits
     if family.has_estimator:
         low, high = family.fixed_support(known)
         x = likelihood.quantiles(np.linspace(0.02, 0.98, 40)[None])
