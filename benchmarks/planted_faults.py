@@ -50,8 +50,8 @@ FAULTS = [
     Fault(
         "random censoring limits start again from time zero",
         "_data/censoring_schemes.py",
-        "waited = self._reached + rng.standard_exponential(x.shape)",
-        "waited = rng.standard_exponential(x.shape)",
+        "waited = self._totals[self._places[drawn]] + ",
+        "waited = ",
         "tests/models/sample/test_replicates.py",
     ),
     Fault(
@@ -64,8 +64,8 @@ FAULTS = [
     Fault(
         "type II replicates stop one event early",
         "_data/infer_censoring.py",
-        "RankLimit(int(data.counts[~censored].sum()), record)",
-        "RankLimit(int(data.counts[~censored].sum()) - 1, record)",
+        "RankLimit(int(recording.counts[~censored].sum()),",
+        "RankLimit(int(recording.counts[~censored].sum()) - 1,",
         "tests/models/sample/test_replicates.py",
     ),
     Fault(

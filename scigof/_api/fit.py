@@ -52,7 +52,7 @@ def fit(
     >>> days = scigof.Observations.right_censored(heart["survival"], heart["censors"] == 0)
     >>> weibull = scigof.fit("weibull_min", days, known_params={"loc": 0})
     >>> print(f"{weibull.params.c:.2f} {weibull.distribution.median():.0f} {weibull.aic:.0f}")
-    0.55 256 631
+    0.55 292 636
     """
     sample = as_sample(data, nan_policy)
     hypothesis = as_hypothesis(dist, sample.values, known_params, None, guessed_params)

@@ -31,10 +31,11 @@ def has_life_table(recording: Recording, side: int) -> bool:
     )
 
 
-def life_table_loglik(recording: Recording, side: int, log_probability: LogProbability) -> float:
-    """Return the log-likelihood of the life table, given a law's log P(lower < X <= upper).
+def life_table(recording: Recording, side: int) -> Callable[[LogProbability], Floats]:
+    """Return the table's log-likelihood, as a function of a law's log P(lower < X <= upper).
 
-    For `side` -1, time runs backwards.
+    It has two parts: that of the cells which rows were in from the start, and that of their cells
+    of entry. For `side` -1, time runs backwards.
     """
     data, grid = recording.data, recording.reading.grid
     assert grid is not None
@@ -77,32 +78,36 @@ def life_table_loglik(recording: Recording, side: int, log_probability: LogProba
             begins,
         )
 
-    def risk(start: Floats, end: Floats) -> Floats:
-        def within(until: Floats) -> Floats:
-            bounds = np.broadcast_arrays(side * start, side * np.clip(until, start, top))[::side]
-            return log_probability(*bounds)
-
-        return np.nan_to_num(np.exp(np.minimum(within(end) - within(top), 0.0)), nan=1.0)
-
-    limits, loglik = side * middle(recording.ranges[side]), 0.0
+    limits = side * middle(recording.ranges[side])
     entering, new = total(entries, counts * (entries > 0)), (entries == exits) & (entries > 0)
     at_risk = (
         np.cumsum(total(entries, counts)) - np.cumsum(total(exits, counts)) + total(exits, counts)
     )
     end_of_study = side * (recording.ceiling if side > 0 else recording.floor)
-    for rows, present, start in (
-        (counts * ~new, at_risk - entering, begins),
-        (counts * new, entering, mean_time(entries, counts * (entries > 0), starts)),
-    ):
-        died, lost = total(exits, rows * ~censored), total(exits, rows * censored)
-        whole, before = risk(start, ends), risk(start, mean_time(exits, rows * censored, limits))
-        if recording.reading.ways(side)[0] == "rounded" and np.isfinite(end_of_study):
-            before[-1] = min(died[-1] / max(present[-1], 1), whole[-1])  # it may lie anywhere
-        loglik += _profiled(died, lost, present - died - lost, whole, before)
+    ends_anywhere = recording.reading.ways(side)[0] == "rounded" and np.isfinite(end_of_study)
+    rows = counts * ~new, counts * new
+    died, lost = (
+        np.array([total(exits, r * kind) for r in rows]) for kind in (~censored, censored)
+    )
+    present = np.array([at_risk - entering, entering])
+    start = np.array([begins, mean_time(entries, counts * (entries > 0), starts)])
+    leaves = np.array([mean_time(exits, each * censored, limits) for each in rows])
+    until = np.array(
+        [np.broadcast_to(ends, start.shape), leaves, np.broadcast_to(top, start.shape)]
+    )
+    bounds = np.broadcast_arrays(side * start, side * np.clip(until, start, top))[::side]
+
+    def loglik(log_probability: LogProbability) -> Floats:
+        logs = log_probability(*bounds)
+        whole, before = np.nan_to_num(np.exp(np.minimum(logs[:2] - logs[2], 0.0)), nan=1.0)
+        if ends_anywhere:
+            before[:, -1] = np.minimum(died[:, -1] / np.maximum(present[:, -1], 1), whole[:, -1])
+        return _profiled(died, lost, present - died - lost, whole, before)
+
     return loglik
 
 
-def _profiled(died: Floats, lost: Floats, lived: Floats, whole: Floats, before: Floats) -> float:
+def _profiled(died: Floats, lost: Floats, lived: Floats, whole: Floats, before: Floats) -> Floats:
     """Return the cells' log-likelihood at the best chance of censoring in each.
 
     `whole` is the risk of an event in the cell, and `before` that of one before the limit.
@@ -115,4 +120,4 @@ def _profiled(died: Floats, lost: Floats, lived: Floats, whole: Floats, before: 
     terms = xlogy(died, np.maximum(whole - chance * after, 0.0)) + xlogy(
         lost, chance * (1 - before)
     )
-    return float((terms + xlogy(lived, (1 - chance) * (1 - whole))).sum())
+    return (terms + xlogy(lived, (1 - chance) * (1 - whole))).sum(axis=-1)

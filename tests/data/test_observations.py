@@ -10,7 +10,9 @@ from scipy import stats
 from scigof import Observations
 from scigof._data.nonparametric_cdf import nonparametric_cdf
 from scigof._data.observations import as_observations
-from scigof._data.recording import Recording, rows_as_given
+from scigof._data.reading import Reading
+from scigof._data.recording import Recording
+from scigof._data.replay import Replay
 from tests.models.sample import designs
 
 INF = np.inf
@@ -74,14 +76,16 @@ def test_scipys_censored_data_is_read_whole():
 )
 def test_the_scheme_is_read_from_the_data(design, name):
     data = designs.sample(design, np.random.default_rng(0), 60, 0.3, False)
-    assert Recording(data, None).scheme.name == name
+    assert Replay(Recording(data, Reading())).scheme.name == name
 
 
 def test_designs_that_cannot_be_read_ask_for_a_scheme():
-    with pytest.raises(ValueError, match="Pass `scheme`"):
-        Recording(Observations([1, 2, 3], [3, 5, 4]), None)
+    with pytest.raises(ValueError, match="pass `scheme`"):
+        Replay(Recording(Observations([1, 2, 3], [3, 5, 4]), Reading()))
     with pytest.raises(ValueError, match="share one limit"):
-        Recording(Observations.right_censored([1, 2, 3], [1, 0, 1], scheme="type I"), None)
+        Replay(
+            Recording(Observations.right_censored([1, 2, 3], [1, 0, 1], scheme="type I"), Reading())
+        )
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -91,7 +95,9 @@ def test_the_estimate_is_scipys_kaplan_meier(sign):
     x, censored = data.lower, data.upper == INF
     theirs = stats.ecdf(stats.CensoredData.right_censored(x, censored))
     make = Observations.right_censored if sign > 0 else Observations.left_censored
-    steps, heights, name = nonparametric_cdf(rows_as_given(make(sign * x, censored), None))
+    steps, heights, name = nonparametric_cdf(
+        Recording(make(sign * x, censored), Reading()).observed
+    )
     expected = theirs.cdf.evaluate(steps) if sign > 0 else theirs.sf.evaluate(-steps - 1e-9)
     assert name == ("Kaplan-Meier" if sign > 0 else "Turnbull")
     assert_allclose(heights, expected, atol=1e-4)

@@ -53,13 +53,16 @@ def test_replicates_follow_the_cdf_at_any_location_and_scale(name):
 
 def test_vonmises_line_is_not_wrapped():
     x = grid(stats.gamma(2), 200)
-    assert scigof.goodness_of_fit("vonmises_line", x, n_mc_samples=39, rng=0).pvalue <= 0.05
+    assert (
+        scigof.goodness_of_fit("vonmises_line", x, resolution=0, n_mc_samples=39, rng=0).pvalue
+        <= 0.05
+    )
 
 
 @pytest.mark.parametrize("name", ["ncx2", "rice", "recipinvgauss"])
 def test_near_the_normal_limit(name):
     x = np.round(100 - grid(stats.gamma(30), 100))
-    result = scigof.goodness_of_fit(name, x, n_mc_samples=19, rng=0)
-    normal = scigof.goodness_of_fit("norm", x, n_mc_samples=1)
+    result = scigof.goodness_of_fit(name, x, resolution=0, n_mc_samples=19, rng=0)
+    normal = scigof.goodness_of_fit("norm", x, resolution=0, n_mc_samples=1)
     assert result.statistic == pytest.approx(normal.statistic, rel=0.2)
     assert result.n_failed == 0

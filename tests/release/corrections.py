@@ -17,6 +17,12 @@ class Correction(NamedTuple):
 # (the release that recorded it, the case): what differs now, and why
 CORRECTED = {
     ("0.1.0", "coarse"): Correction(("pvalue",), "The p-value of very coarse data was too large."),
+    ("0.2.0", "type I, rounded"): Correction(
+        ("statistic", "params"), "A limit of 30 was moved to the edge of its cell."
+    ),
+    ("0.2.0", "free shape, rounded"): Correction(
+        ("statistic", "params", "distance"), "A free edge was fitted to the density of ties."
+    ),
 }
 
 

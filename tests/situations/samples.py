@@ -11,6 +11,8 @@ from scipy import stats
 
 import scigof
 from scigof import Observations
+from scigof._data.observations import READINGS
+from tests.models.sample import designs
 from tests.situations.study import between, pick, sample_size, statistic
 
 INF = np.inf
@@ -108,8 +110,6 @@ def exact(s):
 
 def rounded(s, steps, direction="nearest"):
     step = s.step(*steps)
-    if s.has_free_shape and steps[1] > FINE[1]:  # it would follow the cells in a larger sample
-        s.n = min(s.n, 150)
     s.options |= {"rounding": direction, "resolution": pick(s.rng, ["auto", step])}
     return step * {"nearest": np.round, "down": np.floor, "up": np.ceil}[direction](
         s.values() / step
@@ -202,6 +202,22 @@ def late_entry(s, censored):
     return _stopped(_within(s, entries, INF), limits, truncation=(entries, INF))
 
 
+def whole_units(s, late, common=False):
+    """Lifetimes in whole units, under any reading of their limits, which may be left unstated."""
+    reading, direction = pick(s.rng, list(READINGS)), pick(s.rng, list(designs.ROUND))
+    params = s.law.kwds | {"scale": s.law.kwds["scale"] / s.step(*COARSE)}
+    s.law, s.known = s.family(**params), {name: params[name] for name in s.known}
+    s.options["rounding"], stated = direction, s.rng.random() < 0.5
+    return designs.in_whole_units(s.rng, s.n, reading, direction, late, s.law, common, stated)
+
+
+def own_inspections(s):
+    """Intervals that overlap, with each row's times of inspection."""
+    x, times = s.values()[:, None], np.sort(s.quantile(0.05, 0.95, (s.n, 3)), axis=1)
+    lower, upper = np.where(times < x, times, -INF), np.where(times >= x, times, INF)
+    return Observations(lower.max(axis=1), upper.min(axis=1), scheme=times)
+
+
 def counts_above(s):
     low = s.quantile(0.1, 0.4)
     return Observations(_within(s, low, INF), truncation=(low + 1, INF))
@@ -227,6 +243,7 @@ KINDS = {
         "wide cells": kind(rounded, REAL, steps=WIDE),
         "significant digits": kind(significant_digits, LIFETIMES),
         "a frequency table": kind(tallied, record=rounded, steps=COARSE),
+        "a free shape": kind(rounded, SHAPED, steps=COARSE),
     },
     "rounded one way": {
         "down": kind(rounded, steps=COARSE, direction="down"),
@@ -248,7 +265,13 @@ KINDS = {
         "several detection limits": kind(detection_limits, sizes=MEDIUM, count=3),
         "both sides": kind(both_sides, sizes=MEDIUM),
     },
+    "censored, in whole units": {
+        "random limits": kind(whole_units, LIFETIMES, (60, 3000), late=False),
+        "one limit": kind(whole_units, LIFETIMES, (60, 3000), late=False, common=True),
+        "late entry": kind(whole_units, LIFETIMES, (60, 3000), late=True),
+    },
     "intervals": {
+        "each row's inspections": kind(own_inspections, sizes=(60, 1000)),
         "uneven bins": kind(bins),
         "a histogram": kind(histogram),
         "a schedule": kind(schedule, dropouts=0),

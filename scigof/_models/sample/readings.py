@@ -3,22 +3,25 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import product
-from typing import NamedTuple
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from scigof._checks import Floats
 from scigof._data.infer_censoring import infer_scheme
-from scigof._data.life_table import has_life_table, life_table_loglik
+from scigof._data.life_table import has_life_table, life_table
 from scigof._data.observations import READINGS, Observations
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording, stops_at_an_event
 from scigof._data.rounding import Rounding
-from scigof._families.family import Family, Params
+from scigof._families.family import Params
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
+from scigof._families.hypothesis import Hypothesis
 from scigof._families.truncation import log_probability
 
 _GAIN = 1.0  # in log-likelihood, by which another reading must beat the usual one
+_CLEAR = 3.0  # and by which it must beat all others before a note says that the data show it
 _MATTERS = 0.125  # the log-likelihood that is lost by an error of half a standard error
 
 
@@ -50,7 +53,9 @@ def first_recording(data: Observations, rounding: Rounding | None, edge: float) 
     return recording
 
 
-def best_recording(first: Recording, family: Family, fit: Callable[[Recording], Params]) -> Choice:
+def best_recording(
+    first: Recording, hypothesis: Hypothesis, fit: Callable[[Recording], Params]
+) -> Choice:
     """Return the reading under which the family gives the life table its highest likelihood."""
     notes: list[str] = []
     best, evidence, grid = first, 0.0, first.reading.grid
@@ -62,30 +67,60 @@ def best_recording(first: Recording, family: Family, fit: Callable[[Recording], 
         if len(options := list(_options(best, side))) < 2:
             continue
         fits = [fit(each) for each in options]
-        scores = np.array([
-            life_table_loglik(each, side, partial(log_probability, family, params=params))
-            for each, params in zip(options, fits)
-        ])  # fmt: skip
-        scores = np.where(np.isnan(scores), -np.inf, scores)
+        scores = _scores(hypothesis, options, fits, side)
         chosen = int(np.argmax(scores - _GAIN * (np.arange(scores.size) > 0)))
         best, evidence = options[chosen], evidence + scores[chosen]
-        total = RecordedLikelihood.of_rows(family, best.observed).total
+        total = RecordedLikelihood.of_rows(hypothesis.family, best.observed).total
         if chosen or total(fits[chosen]) - min(map(total, fits)) > _MATTERS:
             censored, entries = _numbers(best, side)
             words = " and ".join(best.reading.describe(side, censored.size > 0, entries.size > 0))
-            clear = scores[chosen] > np.delete(scores, chosen).max() + _GAIN
+            clear = scores[chosen] > np.delete(scores, chosen).max() + _CLEAR
             why = "as the data show" if clear else "but the data allow others; pass `limits`"
             notes.append(f"{words}, {why}")
     return Choice(best, notes, float(evidence))
 
 
+def _scores(
+    hypothesis: Hypothesis, options: list[Recording], fits: list[Params], side: int
+) -> Floats:
+    """Return the greatest log-likelihood of the life table under each reading."""
+    family = hypothesis.family
+    free = [family.param_names.index(name) for name in hypothesis.free]
+    # Where rounded entries lie in their cell is a guess, so that cell cannot judge the limits.
+    guessed = np.array([each.reading.ways(side)[1] == "rounded" for each in options])
+    scores, on_entry = np.empty((2, len(options)))
+    for place, (option, params) in enumerate(zip(options, fits)):
+        table, weights = life_table(option, side), np.array([1, not guessed[place]])
+
+        def parts(member: Any, table: Any = table) -> Floats:
+            return table(partial(log_probability, family, params=tuple(member)))
+
+        on_entry[place] = parts(params)[1]
+        scores[place] = _peak(lambda member, w=weights: parts(member) @ w, np.array(params), free)
+    scores += np.where(guessed, np.fmax.reduce(on_entry[guessed], initial=-np.inf), 0.0)
+    return np.where(np.isnan(scores), -np.inf, scores)
+
+
+def _peak(loglik: Callable[..., float], params: Floats, free: list[int]) -> float:
+    """Return the log-likelihood after one Newton step, or before it if that is higher."""
+    here, steps = loglik(params), np.diag(1e-4 * (np.abs(params) + 0.1 * np.abs(params[-1])))[free]
+    up, down = (np.array([loglik(params + way * step) for step in steps]) for way in (1, -1))
+    bend = np.diag(up + down - 2 * here)
+    for i, j in combinations(range(len(free)), 2):
+        bend[i, j] = bend[j, i] = loglik(params + steps[i] + steps[j]) - up[i] - up[j] + here
+    if not (free and np.isfinite(bend).all()):
+        return here
+    move = np.linalg.lstsq(bend, (down - up) / 2, rcond=None)[0]
+    return float(np.fmax(here, loglik(params + move @ steps)))
+
+
 def _could_matter(recording: Recording, side: int) -> bool:
-    """Return whether moving limits and entries by a cell could move the fit or a count by half an SE."""
+    """Return whether a cell's shift of the limits could move a fit by half a standard error."""
     data, grid, rows = recording.data, recording.reading.grid, recording.observed
     assert grid is not None
     totals = np.cumsum(rows.counts[0])
     quartiles = rows.typical()[0, np.searchsorted(totals, totals[-1] * np.array([0.25, 0.75]))]
-    risk = 1 / max(np.ptp(grid.cells.position(quartiles)), 1.0)  # in one cell, roughly
+    risk = 1 / max(float(np.ptp(grid.cells.position(quartiles))), 1.0)  # in one cell, roughly
     censored = recording.above if side > 0 else recording.below
     numbers = np.where(censored, data.lower if side > 0 else data.upper, np.inf)
     shared = 0.0

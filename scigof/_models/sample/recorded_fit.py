@@ -92,7 +92,7 @@ def _chosen(hypothesis: Hypothesis, first: Recording) -> Choice:
     free = len(hypothesis.free)
     if free and not enough_to_fit(first.observed, free, first.inspected)[0]:
         return Choice(first, [], 0.0)
-    return best_recording(first, hypothesis.family, fit)
+    return best_recording(first, hypothesis, fit)
 
 
 def refitted(

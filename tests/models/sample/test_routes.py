@@ -1,4 +1,4 @@
-"""Rounded values that a density with a free shape cannot be fitted to."""
+"""Which of the two routes rounded values take, and what each makes of them."""
 
 import numpy as np
 import pytest
@@ -37,7 +37,7 @@ def test_a_perfect_sample_is_fitted_by_its_cells(name, x, known):
 
 
 @pytest.mark.parametrize(
-    ("dist", "known"), [(stats.skewnorm(3, 0, 10), {}), (stats.gamma(1.5, 0, 4), {"loc": 0})]
+    ("dist", "known"), [(stats.logistic(0, 10), {}), (stats.gamma(1.5, 0, 4), {"loc": 0})]
 )
 def test_other_samples_keep_the_textbook_statistic(dist, known):
     x = rounded(dist)
@@ -45,6 +45,49 @@ def test_other_samples_keep_the_textbook_statistic(dist, known):
     result = scigof.goodness_of_fit(dist.dist, x, known_params=known, n_mc_samples=1)
     exact = scigof.goodness_of_fit(dist.dist, x, known_params=known, n_mc_samples=1, resolution=0)
     assert result.statistic == pytest.approx(exact.statistic)
+
+
+@pytest.mark.parametrize("name", ["norm", "gamma", "t", "genextreme", "cauchy"])
+def test_the_route_does_not_depend_on_the_ties(name):
+    rng = np.random.default_rng(0)
+    samples = [rng.gamma(a, 3, n).round(d) for a in (0.7, 9) for n in (40, 900) for d in (0, 1)]
+    assert len({type(scigof.fit(name, x)._model) for x in samples}) == 1
+
+
+def test_two_values_are_not_excused_by_inferred_rounding():
+    x = np.tile([0.0, 1.0], 100)
+    inferred, stated = (
+        scigof.Adaptive().test("norm", x, n_mc_samples=199, rng=0, resolution=step)
+        for step in ("auto", 1)
+    )
+    assert inferred.pvalue < 0.01
+    assert "only 2 distinct values" in str(inferred)
+    assert "little or nothing to test" in str(stated)
+
+
+class ByMedian:
+    """The exponential law, with an estimator that is not maximum likelihood."""
+
+    param_names, support = ("scale",), (0, np.inf)
+
+    def cdf(self, x, scale):
+        return stats.expon.cdf(x, 0, scale)
+
+    def logpdf(self, x, scale):
+        return stats.expon.logpdf(x, 0, scale)
+
+    def ppf(self, q, scale):
+        return stats.expon.ppf(q, 0, scale)
+
+    def fit(self, x):
+        return (np.median(x) / np.log(2),)
+
+
+def test_a_familys_own_estimator_is_used_or_its_replacement_named():
+    x = np.maximum(np.random.default_rng(0).exponential(5, 301).round(), 1)
+    assert scigof.fit(ByMedian(), x).params[0] == pytest.approx(np.median(x) / np.log(2))
+    stopped = scigof.Observations.right_censored(np.minimum(x, 9), x > 9)
+    assert "maximum likelihood replaced it" in scigof.fit(ByMedian(), stopped).message
 
 
 def edge_at_the_far_side_of_a_full_cell(rng):
