@@ -58,7 +58,7 @@ def recorded_model(
         return fit_recorded(likelihood, held, guessed)
 
     params, status, summary = fit_and_summarize(hypothesis, sample, fit, notes)
-    if not ruled_out:
+    if not (ruled_out or family.trusted):
         bounds = np.union1d(*rows.inside())
         check_cdf(family, bounds[np.isfinite(bounds)], params)
     cells = recording.cells
@@ -147,7 +147,8 @@ def _check_enough(
     hypothesis: Hypothesis, recording: Recording, likelihood: RecordedLikelihood, tested: bool
 ) -> None:
     family, free, inspected = hypothesis.family, len(hypothesis.free), recording.inspected
-    bounds = np.union1d(recording.by_row.lower, recording.by_row.upper)
+    rows = recording.by_row
+    bounds = np.union1d(rows.lower, rows.upper) if inspected else np.empty(0)
     low, high = family.fixed_support(hypothesis.known)
     cuts = int(((bounds > low - family.discrete) & (bounds < high)).sum())
     if inspected and cuts < free + tested:
