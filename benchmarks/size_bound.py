@@ -19,14 +19,14 @@ import scigof
 from scigof._data.support import Support
 from scigof._models.sample.exact import draw_of
 from scigof._models.sample.rounded import draw_in_cells
-from scigof._nulls.bound import fit_is_sound, log_bound, may_hold
+from scigof._nulls.bound import ROWS_PER_PARAMETER, fit_is_sound, log_bound, may_hold
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.families import sweep
 from tests.models import zoo
 from tests.situations import samples, study
 
-SIZES = (10, 100, 1000)
+SIZES = ("the fewest", 100, 1000)
 
 
 def figures(logs):
@@ -40,16 +40,17 @@ def figures(logs):
 def family_row(count, name):
     """Fit samples of four random members at each size, with `loc` free and known."""
     rng, cells = np.random.default_rng(list(name.encode())), []
-    for n in SIZES:
+    for size in SIZES:
         logs = []
         for loc_known in (False, True) * 2:
             hypothesis, params = sweep.case(name, loc_known, 1.0, rng)
-            family = hypothesis.family
+            family, fewest = hypothesis.family, ROWS_PER_PARAMETER * len(hypothesis.free)
+            n = fewest if isinstance(size, str) else size
             rows = max(2, int(count / 4 / max(1, n / 200) / family.slowness))
             x = sweep.samples(hypothesis, params, (rows, n), rng)
             fits = family.fit_observed(x, hypothesis.known, {})
             sound = [
-                fit_is_sound(hypothesis, tuple(p), s) for p, s in zip(fits.params, fits.status)
+                fit_is_sound(hypothesis, n, tuple(p), s) for p, s in zip(fits.params, fits.status)
             ]
             x, params = x[fits.succeeded & sound], fits.columns(fits.succeeded & sound)
             if len(x) and family.discrete:

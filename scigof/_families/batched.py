@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.fits import beta, closed_form, counts, extreme_value, whole_line
 from scigof._families.fits import threshold_families as thresholds
 from scigof._families.fits.power_law import power_law
+from scigof._families.incomplete_gamma import lower_gamma
 from scigof._families.scipy_family import OwnFit, ScipyFamily, Zipf, is_builtin
 from scigof._families.scipy_traits import TRAITS, Traits
+from scigof._families.sorted_uniforms import LONG_ROW, sorted_uniforms
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class _Description:
 
     `cost` is in nanoseconds a value: with `loc` known (for beta, `scale` too), and otherwise.
     `log_location_scale` says that log(x - loc) has a location-scale family. `regular(*shapes)` says
-    whether maximum likelihood is regular despite an estimated support bound.
+    whether maximum likelihood is regular despite an estimated support bound. A `ppf(q, *shapes)` is
+    given if it is quick enough to draw long sorted samples by.
     """
 
     fit: Callable[[Floats, Known], Fits]
@@ -33,6 +36,7 @@ class _Description:
     cost: tuple[float, float] = (50, 50)
     log_location_scale: bool = False
     regular: Callable[..., bool] | None = None
+    ppf: Callable[..., Floats] | None = None
 
 
 def _exponential(rng: np.random.Generator, size: Any) -> Floats:
@@ -88,13 +92,22 @@ def _count_cdf(function: Callable[..., Floats]) -> Callable[..., Floats]:
 
 _FAMILIES = {
     "norm": _Description(
-        closed_form.normal, special.ndtr, lambda rng, size: rng.standard_normal(size)
+        closed_form.normal,
+        special.ndtr,
+        lambda rng, size: rng.standard_normal(size),
+        ppf=special.ndtri,
     ),
     "expon": _Description(
-        closed_form.exponential, lambda z: _hazard_cdf(np.maximum(z, 0.0)), _exponential
+        closed_form.exponential,
+        lambda z: _hazard_cdf(np.maximum(z, 0.0)),
+        _exponential,
+        ppf=lambda q: -np.log1p(-q),
     ),
     "uniform": _Description(
-        closed_form.uniform, lambda z: np.clip(z, 0, 1), lambda rng, size: rng.random(size)
+        closed_form.uniform,
+        lambda z: np.clip(z, 0, 1),
+        lambda rng, size: rng.random(size),
+        ppf=lambda q: q,
     ),
     "laplace": _Description(
         closed_form.laplace, _laplace_cdf, lambda rng, size: rng.laplace(size=size)
@@ -135,6 +148,7 @@ _FAMILIES = {
         lambda z, s: special.ndtr(np.log(np.maximum(z, 0.0)) / s),
         lambda rng, size, s: np.exp(s * rng.standard_normal(size)),
         (60, 400),
+        ppf=lambda q, s: np.exp(s * special.ndtri(q)),
         log_location_scale=True,
     ),
     "weibull_min": _Description(
@@ -142,6 +156,7 @@ _FAMILIES = {
         lambda z, c: _hazard_cdf(_power(z, c)),
         lambda rng, size, c: _power(_exponential(rng, size), 1 / c),
         (60, 900),
+        ppf=lambda q, c: _power(-np.log1p(-q), 1 / c),
         log_location_scale=True,
     ),
     "pareto": _Description(
@@ -160,13 +175,13 @@ _FAMILIES = {
     ),
     "gamma": _Description(
         thresholds.gamma,
-        lambda z, a: special.gammainc(a, np.maximum(z, 0.0)),
+        lambda z, a: lower_gamma(a, np.maximum(z, 0.0)),
         lambda rng, size, a: rng.standard_gamma(a, size),
         (150, 600),
     ),
     "chi2": _Description(
         thresholds.chi_square,
-        lambda z, df: special.gammainc(df / 2, np.maximum(z, 0.0) / 2),
+        lambda z, df: lower_gamma(df / 2, np.maximum(z, 0.0) / 2),
         lambda rng, size, df: rng.chisquare(df, size),
         (150, 600),
     ),
@@ -238,8 +253,19 @@ class BatchedFamily(ScipyFamily):
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         if self._description.sample is None:
             return super().sample(rng, shape, params)
+        return self._placed(partial(self._description.sample, rng, shape), params)
+
+    def sorted_sample(
+        self, rng: np.random.Generator, shape: tuple[int, int], params: Params
+    ) -> Floats:
+        if self._description.ppf is None or shape[1] < LONG_ROW:
+            return super().sorted_sample(rng, shape, params)
+        return self._placed(partial(self._description.ppf, sorted_uniforms(rng, shape)), params)
+
+    def _placed(self, standard: Callable[..., Floats], params: Params) -> Floats:
+        """Return the values of `standard(*shapes)`, at the location and the scale."""
         shapes, loc, scale = self._split(params)
-        values = np.asarray(self._description.sample(rng, shape, *shapes), dtype=float)
+        values = np.asarray(standard(*shapes), dtype=float)
         if np.any(loc != 0) or np.any(scale != 1):
             values *= scale
             values += loc

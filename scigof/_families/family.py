@@ -116,6 +116,13 @@ class Family:
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         return self.ppf(rng.random(shape), params)
 
+    def sorted_sample(
+        self, rng: np.random.Generator, shape: tuple[int, int], params: Params
+    ) -> Floats:
+        x = np.asarray(self.sample(rng, shape, params), dtype=float)
+        x.sort()
+        return x
+
     def frozen(self, params: Params) -> Any:
         """Return the frozen distribution that a SciPy-style statistic receives as `dist`."""
         return _Frozen(self, params)

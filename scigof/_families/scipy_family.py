@@ -95,13 +95,13 @@ class ScipyFamily(Solved):
         return not (self._has_cdf or self.traits.cdf)
 
     def cdf(self, x: Floats, params: Params) -> Floats:
-        if self._has_cdf:
+        if self._has_cdf and not self.traits.same_cdf:
             u = self._call("cdf", x, *params)
             return self._mended(u, x, params) if self.key and np.isnan(u).any() else u
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
-            if self.traits.cdf is not None:
-                return self.traits.cdf((x - loc) / scale, *shapes)
+            if formula := self.traits.cdf or self.traits.same_cdf:
+                return formula((x - loc) / scale, *shapes)
             members = self._members(shapes)
             return members.cdf((x - loc) / scale, members.index)
 

@@ -17,6 +17,7 @@ class Traits:
     )
     landmarks: Callable[..., Floats] | None = None  # rough quantiles, where SciPy's are slow
     cdf: Callable[..., Floats] | None = None  # a fast CDF, inaccurate in the far tails
+    same_cdf: Callable[..., Floats] | None = None  # as accurate as SciPy's, and quicker in batches
     tail: Callable[..., Floats] | None = None  # of (z, direction, *shapes); NaN if inaccurate
     slow_cdf: bool = False  # SciPy's CDF integrates for each value, or is inaccurate
     rugged: bool = False  # its density has a zero or a pole at `loc`
@@ -47,16 +48,19 @@ TRAITS = {
     "exponpow": Traits(1, stable_formulas.exponential_power),
     "gausshyper": Traits(60, stable_formulas.gauss_hypergeometric, caveat=_MANY_MAXIMA),
     "genexpon": Traits(redundant=("c", 1.0, ("a", "b", "scale"))),
+    "gennorm": Traits(same_cdf=stable_formulas.generalized_normal_cdf),
     "genhyperbolic": Traits(
         5, stable_formulas.hyperbolic, stable_formulas.hyperbolic_landmarks, slow_cdf=True
     ),
     "geninvgauss": Traits(2, stable_formulas.generalized_inverse_gaussian, slow_cdf=True),
+    "invgamma": Traits(same_cdf=stable_formulas.inverse_gamma_cdf),
     "irwinhall": Traits(costly=True),
     "kappa4": Traits(4),
     "ksone": Traits(costly=True),
     "kstwo": Traits(costly=True),
     "levy_stable": Traits(costly=True),
     "loguniform": _LOG_UNIFORM,
+    "nakagami": Traits(same_cdf=stable_formulas.nakagami_cdf),
     "ncf": Traits(10, landmarks=stable_formulas.noncentral_f_landmarks, farthest=("nc", 1e3)),
     "nct": Traits(
         6,

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
+from scigof._families.incomplete_gamma import lower_gamma, upper_gamma
 
 
 def _debye(order: Any, root: Any) -> tuple[Floats, Floats]:
@@ -181,3 +182,16 @@ def exponential_power(z: Floats, b: Any) -> Floats:
     logs = np.log(z)
     power = np.exp(b * logs)
     return np.where(z > 0, np.log(b) + (b - 1) * logs + power - np.expm1(power), -np.inf)
+
+
+def generalized_normal_cdf(z: Floats, beta: Any) -> Floats:
+    tail = upper_gamma(np.divide(1, beta), np.abs(z) ** beta) / 2
+    return np.where(z < 0, tail, 1 - tail)
+
+
+def inverse_gamma_cdf(z: Floats, a: Any) -> Floats:
+    return upper_gamma(a, 1 / np.abs(np.maximum(z, 0.0)))
+
+
+def nakagami_cdf(z: Floats, nu: Any) -> Floats:
+    return lower_gamma(nu, nu * np.maximum(z, 0.0) ** 2)

@@ -52,9 +52,9 @@ def with_far_tails(values: Floats, get_tails: Callable[[Ints, Ints], LogTails]) 
     lower, upper = Uniforms(values[far]).logs
     rows, columns = np.nonzero(np.abs(values[far] - 0.5) > 0.5 - _REFINED)
     lower[rows, columns], upper[rows, columns] = get_tails(far[rows], columns)
-    # Values that tie as doubles may have come in any order.
-    lower = np.sort(np.maximum(lower, LOG_FLOOR))
-    upper = -np.sort(-np.maximum(upper, LOG_FLOOR))
+    # Values that tie as doubles may have come in any order. A stable sort is quick on near order.
+    lower = np.sort(np.maximum(lower, LOG_FLOOR), kind="stable")
+    upper = -np.sort(-np.maximum(upper, LOG_FLOOR), kind="stable")
     return Uniforms(values, {int(row): (lower[k], upper[k]) for k, row in enumerate(far)})
 
 

@@ -19,7 +19,8 @@ from scigof._models.sample.exact import SampleModel
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.uniforms import Uniforms
 
-_MOST_LEVELS = 16
+ROWS_PER_PARAMETER = 10
+_MOST_LEVELS = 12
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,24 @@ class Bound:
 def may_hold(model: Model) -> bool:
     """Return whether the model is of a kind in which `benchmarks/size_bound.py` finds it valid."""
     if isinstance(model, SampleModel | RecordedModel) and model.refits:
-        return model.can_place and fit_is_sound(model.hypothesis, model.params, model.status)
+        return model.can_place and fit_is_sound(
+            model.hypothesis, model.n, model.params, model.status
+        )
     return model.can_place
 
 
 @np.errstate(all="ignore")
-def fit_is_sound(hypothesis: Hypothesis, params: Params, status: Status) -> bool:
+def fit_is_sound(hypothesis: Hypothesis, n: int, params: Params, status: Status) -> bool:
     """Return whether the estimates maximise the likelihood, or as good as that.
 
     Any other estimator can go far astray, and too rarely for a few replicates to show it. So can
-    ours, where the likelihood has no maximum because it draws an edge of the support to the data.
+    ours, where the likelihood has no maximum because it draws an edge of the support to the data,
+    and where a few values let a family with several shapes collapse onto one of them.
     """
     family = hypothesis.family
     if hypothesis.supplied or not family.maximum_likelihood or status == Status.UNBOUNDED:
+        return False
+    if n < ROWS_PER_PARAMETER * len(hypothesis.free):
         return False
     edges = family.movable_edges(hypothesis.known) & np.isfinite(family.support(params))
     return not (status == Status.AT_LIMIT and edges.any())
@@ -87,7 +93,7 @@ def _in_ranges(u: Floats, slack: float) -> Floats:
     rows, n = u.shape
     levels = np.arange(1, min(n.bit_length(), _MOST_LEVELS) + 1)
     size = 12 * 2 ** int(levels[-1])
-    places = np.clip(np.nan_to_num(u * size, copy=False).astype(np.intp), 0, size - 1)
+    places = np.fmin(u * size, size - 1).astype(np.intp)
     places += size * np.arange(rows)[:, None]
     counts = np.bincount(places.ravel(), minlength=rows * size).reshape(rows, size)
     before = np.cumsum(counts, axis=1) - counts

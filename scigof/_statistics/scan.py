@@ -8,6 +8,7 @@ from scigof._statistics.base import SpreadStatistic, log_mixture
 
 _STARTS_PER_LAG = 4
 _TEMPER = 0.8  # a power below 1, so that the best lag does not dominate the mean
+_LEAST_RATIO, _LEAST_LOG, _NO_LIMIT = np.array([1e-30, -60, np.inf], dtype=np.float32)
 
 
 def lags(points: int) -> list[int]:
@@ -36,14 +37,15 @@ def by_lag(values: Floats, side: int = 0) -> Floats:
         if side:
             inner = np.arange(0, size, stride)
             ratio = np.where((side * (1 - ratio) > 0) & (inner > 0) & (inner + k < size), ratio, 1)
-        logs = np.log(np.maximum(ratio, np.float32(1e-30), out=ratio))
+        # NumPy's `clip` is twice as fast as its `maximum` with a scalar.
+        logs = np.log(ratio.clip(_LEAST_RATIO, _NO_LIMIT, out=ratio))
         ratio -= 1
         ratio -= logs
         ratio *= np.float32(k / (1 - k / size))
         top = ratio.max(axis=1)
         ratio -= top[:, None]
-        np.exp(np.maximum(ratio, np.float32(-60), out=ratio), out=ratio)
-        found[place] = top + np.log(ratio.mean(axis=1))
+        np.exp(ratio.clip(_LEAST_LOG, _NO_LIMIT, out=ratio), out=ratio)
+        found[place] = top + np.log(ratio.sum(axis=1) / ratio.shape[1])
     return found
 
 

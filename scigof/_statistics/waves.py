@@ -16,7 +16,7 @@ _WAVES = (_WAVES - _WAVES.mean(axis=0)) / _WAVES.std(axis=0)
 def periodogram(values: Floats) -> Floats:
     """Return the periodogram of binned uniforms by [row, frequency]; each is about chi2(2)."""
     rows, n = values.shape
-    places = np.minimum(np.nan_to_num(values * BINS, copy=False).astype(np.intp), BINS - 1)
+    places = np.fmin(values * BINS, BINS - 1).astype(np.intp)
     places += BINS * np.arange(rows)[:, None]
     counts = np.bincount(places.ravel(), minlength=rows * BINS).reshape(rows, BINS)
     squares = (counts @ _WAVES) ** 2 / n + 0 * values[:, :1]

@@ -11,6 +11,7 @@ from scigof._checks import Floats
 from scigof._data.cells import cells_to_plain
 from scigof._families.family import Family, Params, Status
 from scigof._families.hypothesis import Hypothesis
+from scigof._families.sorted_uniforms import sorted_uniforms
 from scigof._models.model import Draw, Model, Sampler, Summary
 from scigof._models.uniforms import Uniforms, transform
 
@@ -32,14 +33,6 @@ def refit(
     return kept, fits.columns(kept)
 
 
-def sorted_sample(
-    family: Family, rng: np.random.Generator, shape: tuple[int, int], params: Params
-) -> Floats:
-    x = np.asarray(family.sample(rng, shape, params), dtype=float)
-    x.sort()
-    return x
-
-
 @dataclass
 class ExactSampler(Sampler):
     """Draws from the law at `params`, and refits whatever the hypothesis leaves free."""
@@ -55,12 +48,11 @@ class ExactSampler(Sampler):
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         family = self.hypothesis.family
         if not self.hypothesis.free:
-            u = rng.random((size, self.n))
-            u.sort()
+            u = sorted_uniforms(rng, (size, self.n))
             return Draw(
                 size, lambda: Uniforms(u), lambda: family.ppf(u, self.params), family, self.params
             )
-        x = sorted_sample(family, rng, (size, self.n), self.params)
+        x = family.sorted_sample(rng, (size, self.n), self.params)
         kept, params = refit(self.hypothesis, x, self.params)
         return draw_of(family, x[kept], params)
 

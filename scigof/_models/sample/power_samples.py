@@ -12,7 +12,7 @@ from scigof._data.support import Support
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Draw, Sampler
-from scigof._models.sample.exact import draw_of, refit, sorted_sample
+from scigof._models.sample.exact import draw_of, refit
 from scigof._models.sample.impossible import impossible
 from scigof._models.sample.rounded import draw_in_cells
 
@@ -106,7 +106,7 @@ class AlternativeSampler(Sampler):
             x = x[~impossible(self.hypothesis, x, x).any(axis=1)]
         draw = self._fitted(x)
         if self.bootstrap and draw.size:
-            return self._fitted(sorted_sample(family, rng, (draw.size, self.n), draw.params))
+            return self._fitted(family.sorted_sample(rng, (draw.size, self.n), draw.params))
         return draw
 
     def _fitted(self, x: Floats) -> Draw:

@@ -19,7 +19,7 @@ from scigof._models.interval_uniforms import Runs, log_tails_within
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.cell_table import CellTable
 from scigof._models.sample.duplicates import draw_with_duplicates, multiplicities
-from scigof._models.sample.exact import ExactSampler, SampleModel, refit, sorted_sample
+from scigof._models.sample.exact import ExactSampler, SampleModel, refit
 from scigof._models.uniforms import Uniforms, with_far_tails
 
 # Past this value of sqrt(n) * sum(p^3) over the cells, the bias of a fit to rounded values, and
@@ -126,7 +126,7 @@ class RoundedSampler(Sampler):
                 return self._from_table(self._table, u)
             numbers = self._table.locate(u)
         else:
-            numbers = support.numbers(sorted_sample(family, rng, (size, self.n), self.params))
+            numbers = support.numbers(family.sorted_sample(rng, (size, self.n), self.params))
         if not self.hypothesis.free:
             return draw_in_cells(family, support, numbers, self.params)
         x = support.values(numbers)

@@ -213,3 +213,11 @@ def test_two_edges_are_found_about_a_known_location(dist):
     fits = hypothesis.family.fit_observed(x, ZERO, {})
     assert fits.succeeded.all()
     assert (loglik(hypothesis.family, x, fits.columns()) > dist.logpdf(x).sum(axis=1) - 3).all()
+
+
+def test_truncpareto_keeps_its_replicates():
+    # Its upper bound is a shape times the scale, and the shape may go to infinity.
+    for seed in range(4):
+        x = stats.truncpareto(3, 30).rvs(100, random_state=seed)
+        result = scigof.goodness_of_fit("truncpareto", x, known_params=ZERO, n_mc_samples=50, rng=0)
+        assert result.n_failed == 0

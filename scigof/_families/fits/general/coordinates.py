@@ -78,7 +78,9 @@ class Coordinates:
         self._inner = family.landmarks(levels, shapes)
         if not all(self._frees) and walls.any():  # one coordinate can track only one bound
             if self._frees[1]:
-                far = np.abs(self._inner) * walls
+                # A bound that a shape can send to infinity would drag the scale along.
+                steady = walls & self._steady_bounds()
+                far = np.abs(self._inner) * np.where(steady.any(1, keepdims=True), steady, walls)
                 self._pin = np.where(walls.any(axis=1), far.argmax(axis=1), self._pin)
             self._walls = walls & (self._pin[:, None] == _SIDES)
         z = self._with_edges(self._inner, shapes, self._walls)
@@ -96,6 +98,12 @@ class Coordinates:
             moved = moved * ~self._walls.any(axis=1, keepdims=True)
         self.rematched = np.c_[self.start, self._chosen(np.where(self._walls, 0.0, moved))]
         self.start = np.c_[self.start, own]
+
+    def _steady_bounds(self) -> Bools:
+        """Return whether each standard support bound is the same for all shapes, and not zero."""
+        shapes = self._domain.members
+        ends = self._family.edges(np.c_[shapes, np.tile([0, 1], (len(shapes), 1))])
+        return (ends == ends[0]).all(axis=0) & (ends[0] != 0)
 
     def _chosen(self, by_side: Floats) -> Floats:
         return by_side if all(self._frees) else np.take_along_axis(by_side, self._pin[:, None], 1)
