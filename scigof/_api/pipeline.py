@@ -150,15 +150,15 @@ def judge(
     whole = problems[0].joined(problems[1:])
     calibrations = iter([_IMPOSSIBLE] if whole.model.summary.impossible else calibrate(whole))
     for problem in problems:
-        for value, found in zip(problem.observed[:, 0].tolist(), calibrations):
+        for row, (value, found) in enumerate(zip(problem.observed[:, 0].tolist(), calibrations)):
             if not isinstance(found, Calibration) or not 0 <= found.pvalue <= 1:
                 raise TypeError(
                     "`calibrate` must return a scigof.Calibration with a p-value in [0, 1]."
                 )
             if whole.measure.combined and found is not _IMPOSSIBLE:
                 value = found.statistic if isinstance(found, Simulation) else whole.statistic
-            advice = better_recordings(problem.model, found.pvalue <= _SUSPICIOUS)
-            yield Verdict(value, found, (*problem.model.summary.notes, *advice))
+            advice = better_recordings(problem.model, found.pvalue <= _SUSPICIOUS, row)
+            yield Verdict(value, found, (*problem.model.notes(row), *advice))
 
 
 def judge_one(problem: Problem, null: NullDistribution) -> Verdict:

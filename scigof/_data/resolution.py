@@ -63,6 +63,27 @@ def may_be_rounded(x: Floats) -> Bools:
     return np.asarray(tied_to_next(x).any(axis=-1) | (jumps > _EMPTY_OCTAVES).any(axis=-1))
 
 
+def shows_grid(x: Floats, grid: Grid) -> Bools:
+    """Return whether each sorted row is so plainly on the grid that `find_cells` must find it."""
+    numbers = grid.number(x)
+    gaps = np.diff(numbers)
+    ties = gaps == 0
+    on_grid = (np.abs(x - grid.value(numbers)) < 1e-9 * grid.step).all(axis=1)
+    on_grid &= (ties == (np.diff(x) == 0)).all(axis=1) & (np.count_nonzero(gaps, axis=1) > 3)
+    repeated, adjacent = (ties & np.diff(ties, prepend=False)).sum(axis=1), (gaps == 1).sum(axis=1)
+    # Neither a coarser grid with noise, nor significant digits, could give these gaps and values.
+    octaves = np.frexp(np.sort(np.maximum(gaps, 1)) * grid.step)[1]
+    sizes = np.abs(numbers)
+    longest = sizes >= 10 ** np.floor(np.log10(sizes.max(axis=1, keepdims=True) + 0.5))
+    return (
+        on_grid
+        & (np.minimum(repeated, adjacent) > 0)
+        & _enough_adjacent(repeated, adjacent)
+        & (np.diff(octaves) < _EMPTY_OCTAVES).all(axis=1)
+        & (longest & (sizes % 10 > 0)).any(axis=1)
+    )
+
+
 def find_cells(
     x: Floats, step: float | None, edges: tuple[float, ...] = (), rounded: bool = False
 ) -> Cells | None:
@@ -229,6 +250,10 @@ def _explains_ties(grid: Grid, distinct: _Distinct) -> bool:
     adjacent = int((np.diff(grid.number(distinct.values)) == 1).sum())
     if adjacent == 0 and (distinct.counts > 2).sum() >= 2:
         return False
+    return _enough_adjacent(repeated, adjacent)
+
+
+def _enough_adjacent(repeated: Any, adjacent: Any) -> Any:
     return repeated <= adjacent + 2 * np.sqrt(repeated + adjacent)
 
 

@@ -144,6 +144,14 @@ class Model(Sampler):
         """Return all the parameters of each observed sample."""
         return [self.summary.params]
 
+    def notes(self, sample: int) -> tuple[str, ...]:
+        """Return the notes on one of the observed samples."""
+        return self.summary.notes
+
+    def alone(self, sample: int) -> "Model":
+        """Return the model of one of the observed samples."""
+        return self
+
     def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
         """Return a key and a sampler for the null, if it depends only on the family and n.
 
@@ -163,6 +171,11 @@ class Model(Sampler):
     def recipe(self) -> dict[str, Any]:
         """What rebuilds this model, in plain values; see `rebuild`."""
         raise NotImplementedError
+
+    def forget(self) -> None:
+        """Free the cached uniforms, which are rebuilt on demand."""
+        for key in vars(self).keys() - self.__getstate__().keys():
+            delattr(self, key)
 
     def __getstate__(self) -> dict[str, Any]:
         # Lazy views hold closures; they are rebuilt on demand.

@@ -64,6 +64,8 @@ def distances(view: Display) -> list[float]:
     counts: Floats = np.ones(lower.shape[1])
     if view.rows is not None:
         (lower, upper), counts = view.rows.inside(), view.rows.counts[0]
+    elif view.cells is not None and view.values.ndim > 1:
+        lower, upper = view.cells.edges(view.cells.number(view.values))
     elif view.cells is not None:
         # Positions, not numbers: a turn of the circle may have moved angles off their grid.
         locate = view.cells.position if view.family.angular else view.cells.number

@@ -302,3 +302,27 @@ def test_workers_do_not_change_the_result():
 def test_bad_input(data, options, message):
     with pytest.raises(ValueError, match=message):
         scigof.screen(data, "norm", **options)
+
+
+@pytest.mark.parametrize(
+    ("dist", "law", "step"),
+    [
+        ("norm", stats.norm(), 0.1),
+        ("norm", stats.expon(0, 9), 1),
+        ("logistic", stats.norm(5, 2), 0.25),
+        ("poisson", stats.poisson(2), 1),
+        ("poisson", stats.poisson(2, loc=1), 1),
+        (stats.expon(0, 20), stats.expon(0, 20), 1),
+    ],
+    ids=range(6),
+)
+def test_stacks_of_rounded_samples_say_what_single_samples_say(dist, law, step):
+    x = np.round(law.rvs((120, 30), random_state=0) / step) * step
+    options = {"statistic": "ad", "n_mc_samples": 199, "rng": 0}
+    stacked = scigof.screen(x, dist, **options)
+    alone = scigof.screen({k: column.tolist() for k, column in enumerate(x.T)}, dist, **options)
+    for name in ("statistic", "distance"):
+        assert_allclose(stacked[name], alone[name], 1e-6)
+    assert_allclose(stacked["pvalue"], alone["pvalue"], atol=0.2)
+    same_verdict = (stacked["pvalue"] <= 0.05) == (alone["pvalue"] <= 0.05)
+    assert (stacked["message"] == alone["message"])[same_verdict].all()

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import scigof
-from scigof._data.resolution import find_cells
+from scigof._data.cells import Grid
+from scigof._data.resolution import find_cells, shows_grid
 
 Z = np.random.default_rng(0).normal(size=200)
 
@@ -87,3 +88,20 @@ def test_a_stated_resolution():
         scigof.goodness_of_fit("norm", Z, resolution=1)
     with pytest.raises(ValueError, match="ties"):
         scigof.Omnibus().test("norm", np.round(Z), resolution=0)
+
+
+@pytest.mark.parametrize("step", [1e-3, 0.1, 0.25, 1 / 3, 1, 20])
+def test_rows_that_show_a_grid_are_found_to_lie_on_it(step):
+    rng, grid, shown = np.random.default_rng(0), Grid(step, 0.0), 0
+    for n in (6, 20, 200):
+        centres, spreads = 10 ** rng.uniform(-1, 2.5, (2, 150, 1))
+        numbers = np.rint(centres + spreads * rng.standard_t(2, (150, n)))
+        numbers[::5] = np.where(np.abs(numbers[::5]) > 99, numbers[::5].round(-1), numbers[::5])
+        numbers[1::5, : n // 2] = numbers[1::5, : n // 2].round(-1)
+        numbers[2::5] += 1000 * rng.integers(5, size=(30, n))
+        x = np.sort(numbers) * step
+        for row in x[shows_grid(x, grid)]:
+            cells, shown = find_cells(row, None), shown + 1
+            assert type(cells) is Grid
+            assert (cells.step, cells.origin) == pytest.approx((step, 0))
+    assert shown > 100

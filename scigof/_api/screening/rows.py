@@ -1,9 +1,8 @@
 """Run the single test on many samples, with batches of fits and shared nulls where they apply."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sized
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sized
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import chain
@@ -13,21 +12,23 @@ import numpy as np
 
 from scigof._api.pipeline import Verdict, battery_for, judge, pose
 from scigof._api.screening.effort import held_back
+from scigof._checks import Bools
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model
 from scigof._models.sample.build import build_model
-from scigof._models.sample.exact import pivotal_sampler
-from scigof._models.sample.stack import stacked
+from scigof._models.sample.stack import stacks
 from scigof._nulls.auto import QUICK, Auto
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem
 from scigof._nulls.protocol import Calibration
 from scigof._nulls.stopping import Stopping
 from scigof._results.distance import distances
+from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
 
-_VALUES_PER_TASK = 2**16
+_VALUES_PER_TASK = 2**18
+_VALUES_PER_ROW = 100  # what a row of the table costs, beside its sample
 _TASKS = 200  # into which the simulations are divided, for workers and the progress bar
 
 Row = dict[str, Any]
@@ -54,77 +55,97 @@ class Screen:
     rule: Stopping | None  # None for the default route
 
     def rows(self, samples: list[Any]) -> list[Row]:
+        """Return the table's row for each sample."""
         rows: dict[int, Row] = {}
-        groups: dict[Hashable, list[_Posed]] = defaultdict(list)
+        by_null: dict[Hashable, list[_Posed]] = defaultdict(list)
         for posed in chain(*self.engine.spread(self._pose, self._tasks(samples))):
             rows |= posed.rows
-            if (problem := posed.problem) is not None:
-                groups[_null_key(problem)].append(posed)
-        job, count, waiting = self, 0, list(enumerate(groups.values()))
-        wanted, table = np.ones(self.n_tests, dtype=bool), [rows[k] for k in range(self.n_tests)]
-        while waiting:
-            tasks = [waiting[k::_TASKS] for k in range(min(_TASKS, len(waiting)))]
-            for done in self.engine.spread(job._judge, tasks):
-                for place in filter(wanted.__getitem__, done):
-                    rows[place] |= done[place]
-            if self.rule is not None:
+            if posed.problem is not None:
+                by_null[_null_key(posed.problem)].append(posed)
+        table = [rows[place] for place in range(self.n_tests)]
+        groups = dict(enumerate(by_null.values()))
+        self.fill(table, groups, np.ones(self.n_tests, dtype=bool))
+        further = None
+        while self.rule is None:
+            wanted, further = held_back(table, further)
+            if not wanted.any():
                 break
-            wanted, count = held_back(table, count)
-            job = replace(self, rule=Stopping(count, count))
-            waiting = [
-                (number, chosen)
-                for number, group in enumerate(groups.values())
-                if (chosen := [posed for posed in group if wanted[list(posed.rows)].any()])
-            ]
+            replace(self, rule=further).fill(table, groups, wanted)
         return table
 
+    def fill(self, table: list[Row], groups: dict[int, list[_Posed]], wanted: Bools) -> None:
+        """Test the `wanted` samples, and write the outcomes in their rows of the table."""
+        chosen = {
+            number: [posed for posed in group if wanted[list(posed.rows)].any()]
+            for number, group in groups.items()
+        }
+        waiting = [(number, group) for number, group in chosen.items() if group]
+        tasks = [waiting[first::_TASKS] for first in range(min(_TASKS, len(waiting)))]
+        for outcomes in self.engine.spread(self._judge, tasks):
+            for place, outcome in outcomes.items():
+                if wanted[place]:
+                    table[place] |= outcome
+
     def _tasks(self, samples: list[Any]) -> list[dict[int, Any]]:
-        """Divide the samples into tasks. Plain arrays share one if they can be stacked."""
-        alike: dict[tuple[int, int], list[int]] = defaultdict(list)
-        alone = []
+        """Divide the samples into tasks. Plain arrays of one size share one, to be stacked."""
+        by_size: dict[tuple[int, int], list[int]] = defaultdict(list)
+        tasks = []
         for place, x in enumerate(samples):
             if type(x) is np.ndarray and x.ndim == 1 and x.dtype.kind in "fiu":
-                missing = int(np.count_nonzero(x != x)) if self.nan_policy == "omit" else 0
-                alike[x.size, missing].append(place)
+                missing = np.count_nonzero(np.isnan(x)) if self.nan_policy == "omit" else 0
+                by_size[x.size, int(missing)].append(place)
             else:
-                alone.append({place: x})
-        return alone + [
-            {place: samples[place] for place in places[first : first + count]}
-            for (size, _), places in alike.items()
-            for count in [1 + _VALUES_PER_TASK // (size + 100)]
-            for first in range(0, len(places), count)
-        ]
+                tasks.append({place: x})
+        for (size, _), places in by_size.items():
+            count = 1 + _VALUES_PER_TASK // (size + _VALUES_PER_ROW)
+            for first in range(0, len(places), count):
+                tasks.append({place: samples[place] for place in places[first : first + count]})
+        return tasks
 
     def _pose(self, samples: dict[int, Any]) -> list[_Posed]:
+        """Fit the samples of a task, and evaluate their statistics: in stacks, or else alone."""
         battery = cache(partial(battery_for, self.test))
-
-        def build(data: Any) -> Model:
-            sample, tabulates = as_sample(data, self.nan_policy), statistic_of(self.test).tabulates
-            return build_model(self.hypothesis, sample, self.resolution, self.rounding, tabulates)
-
-        def posed(places: list[int], model: Model) -> _Posed:
-            problem = pose(self.test, model, self.engine, battery(model.n))
-            figures = zip(places, model.estimates(), distances(model.display()))
-            problem.model = copy(model)  # without its cached uniforms
-            rows = {k: {"n": model.n, "params": fit, "distance": gap} for k, fit, gap in figures}
-            return _Posed(rows, problem)
-
-        found, places, columns = [], np.array(list(samples)), list(samples.values())
-        with suppress(TypeError, ValueError):  # each sample then meets its own error, below
-            if len(columns) > 1 and self.rounding == "nearest":
-                x = np.array(columns, dtype=float)
-                x = x[x == x].reshape(len(x), -1) if self.nan_policy == "omit" else x
-                if pivotal_sampler(
-                    self.hypothesis, x.shape[1], battery(x.shape[1]).needs_data
-                ) and (stack := stacked(self.hypothesis, x, lambda row: build(columns[row]))):
-                    found.append(posed(places[stack[0]].tolist(), stack[1]))
-                    places = np.delete(places, stack[0])
-        for place in places.tolist():
+        found, left = [], dict(samples)
+        # What stops a stack stops some sample in it, whose own row then gives the reason.
+        with suppress(TypeError, ValueError):
+            for places, stack in self._stacks(samples, battery):
+                found.append(self._posed(places, stack, battery(stack.n)))
+                for place in places:
+                    del left[place]
+        for place, data in left.items():
             try:
-                found.append(posed([place], build(samples[place])))
+                model = self._model(data)
+                found.append(self._posed([place], model, battery(model.n)))
             except (TypeError, ValueError) as error:
-                found.append(_Posed({place: {"n": self._size(samples[place]), **_failed(error)}}))
+                found.append(_Posed({place: {"n": self._size(data), **_failed(error)}}))
         return found
+
+    def _stacks(
+        self, samples: dict[int, Any], battery: Callable[[int], Battery]
+    ) -> Iterator[tuple[list[int], Model]]:
+        """Yield the places of samples that can be stacked, and their joint model."""
+        if len(samples) < 2 or self.rounding != "nearest":
+            return
+        places, columns = np.array(list(samples)), list(samples.values())
+        x = np.array(columns, dtype=float)
+        if self.nan_policy == "omit":
+            x = x[~np.isnan(x)].reshape(len(x), -1)
+        needs_data = battery(x.shape[1]).needs_data
+        for rows, stack in stacks(
+            self.hypothesis, x, lambda k: self._model(columns[k]), needs_data
+        ):
+            yield places[rows].tolist(), stack
+
+    def _model(self, data: Any) -> Model:
+        sample, tabulates = as_sample(data, self.nan_policy), statistic_of(self.test).tabulates
+        return build_model(self.hypothesis, sample, self.resolution, self.rounding, tabulates)
+
+    def _posed(self, places: list[int], model: Model, battery: Battery) -> _Posed:
+        problem = pose(self.test, model, self.engine, battery)
+        figures = zip(places, model.estimates(), distances(model.display()))
+        rows = {k: {"n": model.n, "params": fit, "distance": gap} for k, fit, gap in figures}
+        model.forget()
+        return _Posed(rows, problem)
 
     def _size(self, data: Any) -> int:
         with suppress(TypeError, ValueError):
@@ -132,23 +153,25 @@ class Screen:
         return len(data) if isinstance(data, Sized) else 0
 
     def _judge(self, groups: list[tuple[int, list[_Posed]]]) -> dict[int, Row]:
+        """Return the outcomes of numbered groups, each of which shares a null and a seed."""
         rows: dict[int, Row] = {}
         for number, group in groups:
             places = [place for posed in group for place in posed.rows]
-            problems = [copy(posed.problem) for posed in group if posed.problem]
-            problems[0].engine = self.engine.child(number)
-            problems[0].model = copy(problems[0].model)
-            verdicts = judge(problems, self._calibrate)
+            problems = [posed.problem for posed in group if posed.problem]
+            calibrate = partial(self._calibrate, self.engine.child(number))
             try:
-                rows.update(zip(places, map(_figures, verdicts)))
+                rows.update(zip(places, map(_figures, judge(problems, calibrate))))
             except (TypeError, ValueError) as error:
                 rows |= dict.fromkeys(places, _failed(error))
+            for problem in problems:
+                problem.model.forget()
         return rows
 
-    def _calibrate(self, problem: Problem) -> Iterable[Calibration]:
+    def _calibrate(self, engine: Engine, joined: Problem) -> Iterable[Calibration]:
+        joined.engine = engine
         if self.rule is None:
-            return Auto(QUICK, self.n_tests).calibrate_each(problem)
-        return problem.simulate_each(self.rule)
+            return Auto(QUICK, self.n_tests).calibrate_each(joined)
+        return joined.simulate_each(self.rule)
 
 
 def _null_key(problem: Problem) -> Hashable:

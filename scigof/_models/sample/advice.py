@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -24,13 +25,13 @@ _PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted l
 _MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
 
 
-def better_recordings(model: Model, rejected: bool) -> list[str]:
+def better_recordings(model: Model, rejected: bool, sample: int = 0) -> list[str]:
     """Name the arguments under which rounded data would fit much better, and plausibly."""
     if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
         return []
-    if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out())):
+    if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out[sample])):
         return []
-    return _better_recordings(model)
+    return _better_recordings(cast(RoundedModel | RecordedModel, model.alone(sample)))
 
 
 @np.errstate(all="ignore")
@@ -40,12 +41,14 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
     assert rounding is not None
     if family.angular or stated.observed.lower.size > _MOST_CELLS or model.summary.impossible:
         return []
+    shifts = stated.is_complete and family.frees(hypothesis.known)[0]  # and so absorbs a direction
     rivals = {
         f"rounding={direction!r}": (data, Rounding(rounding.cells, direction))
         for direction in ("nearest", "down", "up")
-        if direction != rounding.direction and not family.discrete
+        if direction != rounding.direction and not (family.discrete or shifts)
     }
-    if data.truncation is None and np.isfinite(first := data.lower[data.counts > 0].min()):
+    first = data.lower[data.counts > 0].min()
+    if data.truncation is None and np.isfinite(first) and _may_be_cut(model, stated):
         cut = Observations(
             data.lower,
             data.upper,
@@ -58,6 +61,8 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
             cut,
             rounding,
         )
+    if not rivals:
+        return []
     _, base = refitted(hypothesis, stated, model.params, QUICK)
     gains = {}
     for argument, (rows, rival) in rivals.items():
@@ -72,6 +77,14 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
         for argument in sorted(gains, key=gains.__getitem__, reverse=True)
         if gains[argument] > best - _MUCH_BETTER
     ]
+
+
+def _may_be_cut(model: RoundedModel | RecordedModel, recording: Recording) -> bool:
+    """Return whether the fit expects a value below the data, or has moved its edge up to them."""
+    family, known = model.hypothesis.family, model.hypothesis.known
+    if family.movable_edges(known)[0] and np.isfinite(family.support(model.params)[0]):
+        return True
+    return bool(model.n * positions(family, recording.observed, model.params)[0].min() > 1)
 
 
 def _is_plausible(hypothesis: Hypothesis, recording: Recording, params: Params) -> bool:

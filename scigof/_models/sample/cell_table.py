@@ -7,7 +7,7 @@ from scigof._data.support import Support
 from scigof._families.family import Family, Params
 
 _MAX_CELLS = 2**17
-_BUCKETS = 2**15
+_MOST_BUCKETS = 2**15
 
 
 class CellTable:
@@ -24,14 +24,15 @@ class CellTable:
         self._at_edge = np.maximum.accumulate(family.cdf(support.cells.upper_edge(numbers), params))
         self._at_value = family.cdf(support.values(numbers), params)
         # A bucket of uniforms that lies within one cell answers without a search.
-        bounds = np.searchsorted(self._at_edge, np.arange(_BUCKETS + 2) / _BUCKETS)
+        self._buckets = min(_MOST_BUCKETS, 2 ** (7 + numbers.size.bit_length()))
+        bounds = np.searchsorted(self._at_edge, np.arange(self._buckets + 2) / self._buckets)
         settled = (bounds[:-1] == bounds[1:]) & (bounds[1:] > 0) & (bounds[1:] < numbers.size)
         self._guide = np.where(settled, self._first + bounds[1:], np.nan)
         self._value_guide = np.where(settled, self._at_value.take(bounds[1:], mode="clip"), np.nan)
 
     def locate(self, u: Floats) -> Floats:
         """Return the cell of each uniform."""
-        numbers = self._guide.take((u * _BUCKETS).astype(np.intp), mode="clip")
+        numbers = self._guide.take((u * self._buckets).astype(np.intp), mode="clip")
         unsettled = np.flatnonzero(np.isnan(numbers))
         rest = u.ravel()[unsettled]
         places = np.searchsorted(self._at_edge, rest)
@@ -45,7 +46,7 @@ class CellTable:
 
     def round(self, u: Floats) -> Floats:
         """Return `at_value(locate(u))`, in one look-up for most uniforms."""
-        rounded = self._value_guide.take((u * _BUCKETS).astype(np.intp), mode="clip")
+        rounded = self._value_guide.take((u * self._buckets).astype(np.intp), mode="clip")
         unsettled = np.flatnonzero(np.isnan(rounded))
         rounded.ravel()[unsettled] = self.at_value(self.locate(u.ravel()[unsettled]))
         return rounded

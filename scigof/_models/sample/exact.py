@@ -78,12 +78,17 @@ class SampleModel(Model):
 
     @cached_property
     def _observed(self) -> Draw:
-        draw = self._draw(np.sort(self.values)[None])
-        draw.unsorted = self.values[None]
+        samples, params = self._fitted_samples()
+        draw = self._draw(np.sort(samples), params)
+        draw.unsorted = samples
         return draw
 
-    def _draw(self, x: Floats) -> Draw:
-        return draw_of(self.hypothesis.family, x, self.params)
+    def _fitted_samples(self) -> tuple[Floats, Params]:
+        """Return the observed samples by row, and their parameters."""
+        return self.values[None], self.params
+
+    def _draw(self, x: Floats, params: Params) -> Draw:
+        return draw_of(self.hypothesis.family, x, params)
 
     def observed(self) -> Draw:
         return self._observed

@@ -1,5 +1,6 @@
 """Independent observations that stand for cells: rounded measurements, and counts."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats, Ints
+from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Duplicates, Grid, Integers
 from scigof._data.support import Support
 from scigof._families.family import Family, Known, Params, take
@@ -166,6 +167,11 @@ class DuplicateSampler(RoundedSampler):
         return draw_with_duplicates(self.hypothesis, self.params, self._repeats, rng, shape)
 
 
+def is_coarse(masses: Floats) -> Bools:
+    """Return whether rounding biases the fit, given the probability of each value's cell."""
+    return np.sqrt(masses.shape[-1]) * (masses**2).mean(axis=-1) > _COARSE
+
+
 def rounded_sampler(
     hypothesis: Hypothesis, params: Params, x: Floats, support: Support, near_edge: bool
 ) -> RoundedSampler:
@@ -178,7 +184,7 @@ def rounded_sampler(
     if family.discrete or not hypothesis.free or hypothesis.supplied:
         return RoundedSampler(hypothesis, params, n, support)
     edges = support.cells.edges(numbers)
-    coarse = np.sqrt(n) * np.average(family.mass(*edges, params) ** 2, weights=counts) > _COARSE
+    coarse = is_coarse(np.repeat(family.mass(*edges, params), counts))
     if coarse or (near_edge and max(counts[0], counts[-1]) > 2):
         params = fit_grouped(family, hypothesis.known, params, edges, counts)
     return RoundedSampler(hypothesis, params, n, support, bool(coarse))
@@ -194,21 +200,20 @@ class RoundedModel(SampleModel):
         self.cells = self.sampler.support.cells
         self.n_covariates = len(self.hypothesis.free) * self.sampler.coarse
 
-    def _draw(self, x: Floats) -> Draw:
+    def _draw(self, x: Floats, params: Params) -> Draw:
         support = self.sampler.support
-        return draw_in_cells(self.hypothesis.family, support, support.numbers(x), self.params, x)
+        return draw_in_cells(self.hypothesis.family, support, support.numbers(x), params, x)
 
+    @cached_property
     @np.errstate(all="ignore")
-    def first_cell_stands_out(self) -> bool:
-        """Tell whether the count up to the lowest cell is far from what the fit expects."""
-        support = self.sampler.support
-        numbers = support.numbers(self.values)
-        end = support.cells.upper_edge(numbers.min(keepdims=True))
-        seen, due = (
-            (numbers == numbers.min()).sum(),
-            self.n * self.hypothesis.family.cdf(end, self.params)[0],
-        )
-        return bool(abs(seen - due) > 2 * np.sqrt(max(seen, due)))
+    def first_cell_stands_out(self) -> Bools:
+        """Whether each sample's count up to its lowest cell is far from what its fit expects."""
+        support, (samples, params) = self.sampler.support, self._fitted_samples()
+        numbers = support.numbers(samples)
+        lowest = numbers.min(axis=1, keepdims=True)
+        seen = (numbers == lowest).sum(axis=1)
+        due = self.n * self.hypothesis.family.cdf(support.cells.upper_edge(lowest), params)[:, 0]
+        return np.abs(seen - due) > 2 * np.sqrt(np.maximum(seen, due))
 
     def covariates(self, draw: Draw) -> Floats:
         """Rounding moves the estimates again after anchoring, and the statistic with them."""
@@ -228,25 +233,34 @@ class RoundedModel(SampleModel):
     def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
         return None
 
-    @np.errstate(all="ignore")
     def null_key(self, needs_data: bool) -> Hashable | None:
-        """Return the cells and the parameters, or a class of step / scale if only that matters."""
-        hypothesis, grid, n = self.hypothesis, self.cells, self.n
-        family = hypothesis.family
-        if type(grid) not in (Grid, Integers) or family.angular or self.n_covariates:
+        if self.n_covariates:
             return None
-        assert isinstance(grid, Grid)
-        if family.discrete or not hypothesis.free:
-            return n, f"{grid.step:.9g}", round(grid.origin / grid.step % 1, 4) % 1, self.params
-        if needs_data or not family.location_scale or hypothesis.free != ("loc", "scale"):
-            return None
-        sharpness = family.remembered("sharpness", hypothesis.known, partial(_sharpness, family))
-        width = grid.step / self.params[-1]
-        # Fine cells move the null little, but the chance of a tie is in proportion to them.
-        level = np.floor(n * width**2 * sharpness / _SHIFT + 10 * np.log(width))
-        return (n, level) if np.isfinite(level) else None
+        return rounded_null_key(self.hypothesis, self.cells, self.n, self.params, needs_data)
 
 
+def rounded_null_key(
+    hypothesis: Hypothesis, grid: Any, n: int, params: Params, needs_data: bool
+) -> Hashable | None:
+    """Return the cells and the parameters, or a class of step / scale if only that matters.
+
+    The cells must not be coarse.
+    """
+    family = hypothesis.family
+    if type(grid) not in (Grid, Integers) or family.angular:
+        return None
+    if family.discrete or not hypothesis.free:
+        return n, f"{grid.step:.9g}", round(grid.origin / grid.step % 1, 4) % 1, params
+    if needs_data or not family.location_scale or hypothesis.free != ("loc", "scale"):
+        return None
+    sharpness = family.remembered("sharpness", hypothesis.known, partial(_sharpness, family))
+    width = grid.step / params[-1]
+    # Fine cells move the null little, but the chance of a tie is in proportion to them.
+    level = n * width * width * sharpness / _SHIFT + 10 * math.log(width)
+    return (n, math.floor(level)) if math.isfinite(level) else None
+
+
+@np.errstate(all="ignore")
 def _sharpness(family: Family, shapes: Known) -> float:
     """Return the integral of the cubed standard density, or NaN if that has an edge or a cusp.
 
