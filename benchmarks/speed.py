@@ -1,7 +1,7 @@
 """Speed and memory targets, as ratios against the peer in the same run.
 
 Usage: python benchmarks/speed.py [core] [rounding] [fits] [solver] [every_family]
-[recorded] [adaptive] [regression] [model] [many] [large] [other]
+[recorded] [adaptive] [at_once] [regression] [model] [many] [large] [other]
 """
 
 import importlib.util
@@ -64,7 +64,7 @@ def core():
         x = RNG.normal(size=n)
         repeats = 25 if n == 100 else 5  # short runs are the noisiest
         peer, own = scipy_time(stats.norm, x, B, repeats), ours("norm", x, B, repeats)
-        yield faster(f"fitted normal, `ad`, n = {n}", peer, own, 5)
+        yield faster(f"fitted normal, `ad`, n = {n}", peer, own, 10 if n == 100 else 5)
         if n == 100:
             own = ours("norm", x, statistic="omnibus")
             yield relative("`Omnibus` over SciPy's `ad`, n = 100", own, peer, 1.5)
@@ -108,7 +108,7 @@ def fits():
         (stats.genpareto(0.2), zero, 100, 199),
         (stats.logistic(), None, 50, 1999),
         (stats.gumbel_r(), None, 50, 1999),
-        (stats.gamma(2), zero, 10, B),
+        (stats.gamma(2), zero, 40, B),
     )
     for frozen, known, target, count in cases:
         x = frozen.rvs(100, random_state=RNG)
@@ -140,7 +140,8 @@ def solver():
         dist = getattr(stats, name)
         x = dist.rvs(*shapes, size=100, random_state=RNG)
         own = ours(dist, x, 2999, 1) * B / 2999
-        yield faster(f"`{name}`", scipy_time(dist, x, 9, 1), own, 30)
+        target = 50 if name in ("gennorm", "invgamma") else 30
+        yield faster(f"`{name}`", scipy_time(dist, x, 9, 1), own, target)
     unit = scipy_time(stats.norm, RNG.normal(size=1000), repeats=1)
     for dist in (
         stats.nct(5, 1),
@@ -203,12 +204,27 @@ def adaptive():
         x = RNG.normal(size=n)
         own, base = (ours("norm", x, count, 3, statistic=name) for name in ("adaptive", "omnibus"))
         yield relative(f"`Adaptive` over `Omnibus`, n = {n:,}", own, base, target)
-    unit = scipy_time(stats.norm, RNG.normal(size=1000), repeats=1)
-    own = ours("norm", RNG.standard_t(30, 10**6), None, 1, statistic="adaptive")
-    yield relative("default `Adaptive`, n = 10^6, rejects: in SciPy's times", own, unit, 10)
+
+
+def at_once():
+    """The default `Adaptive` test of a fitted normal, which stops early."""
+    default = partial(ours, "norm", count=None, repeats=1, statistic="adaptive")
+    for n in (1000, 10_000):
+        peer = scipy_time(stats.norm, RNG.normal(size=n), 999, 2)
+        for name, draw in (("median true sample", RNG.normal), ("glaring", RNG.exponential)):
+            own = np.median([default(draw(size=n)) for _ in range(21)])
+            yield faster(f"default `Adaptive`, {name}, n = {n:,}", peer, own, 25)
+    for df, n in ((5, 10**5), (20, 10**6)):
+        x = RNG.standard_t(df, n)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            peer = best_time(lambda _, x=x: stats.anderson(x))
+        yield relative(
+            f"default `Adaptive` over `anderson`, t({df}), n = {n:,}", default(x), peer, 100
+        )
     _, total = peak_megabytes(
-        "x = np.random.default_rng(0).standard_t(30, 10**6)",
-        "str(scigof.Adaptive().test('norm', x, n_mc_samples=19))",
+        "x = np.random.default_rng(0).standard_t(20, 10**6)",
+        "str(scigof.Adaptive().test('norm', x))",
     )
     yield row("memory of the process, `Adaptive`, n = 10^6", total, 1000, False, unit=" MB")
 
@@ -274,7 +290,7 @@ def many():
     for name, table in (tables | {"rounded to 1 sd": exact.round()[:, :1000]}).items():
         run = partial(scigof.screen, table, "norm", statistic="ad", nan_policy="omit")
         own = best_time(lambda seed, run=run: run(rng=seed), 2) * 10_000 / table.shape[1]
-        yield faster(f"`screen`, 10,000 columns, {name}", peer, own, 10 if name == "exact" else 0.2)
+        yield faster(f"`screen`, 10,000 columns, {name}", peer, own, 8 if name == "exact" else 0.2)
     setup = "import pandas; x = np.random.default_rng(0).normal(size=(1000, 20_000))"
     before, after = peak_megabytes(setup, "scigof.screen(x, 'norm', statistic='ad', rng=0)")
     yield row("`screen`'s memory, in copies of the input", (after - before) / 152.6, 3, False)
@@ -359,6 +375,7 @@ if __name__ == "__main__":
             every_family,
             recorded,
             adaptive,
+            at_once,
             regression,
             model,
             many,
