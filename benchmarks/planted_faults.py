@@ -133,7 +133,7 @@ FAULTS = [
     ),
     Fault(
         "serial correlations are not centred",
-        "_statistics/structure/global_checks.py",
+        "_statistics/structure/time_checks.py",
         "    z = z - z.mean(axis=1, keepdims=True)\n    sums",
         "    sums",
         "tests/api/test_check_model.py::test_a_serial_correlation_is_taken_about_the_residuals_mean",

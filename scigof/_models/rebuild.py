@@ -49,6 +49,7 @@ def _regression(recipe: Recipe, summary: Summary) -> Model:
         regression, errors, cells, None if fractions is None else lambda _: fractions
     )
     model.order = recipe.get("order", model.order)
+    model.seasons = recipe.get("seasons", ())
     model.summary = summary
     return model
 

@@ -108,6 +108,9 @@ def assert_same(found, recorded, rel=1e-6):
 def assert_facts(result, recorded, rel, excused=()):
     found = cases.facts(result)
     found["keys"] = [key for key in found["keys"] if key in recorded["keys"]]  # more may come
+    found["components"] = {
+        key: value for key, value in found["components"].items() if key in recorded["components"]
+    }
     for key in recorded.keys() - {*excused}:
         assert_same(found[key], recorded[key], rel)
 

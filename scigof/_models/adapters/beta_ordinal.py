@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scigof._families.hypothesis import as_family
-from scigof._models.adapters.common import checked_params, converged, read_common, read_link
+from scigof._models.adapters.common import checked_params, read_common, read_link
 from scigof._models.regression.description import Regression
 
 
@@ -23,7 +23,7 @@ def read_beta(results: Any) -> Regression:
     return replace(
         base,
         kind="likelihood",
-        details={"law": law, "others": [precision], "converged": converged(results)},
+        details={"law": law, "others": [precision]},
     )
 
 
@@ -41,5 +41,5 @@ def read_ordered(results: Any) -> Regression:
     return replace(
         base,
         kind="likelihood",
-        details={"law": law, "others": others, "converged": converged(results)},
+        details={"law": law, "others": others},
     )

@@ -1,6 +1,6 @@
 """What every statsmodels regression holds: a response, a design, names and row labels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,19 +8,7 @@ import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS, Floats
 from scigof._models.adapters.terms import read_terms
-from scigof._models.regression.description import SUPPORTED, Link, Regression
-
-NOT_CONVERGED = f"This fit did not converge; refit it with a larger `maxiter`. {SUPPORTED}"
-
-
-def converged(results: Any) -> bool:
-    report = getattr(results, "mle_retvals", None) or {}
-    return bool(np.all(report.get("converged", True)) and getattr(results, "converged", True))
-
-
-def check_converged(results: Any) -> None:
-    if not converged(results):
-        raise ValueError(NOT_CONVERGED)
+from scigof._models.regression.description import Link, Regression
 
 
 def checked_params(results: Any) -> Floats:
@@ -30,7 +18,10 @@ def checked_params(results: Any) -> Floats:
         raise ValueError(f"The response must be one column of at most {MAX_OBSERVATIONS:,} rows.")
     params = np.array(results.params, dtype=float)
     if not np.isfinite(params).all():
-        raise ValueError("This fit has NaN or infinite values; refit it with missing='drop'.")
+        raise ValueError(
+            "This fit's estimates are NaN or infinite. If the data have missing values, refit with "
+            "missing='drop'; if not, the fit diverged: try another `method`, or a simpler model."
+        )
     return params
 
 
@@ -47,6 +38,7 @@ def read_common(
     design = (
         np.empty((len(response), 0)) if model.exog is None else np.array(model.exog, dtype=float)
     )
+    design = design[:, None] if design.ndim == 1 else design
     if response.ndim != 1 or not np.isfinite(response).all():
         raise ValueError("The response must be one column with no NaN; refit with missing='drop'.")
     n, coefficients = len(response), params[first : first + design.shape[1]]
@@ -55,8 +47,9 @@ def read_common(
     for term in ("offset", "exposure"):  # statsmodels keeps the exposure as its log
         if getattr(model, term, None) is not None:
             offset += np.asarray(getattr(model, term), dtype=float)
-    missing = list(getattr(model.data, "missing_row_idx", None) or [])
-    index = row_labels(model, missing)[kept]
+    missing = missing_rows(model)
+    index = row_labels(model, missing)
+    given = len(index) + len(missing)
     return Regression(
         kind="linear",
         title=type(model).__name__,
@@ -64,7 +57,10 @@ def read_common(
         response=response,
         design=design,
         coefficients=dict(zip(names, coefficients.tolist())),
-        index=index,
+        index=index[kept],
+        positions=np.delete(np.arange(given), missing)[kept],
+        n_given=given,
+        labelled=is_labelled(model),
         n_missing=len(missing),
         weights=np.ones(n),
         offset=offset,
@@ -72,6 +68,14 @@ def read_common(
             model, design, coefficients, names, lambda name: data_column(model, name, kept)
         ),
     )
+
+
+def missing_rows(model: Any) -> list[int]:
+    return list(getattr(model.data, "missing_row_idx", None) or [])
+
+
+def is_labelled(model: Any) -> bool:
+    return any(hasattr(each, "iloc") for each in (model.data.orig_exog, model.data.orig_endog))
 
 
 def row_labels(model: Any, missing: list[int]) -> Any:
@@ -85,13 +89,18 @@ def row_labels(model: Any, missing: list[int]) -> Any:
     return pandas.RangeIndex(len(model.data.orig_endog) + len(missing)).delete(missing)
 
 
-def data_column(model: Any, name: Any, kept: Any = slice(None)) -> np.ndarray | None:
-    """Return a column of the user's data frame, for the rows that the model has."""
-    size, missing = len(model.data.orig_endog), getattr(model.data, "missing_row_idx", None) or []
-    for table in (getattr(model.data, "frame", None), model.data.orig_exog):
-        if table is not None and list(getattr(table, "columns", ())).count(name) == 1:
-            column = np.asarray(table[name])
-            column = column if column.size == size else np.delete(column, missing)
+def data_column(model: Any, name: Any, kept: Any = slice(None)) -> Any:
+    """Return a column of the user's data as a pandas Index, for the rows that the model has."""
+    import pandas
+
+    size, missing = len(model.data.orig_endog), missing_rows(model)
+    tables: list[Any] = [getattr(model.data, "frame", None), model.data.orig_exog]
+    for table in tables:
+        names = table if isinstance(table, Mapping) else getattr(table, "columns", ())
+        if list(names).count(name) == 1 and np.ndim(table[name]) == 1:
+            column = pandas.Index(table[name])
+            if column.size == size + len(missing):
+                return column.delete(missing)[kept]
             if column.size == size:
                 return column[kept]
     return None

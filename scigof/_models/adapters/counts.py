@@ -7,10 +7,8 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._models.adapters.common import (
-    check_converged,
     checked_params,
     column_names,
-    converged,
     read_common,
     whole,
 )
@@ -21,7 +19,6 @@ def read_plain(results: Any) -> Regression:
     method = getattr(results.model, "loglike_method", None)
     if method == "nb1":
         return read_dispersed(results)
-    check_converged(results)
     base = read_common(results, reserved=("alpha",) * (method is not None))
     base = whole(replace(base, kind=base.title, link=Link(np.exp, np.exp, "log")))
     if method == "nb2":
@@ -59,7 +56,7 @@ def _described(
         replace(
             base,
             kind="likelihood",
-            details={"law": law, "others": others, "converged": converged(results)},
+            details={"law": law, "others": others},
         )
     )
 

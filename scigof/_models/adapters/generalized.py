@@ -6,11 +6,17 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS
-from scigof._models.adapters.common import check_converged, read_common, read_link, whole
+from scigof._models.adapters.common import read_common, read_link, whole
 from scigof._models.regression.description import SUPPORTED, Regression
 
 _CONTINUOUS = ("Gaussian", "Gamma", "InverseGaussian", "Tweedie")
 _COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+_WEIGHTED_BINARY = (
+    "A 0/1 response with `var_weights` has no distribution to test: as numbers of trials, the "
+    "weights would say that a row's trials all succeeded or all failed. If they count identical "
+    "rows, pass them as `freq_weights`. If they are survey or class weights, check the fit without "
+    "them. If they are trials, give the successes and the failures as two columns."
+)
 
 
 def read(results: Any) -> Regression:
@@ -23,7 +29,6 @@ def read(results: Any) -> Regression:
             f"A Tweedie GLM needs a `var_power` between 1 and 2, not {family.var_power}. "
             "For 0, 1, 2 or 3 use the Gaussian, Poisson, Gamma or InverseGaussian family."
         )
-    check_converged(results)
     link, weights = read_link(family.link), np.array(model.var_weights, dtype=float)
     reserved = (
         ("sigma", "dispersion")
@@ -75,6 +80,9 @@ def _counts(results: Any, base: Regression) -> Regression:
             raise ValueError(
                 "`var_weights` are not supported beside a two-column binomial response."
             )
+        binary = np.isin(base.response[base.weights > 0], (0, 1)).all()
+        if binary and (base.weights[base.response == 1] > 1).any():
+            raise ValueError(_WEIGHTED_BINARY)
         trials = trials * base.weights
         return whole(replace(base, response=base.response * trials, weights=trials))
     if not np.isin(base.weights, (0, 1)).all():
@@ -96,6 +104,5 @@ def _repeated(base: Regression, frequencies: np.ndarray) -> Regression:
 def read_binary(results: Any) -> Regression:
     from statsmodels.genmod.families import links
 
-    check_converged(results)
     base = read_common(results)
     return whole(replace(base, kind="Binomial", link=read_link(getattr(links, base.title)())))

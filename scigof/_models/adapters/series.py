@@ -1,5 +1,6 @@
 """AutoReg, ARIMA and SARIMAX. Lag polynomials start at lag 0, as in 1 - phi B."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,19 @@ from scigof._checks import Floats
 from scigof._models.adapters.common import (
     checked_params,
     column_names,
-    converged,
     distinct,
+    is_labelled,
+    missing_rows,
     row_labels,
 )
+from scigof._models.adapters.state_space import filter_at_maximum
 from scigof._models.adapters.terms import read_terms
 from scigof._models.regression.description import SUPPORTED, Regression
 
-_DIFFUSE = 1e3  # forecasts with this many times the median variance count as burn-in
+_REACH_THE_MAXIMUM = (
+    "fit by likelihood (the default `method`), raise `maxiter`, and rescale the series and the "
+    "regressors to units near 1"
+)
 
 
 def _described(
@@ -30,6 +36,9 @@ def _described(
         else []
     )
     names = names if len(names) == exog.shape[1] else [f"x{k + 1}" for k in range(exog.shape[1])]
+    missing = missing_rows(model)
+    index = row_labels(model, missing)
+    given = len(index) + len(missing)
     return Regression(
         kind="series",
         title=details.pop("title"),
@@ -37,8 +46,11 @@ def _described(
         response=y,
         design=fixed,
         coefficients=dict(zip(distinct([str(label) for label in labels]), params.tolist())),
-        index=row_labels(model, [])[-y.size :],
-        n_missing=0,
+        index=index[-y.size :],
+        positions=np.delete(np.arange(given), missing)[-y.size :],
+        n_given=given,
+        labelled=is_labelled(model),
+        n_missing=len(missing),
         weights=1.0 * kept,
         offset=np.zeros(y.size),
         terms=read_terms(None, exog, np.ones(exog.shape[1]), names, lambda name: None),
@@ -55,8 +67,7 @@ def _regressors(model: Any, size: int) -> Floats:
 
 
 def read_autoregression(results: Any) -> Regression:
-    model = results.model
-    checked_params(results)
+    model, params = results.model, checked_params(results)
     y, lags = np.array(model.endog, dtype=float).ravel(), list(model.ar_lags or [])
     time, exog = np.arange(y.size), _regressors(model, y.size)
     if model.deterministic is not None:
@@ -65,20 +76,20 @@ def read_autoregression(results: Any) -> Regression:
         powers = {"n": [], "c": [0], "t": [1], "ct": [0, 1], "ctt": [0, 1, 2]}[model.trend or "n"]
         trend = (time[:, None] + 1.0) ** np.array(powers)
         if model.seasonal:
-            trend = np.c_[trend, time[:, None] % model.period == np.arange(model.period)]
+            seasons = np.arange(int(0 in powers), model.period)  # a constant stands for the first
+            trend = np.c_[trend, time[:, None] % model.period == seasons]
     fixed, kept = np.c_[trend, exog], time >= (model.hold_back or max(lags, default=0))
-    at = [name for name in model.exog_names if name.startswith(f"{model.endog_names}.L")]
+    # The coefficients are those of the trend, the lags and the regressors, in that order.
+    own = slice(trend.shape[1], trend.shape[1] + len(lags))
     ar = np.zeros(max(lags, default=0) + 1)
-    ar[0], ar[lags] = (
-        1.0,
-        -np.asarray(results.params)[[model.exog_names.index(name) for name in at[: len(lags)]]],
-    )
+    ar[0], ar[lags] = 1.0, -params[own]
     details = {
         "title": "AutoReg",
         "ar": ar,
         "ma": np.ones(1),
         "factors": [(ar, lags)],
         "period": model.period or 0,
+        "residuals": (signal.lfilter(ar, [1.0], y) - fixed @ np.delete(params, own))[kept],
     }
     return _described(results, y, exog, fixed, kept, details)
 
@@ -92,39 +103,39 @@ def _invertible(polynomial: Floats) -> Floats:
 
 
 def read_state_space(results: Any) -> Regression:
-    model = results.model
-    checked_params(results)
+    model, params = results.model, checked_params(results)
     options = {
         "measurement_error": model.measurement_error,
         "time_varying_regression": model.time_varying_regression,
         "mle_regression=False": model.state_regression,
         "fixed parameters": results.fixed_params,
-        "low_memory": getattr(results.filter_results, "memory_no_forecast_cov", False),
     }
     for option in (name for name, used in options.items() if used):
         raise ValueError(f"A state-space fit with {option} is not supported; refit without that.")
     if not (hasattr(results, "mle_retvals") or hasattr(results, "fit_details")):
         raise ValueError(
-            f"These parameters were not fitted to this series; call `fit`. {SUPPORTED}"
+            f"These parameters were not fitted to this series: call `fit`, or pass `refit=True` "
+            f"to `apply` or `append`. {SUPPORTED}"
         )
     y = np.array(model.endog, dtype=float).ravel()
-    errors, variances = np.ravel(results.forecasts_error), np.ravel(results.forecasts_error_cov)
-    time = np.arange(y.size)
-    kept = (time >= max(results.loglikelihood_burn, results.nobs_diffuse)) & np.isfinite(y)
-    kept &= variances < _DIFFUSE * np.median(variances[kept])
+    time, regressors = np.arange(y.size), _regressors(model, y.size)
+    found = filter_at_maximum(model, params, y, regressors, results.loglikelihood_burn)
 
-    ar, ma = np.array(results.polynomial_reduced_ar), _invertible(results.polynomial_reduced_ma)
+    ar, ma = (
+        reduce(np.convolve, found.factors[:2]),
+        _invertible(reduce(np.convolve, found.factors[2:])),
+    )
     period = model.seasonal_periods
     if not model.simple_differencing:
         for lag in [1] * model.k_diff + [period] * model.k_seasonal_diff:
             ar = np.convolve(ar, np.r_[1.0, np.zeros(lag - 1), -1.0])
     parts = ("polynomial_ar", "polynomial_seasonal_ar", "polynomial_ma", "polynomial_seasonal_ma")
     factors = [
-        (_invertible(getattr(results, part)), np.flatnonzero(getattr(model, part))[1:].tolist())
-        for part in parts
+        (_invertible(factor), np.flatnonzero(getattr(model, part))[1:].tolist())
+        for factor, part in zip(found.factors, parts)
     ]
     # ARIMA holds its trend among the regressors, and SARIMAX in the autoregression's intercept.
-    regressors, inner = _regressors(model, y.size), type(model).__name__ == "SARIMAX"
+    inner = type(model).__name__ == "SARIMAX"
     powers = np.flatnonzero(model.polynomial_trend) if inner else np.empty(0)
     trend = (time[:, None] + float(model.trend_offset)) ** powers
     known = time >= ar.size - 1  # before that, a difference of the regressors is not defined
@@ -141,11 +152,13 @@ def read_state_space(results: Any) -> Regression:
         "ma": ma,
         "factors": factors,
         "period": period,
-        "errors": np.where(kept, errors, 0.0),
-        "deviations": np.sqrt(variances),
-        "converged": converged(results),
+        "orders": (tuple(model.order), tuple(model.seasonal_order)),
+        "errors": found.errors,
+        "deviations": found.deviations,
+        "gain": found.gain,
+        "mend": _REACH_THE_MAXIMUM,
     }
     y = np.interp(time, time[np.isfinite(y)], y[np.isfinite(y)])
     return _described(
-        results, y, regressors[:, 0 if inner else model.k_trend :], fixed, kept, details
+        results, y, regressors[:, 0 if inner else model.k_trend :], fixed, found.kept, details
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from scigof._models.adapters import beta_ordinal, counts, generalized, linear, mixed, series
-from scigof._models.regression.description import SUPPORTED, Regression
+from scigof._models.regression.description import PENALISED, SUPPORTED, Regression
 
 # By the name of statsmodels' own class: a user's subclass may have changed anything.
 ADAPTERS: dict[str, Callable[[Any], Regression]] = {
@@ -43,5 +43,5 @@ def read(results: Any) -> Regression:
     if kind.__name__ not in ADAPTERS or not kind.__module__.startswith("statsmodels."):
         raise TypeError(f"{kind.__name__} models are not supported. {SUPPORTED}")
     if type(results).__name__.startswith(("Regularized", "L1")) or hasattr(results, "constraints"):
-        raise ValueError(f"This fit is penalised or constrained. {SUPPORTED}")
+        raise ValueError(PENALISED)
     return ADAPTERS[kind.__name__](results)

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Floats, Ints
 from scigof._models.regression.description import Term
 
-Column = Callable[[str], np.ndarray | None]
+Column = Callable[[str], Any]  # a pandas Index, or None
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*(?![\w(=])")
+_QUOTED = re.compile(r"""Q\(["'](.+?)["']\)""")
 
 
 def read_terms(
@@ -44,18 +46,32 @@ def _term(name: str, block: Floats, share: Floats, column: Column) -> Term:
     effect = float(share.std())
     key = block @ np.random.default_rng(0).uniform(1, 2, block.shape[1])  # tells rows apart
     _, firsts, codes = np.unique(key, return_index=True, return_inverse=True)
-    words = dict.fromkeys([name, *re.findall(r"(?<![\w.])[^\W\d]\w*(?![\w(=])", name)])
-    sources = [values for values in map(column, words) if values is not None]
+    words = dict.fromkeys([name, *_NAME.findall(name), *_QUOTED.findall(name)])
+    sources = {word: values for word in words if (values := column(word)) is not None}
+    if len(sources) > 1:  # statsmodels' own column for the term is not a second source
+        sources.pop(name, None)
+    variable, source = next(iter(sources.items())) if len(sources) == 1 else ("", None)
     if firsts.size <= block.shape[1] + 1:
-        labels = (
-            sources[0][firsts]
-            if len(sources) == 1
-            else block[firsts, 0]
-            if block.shape[1] == 1
-            else np.arange(firsts.size)
-        )
-        return Term(name, codes.astype(float), tuple(map(str, labels)), effect)
+        labels = _labels(block, firsts, source)
+        order = np.argsort(labels.factorize(sort=True)[0], kind="stable")
+        levels = tuple(map(str, labels[order]))
+        return Term(name, 1.0 * np.argsort(order)[codes], levels, effect, variable)
     if block.shape[1] == 1:
-        return Term(name, block[:, 0], effect=effect)
-    numeric = len(sources) == 1 and sources[0].dtype.kind in "iuf"
-    return Term(name, sources[0].astype(float) if numeric else share, effect=effect)
+        return Term(name, block[:, 0], (), effect, variable)
+    if source is not None and source.dtype.kind in "iuf":
+        return Term(name, source.to_numpy(dtype=float), (), effect, variable, is_basis=True)
+    return Term(name, share, (), effect, is_basis=True)
+
+
+def _labels(block: Floats, firsts: Ints, source: Any) -> Any:
+    """Return the label of each level, which sort as the user's own values do."""
+    import pandas
+
+    if source is not None and source.nunique(dropna=False) == firsts.size:
+        return source[firsts]
+    if block.shape[1] == 1:
+        return pandas.Index([int(x) if x.is_integer() else x for x in block[firsts, 0].tolist()])
+    # Number the levels as the design's columns do, with the reference level first.
+    rows = block[firsts] != 0
+    places = np.where(rows.any(axis=1), rows.argmax(axis=1), -1)
+    return pandas.Index(np.argsort(np.argsort(places, kind="stable")))

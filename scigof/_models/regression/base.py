@@ -18,9 +18,11 @@ from scigof._models.regression.residuals import Conditional, Residuals
 from scigof._models.uniforms import normal_scores
 
 NOT_THE_MAXIMUM = (
-    "These coefficients do not maximise the likelihood: the fit is penalised or constrained, or "
-    f"it did not converge. {SUPPORTED}"
+    "These coefficients do not maximise the likelihood. If the fit did not converge, refit it with "
+    "a larger `maxiter`, another `method`, or regressors in units near 1. Otherwise it is "
+    f"penalised or constrained. {SUPPORTED}"
 )
+_SHORT = 1.0  # a gain in log-likelihood over the user's estimates that deserves a note
 PERFECT_FIT = (
     "The fit is perfect, so its residuals are only rounding noise and cannot be tested. Check "
     "that the response is not constant or a function of the regressors."
@@ -29,17 +31,6 @@ PERFECT_FIT = (
 # Maps an array shape to uniforms that randomize the counts' quantile residuals. With None,
 # counts are spread evenly over their probability intervals instead.
 Place = Callable[[tuple[int, int]], Floats] | None
-
-
-def column_basis(design: Floats) -> Floats:
-    """Return an orthonormal basis of the columns, whatever their units and rank."""
-    if not design.any():
-        return design[:, :0]
-    sizes = np.abs(design).max(axis=0)
-    basis, singular, _ = np.linalg.svd(
-        design / np.where(sizes > 0, sizes, 1.0), full_matrices=False
-    )
-    return np.ascontiguousarray(basis[:, singular > singular[0] * 1e-13])
 
 
 class RegressionModel(Model):
@@ -56,6 +47,9 @@ class RegressionModel(Model):
     checks = frozenset({"distribution", "mean", "spread", "outlier", "fitted"})  # those that apply
     has_atoms = False  # whether the response's distribution has point masses
     order: Ints | None = None  # the tested rows in time order
+    seasons: tuple[int, ...] = ()  # the lengths of the calendar's cycles, in rows
+    period = 0  # the length of the season that the model itself has
+    free_spread = True  # whether the fit estimates how much the response varies
     _unweighted = "of zero weight left out"
     _conditional: Conditional
     _fractions: Floats | None = None  # the uniforms drawn by `Place`
@@ -74,6 +68,7 @@ class RegressionModel(Model):
             "errors": None,
             "fractions": self._fractions,
             "order": self.order,
+            "seasons": self.seasons,
         }
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:
@@ -92,6 +87,49 @@ class RegressionModel(Model):
     def predictor(self) -> Floats:
         """The fitted values, on the scale on which the mean is linear."""
         return self.fitted
+
+    @property
+    def means(self) -> Floats:
+        """The fitted means, in the response's units."""
+        return self.fitted
+
+    @property
+    def row_weights(self) -> Floats:
+        """How much each row's score tells of its mean: what `whiten` does to a row alone."""
+        return np.ones(self.used.response.size)
+
+    @property
+    def refitted_basis(self) -> Floats:
+        """An orthonormal basis of all that a refit can change in the whitened mean."""
+        return self.basis
+
+    @property
+    def residual_df(self) -> int:
+        return self._df
+
+    def sum_of_squares(self, transform: Callable[[Floats], Floats]) -> float:
+        """Return the whitened residual sum of squares of a transformed response."""
+        whitened = self.whiten(transform(self.used.response)[:, None])[:, 0]
+        return float(np.sum((whitened - self.basis @ (self.basis.T @ whitened)) ** 2))
+
+    def variances(self) -> Floats:
+        """Return the fitted variances of counts."""
+        raise NotImplementedError
+
+    def null_correlations(self, lags: Ints) -> Floats:
+        """Return the autocorrelations that the fit gives to independent errors, if they matter."""
+        return np.zeros(lags.size)
+
+    def add_note(self, note: str) -> None:
+        self.summary = replace(self.summary, notes=(*self.summary.notes, note))
+
+    def _note_gain(self, gain: float, mend: str) -> None:
+        """Say so if our refit of the observed response did not reproduce the user's estimates."""
+        if gain > _SHORT:
+            self.add_note(
+                f"these estimates are {gain:.3g} below the maximum of the log-likelihood, and the "
+                f"model was tested at that maximum. To reach it, {mend}"
+            )
 
     def whiten(self, columns: Floats) -> Floats:
         """Return candidate regressors, whitened as the design was for `basis`."""
@@ -197,7 +235,7 @@ class RegressionModel(Model):
         draw = self.observed()
         values = np.sort(normal_scores(*draw.spread.logs)[0])
         assert draw.unsorted is not None
-        against_fitted = self.fitted[self.tested], draw.unsorted[0]
+        against_fitted = self.means[self.tested], draw.unsorted[0]
         return Display(
             values,
             draw.family,

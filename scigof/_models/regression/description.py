@@ -12,6 +12,7 @@ SUPPORTED = (
     "zero-inflated, hurdle and truncated forms, Logit, Probit, BetaModel, OrderedModel, MixedLM, "
     "AutoReg, ARIMA and SARIMAX."
 )
+PENALISED = f"This fit is penalised or constrained. {SUPPORTED}"
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Term:
     values: Floats
     levels: tuple[str, ...] = ()
     effect: float = 0.0  # the standard deviation of its part of the linear predictor
+    variable: str = ""  # the one column of the data that it is made of, if there is one
+    is_basis: bool = False  # whether it has many columns, as a spline has
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ class Regression:
     estimates_alpha: bool = False
     terms: tuple[Term, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    # Where each row stood among the `n_given` that the user gave to statsmodels.
+    positions: Any = None
+    n_given: int = 0
+    labelled: bool = False  # whether `index` is the user's own
 
     @property
     def linear_predictor(self) -> Floats:
@@ -62,7 +69,7 @@ class Regression:
 
     def to_plain(self) -> dict[str, Any]:
         link, terms = self.link and vars(self.link), [vars(term) for term in self.terms]
-        return {**vars(self), "index": None, "link": link, "terms": terms}
+        return {**vars(self), "index": None, "positions": None, "link": link, "terms": terms}
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Regression":
@@ -73,10 +80,7 @@ class Regression:
         """Select rows by a mask, or repeat them by their numbers."""
         if kept.dtype == bool and kept.all():
             return self
-        arrays = {
-            name: getattr(self, name)[kept] for name in ("response", "design", "weights", "offset")
-        }
+        names = ("response", "design", "weights", "offset", "index", "positions")
+        arrays = {name: own[kept] for name in names if (own := getattr(self, name)) is not None}
         terms = tuple(replace(term, values=term.values[kept]) for term in self.terms)
-        return replace(
-            self, terms=terms, index=None if self.index is None else self.index[kept], **arrays
-        )
+        return replace(self, terms=terms, **arrays)

@@ -1,7 +1,7 @@
 """Generalized linear models: quantile residuals, and a bootstrap that refits in batches."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -19,14 +19,19 @@ from scigof._models.regression.base import (
     PERFECT_FIT,
     Place,
     RegressionModel,
-    column_basis,
 )
-from scigof._models.regression.description import Regression
+from scigof._models.regression.bases import column_basis
+from scigof._models.regression.description import Link, Regression
 from scigof._models.regression.fisher_scoring import Scoring
 from scigof._models.regression.laws.tweedie import Tweedie
 from scigof._models.regression.residuals import Conditional
 
 _TINY = 1e-15  # keeps the means of separated data off 0 and 1
+_PENALISED_STEPS = 6
+_SEPARATED = (
+    "The regressors separate the successes from the failures completely, so the fit is perfect and "
+    "leaves nothing to test. Fit fewer regressors, or more rows."
+)
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,8 @@ class GeneralizedModel(RegressionModel):
         self._fixed_dispersion = 1.0 if self.family.discrete else used.dispersion
         self.cost = len(basis) * (400.0 + basis.shape[1] ** 2) * (1 + 2 * used.estimates_alpha)
 
+        self.free_spread = self._fixed_dispersion is None or used.estimates_alpha
+
         self._adopt(used.response, used.linear_predictor)
         added = 0.0 if self.family.discrete else self._check_continuous(used.response, step)
         self._fit_observed(
@@ -108,7 +115,8 @@ class GeneralizedModel(RegressionModel):
             "InverseGaussian",
         ):
             dispersion = self._likeliest_dispersion(self._conditional.estimates["response"][0])
-        self._params = _KINDS[used.kind].params(self.fitted, used.weights / dispersion, self._alpha)
+        means = self._shrunken_chances() if used.kind == "Binomial" else self.fitted
+        self._params = _KINDS[used.kind].params(means, used.weights / dispersion, self._alpha)
 
         known: dict[str, float] = {}
         estimated: dict[str, float] = {}
@@ -117,6 +125,9 @@ class GeneralizedModel(RegressionModel):
         if not self.family.discrete:
             (estimated if used.dispersion is None else known)["dispersion"] = self._dispersion
         self._summarize(regression, regression.title, known, estimated)
+        if used.estimates_alpha:
+            at_maximum = self.family.logpdf(used.response, self._params).sum()
+            self._note_gain(at_maximum - self.loglike(), "raise `maxiter`")
 
     def _adopt(self, y: Floats, eta: Floats) -> None:
         """Start from the user's fit. Raise if it is perfect, or not a maximum likelihood fit."""
@@ -127,6 +138,42 @@ class GeneralizedModel(RegressionModel):
         _, length = self._scoring.step(self._mean_scale(y[None]), eta[None], self._alpha)
         if not length[0] < 0.01 * self._dispersion:
             raise ValueError(NOT_THE_MAXIMUM)
+
+    def _separated(self, y: Floats, eta: Floats) -> np.ndarray:
+        """Return which samples of a binomial response are predicted without any error."""
+        errors = np.abs(self._mean_scale(y) - self._scoring.link.inverse(eta))
+        return (errors.max(axis=1) < 1e-3) & ((y == 0) | (y == self._weights)).all(axis=1)
+
+    def _shrunken_chances(self) -> Floats:
+        """Return the chances to draw replicates from, fitted under Jeffreys' penalty.
+
+        With few rows for each coefficient, maximum likelihood inflates the coefficients. Its
+        replicates would be nearer to separation than the data are, and so would fit too well.
+        The penalty adds half of each row's leverage to its successes, and half to its failures.
+        """
+        y, scoring = self.used.response, self._scoring
+        if self._separated(y[None], self._eta[None])[0]:
+            raise ValueError(_SEPARATED)
+        eta = self._eta
+        for _ in range(_PENALISED_STEPS):
+            root = np.sqrt(self._information(eta, 1.0, 0.0)[1])
+            rows = column_basis(scoring.basis * np.maximum(root, 1e-7 * root.max())[:, None])
+            leverage = (rows * rows).sum(axis=1)
+            trials = self._weights + leverage
+            start = eta if np.abs(eta).max() < 10 else self._offset_alone(eta)
+            moved, converged = replace(scoring, weights=trials).fit(
+                ((y + leverage / 2) / trials)[None], start, 0.0, 1.0
+            )
+            if not converged[0]:  # under a link that can leave (0, 1)
+                break
+            eta, change = moved[0], np.abs(root * (moved[0] - eta)).max()
+            if change < 0.01 and root.min() > 1e-3:
+                break
+        return scoring.link.inverse(eta)
+
+    def _offset_alone(self, eta: Floats) -> Floats:
+        """Return the smallest linear predictor that the model allows."""
+        return eta - self._scoring.basis @ (self._scoring.basis.T @ eta)
 
     def _check_continuous(self, y: Floats, step: Cells | float | None) -> float:
         """Check the support and find any rounding; return the fraction of variance it adds."""
@@ -177,6 +224,14 @@ class GeneralizedModel(RegressionModel):
     def predictor(self) -> Floats:
         return self._eta
 
+    @property
+    def row_weights(self) -> Floats:
+        return self._root
+
+    def variances(self) -> Floats:
+        """Return the fitted variances of counts; for a binomial, of the proportions."""
+        return _variance_of(self._kind, self.fitted, self._alpha) / self._weights
+
     def whiten(self, columns: Floats) -> Floats:
         return columns * self._root[:, None]
 
@@ -190,6 +245,27 @@ class GeneralizedModel(RegressionModel):
         if "dispersion" in self.checks:  # or overdispersion would be blamed on every term
             scores /= np.sqrt((scores * scores).sum(axis=1) / variance.sum(axis=1))[:, None]
         return scores, variance
+
+    def gain_under(self, function: Callable[[Floats], Floats], link: Link) -> float:
+        """Return the gain in log-likelihood of a refit under another link; NaN if that fails."""
+        y, basis = self._conditional.estimates["response"], self._scoring.basis
+        start = basis @ (basis.T @ function((self.fitted + 3 * self.fitted.mean()) / 4))
+        if not np.isfinite(start).all():
+            return np.nan
+        eta, converged = replace(self._scoring, link=link).fit(
+            self._mean_scale(y), start, self._alpha, self._dispersion
+        )
+        means = np.vstack([self.fitted, link.inverse(eta)])
+        old, new = (
+            max(
+                self.family.logpdf(
+                    y, _KINDS[self._kind].params(mu, self._weights / dispersion, self._alpha)
+                ).sum()
+                for dispersion in self._dispersions(y.repeat(2, axis=0), means)[:, 0]
+            )
+            for mu in means
+        )
+        return float(new - old) if converged[0] else np.nan
 
     def _fit_observed(self, y: Floats) -> None:
         """Refit the observed response with the estimator that the replicates use."""

@@ -1,6 +1,5 @@
 """Any model whose law has a few linear predictors, refitted in batches by its likelihood."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from scigof._checks import Floats, Ints
 from scigof._data.cells import Cells
 from scigof._families.family import Params
 from scigof._families.fits.general.quasi_newton import Summit, climb
-from scigof._models.regression.base import NOT_THE_MAXIMUM, Place, RegressionModel, column_basis
+from scigof._models.regression.base import NOT_THE_MAXIMUM, Place, RegressionModel
+from scigof._models.regression.bases import column_basis
 from scigof._models.regression.description import Regression
 from scigof._models.regression.laws import beta_ordinal, counts
 from scigof._models.regression.residuals import Conditional
@@ -17,7 +17,6 @@ from scigof._models.regression.residuals import Conditional
 _NUDGE = 1e-6
 _LIMIT = 12.0  # cap on a predictor whose estimate may be infinite, as with no zero inflation
 _INSIDE = 3.0  # cap on its starting value, as the likelihood is too flat farther out
-_UNCONVERGED = 1.0  # a log-likelihood gain over the user's fit that means it had not converged
 
 
 def _law(name: str, **settings: Any) -> Any:
@@ -87,7 +86,7 @@ class LikelihoodModel(RegressionModel):
             raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
         if not self.has_atoms:
             self._find_rounding(y, step, np.full(y.size, y.std()), 0.0, 1.0)
-        self._fit_observed(y, details["converged"])
+        self._fit_observed(y)
         self._fractions = place((1, self.n)) if place and self.has_atoms else None
         extra = {
             name: float(np.exp(value) if other.get("log") else value)
@@ -95,9 +94,7 @@ class LikelihoodModel(RegressionModel):
             for name, value in zip(other["names"], other["coefficients"])
         }
         self._summarize(regression, regression.title, {}, extra)
-        if self._gain > _UNCONVERGED:
-            note = f"statsmodels stopped {self._gain:.3g} below the maximum, which was tested"
-            self.summary = replace(self.summary, notes=(*self.summary.notes, note))
+        self._note_gain(self._gain, "raise `maxiter`, or try another `method`")
 
     def _set_checks(self, law: dict[str, Any]) -> None:
         if law.get("levels") == 2:
@@ -106,6 +103,8 @@ class LikelihoodModel(RegressionModel):
             # A truncated law has no zeros, and a hurdle fits them by design.
             free = law["name"] != "hurdle" and law.get("least", 0) <= 0
             self.checks |= {"dispersion", *["zeros"] * free}
+            self.checks |= {"zero part"} if law["name"] != "counts" else set()
+            self.free_spread = law["parent"][0] != "Poisson"
 
     def _params(self, theta: Floats) -> Params:
         return tuple(predictor(theta) for predictor in self._predictors)
@@ -134,14 +133,14 @@ class LikelihoodModel(RegressionModel):
     def _inside(self, theta: Floats) -> Floats:
         return np.concatenate([predictor.inside(theta) for predictor in self._predictors])
 
-    def _fit_observed(self, y: Floats, converged: bool) -> None:
+    def _fit_observed(self, y: Floats) -> None:
         """Refit the observed response with the estimator that the replicates use."""
         summit = self._maximize(
             np.tile(y, (2, 1)), np.stack([self._own, self._inside(self._own)]), 1e-6
         )
         self._theta = summit.theta[[summit.value.argmax()]]
         self._gain = summit.value.max() - self.loglike()
-        if not np.isfinite(summit.value.max()) or not (converged or self._gain <= _UNCONVERGED):
+        if not np.isfinite(summit.value.max()):
             raise ValueError(NOT_THE_MAXIMUM)
         self._start, self._fit = self._inside(self._theta[0]), self._params(self._theta)
         self._conditional = Conditional(y[None], self._fit)
@@ -165,6 +164,13 @@ class LikelihoodModel(RegressionModel):
     @property
     def predictor(self) -> Floats:
         return self._fit[0][0]
+
+    @property
+    def row_weights(self) -> Floats:
+        return self._root
+
+    def variances(self) -> Floats:
+        return self.family.mean_square(self._fit)[0] - self.fitted**2  # type: ignore[attr-defined]
 
     def whiten(self, columns: Floats) -> Floats:
         return columns * self._root[:, None]

@@ -11,8 +11,8 @@ from scigof._models.regression.base import (
     NOT_THE_MAXIMUM,
     PERFECT_FIT,
     RegressionModel,
-    column_basis,
 )
+from scigof._models.regression.bases import column_basis
 from scigof._models.regression.description import Regression
 from scigof._models.regression.error_laws import ErrorLaw
 from scigof._models.regression.residuals import Conditional
@@ -83,6 +83,14 @@ class LinearModel(RegressionModel):
     @property
     def predictor(self) -> Floats:
         return self.used.details.get("predictor", self.fitted)
+
+    @property
+    def means(self) -> Floats:
+        return self.predictor
+
+    @property
+    def row_weights(self) -> Floats:
+        return self._root
 
     def whiten(self, columns: Floats) -> Floats:
         mixing = self.used.details.get("mixing")

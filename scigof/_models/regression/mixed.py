@@ -1,18 +1,21 @@
 """Linear mixed models. Errors are checked within the groups, and random effects between them.
 
-Within-group residuals do not depend on the random effects or on any estimate. For the rest, the
-fitted covariance is held fixed, so that a replicate needs projections and no iteration.
+Within-group residuals do not depend on the random effects or on any estimate. For the rest, each
+sample is whitened by the fitted covariance, and then the variance of each random effect and of the
+errors is estimated anew from its own stratum. So a replicate needs projections and no iteration.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
-from scigof._checks import Floats
+from scigof._checks import Floats, Ints
 from scigof._data.cells import Cells
 from scigof._families.batched import batched_family
-from scigof._models.regression.base import PERFECT_FIT, RegressionModel, column_basis
+from scigof._models.regression.base import PERFECT_FIT, RegressionModel
+from scigof._models.regression.bases import column_basis, in_turn
 from scigof._models.regression.description import Regression
 from scigof._models.regression.residuals import Conditional
 
@@ -30,9 +33,9 @@ class MixedModel(RegressionModel):
         super().__init__(regression)
         used, details = self.used, regression.details
         self.family, self._sigma = batched_family("norm"), details["variance"] ** 0.5
-        self._factor_groups(
-            details["groups"], details["effects"], details["covariance"] / details["variance"]
-        )
+        components = details.get("components", [])
+        names = [*details["effect_names"], *(each["name"] for each in components)]
+        self._factor_groups(details, components)
         self.basis = column_basis(self.whiten(used.design))
         inner = column_basis(used.design)
         inner = inner - self._spans @ (self._spans.T @ inner)
@@ -44,54 +47,76 @@ class MixedModel(RegressionModel):
         between = self._spans.T @ self.basis
         self._between = np.sqrt(np.maximum(1 - (between * between).sum(axis=1), 0.0))
         usable = [
-            np.flatnonzero((self._places == k) & (self._between > 1e-3))
-            for k in range(details["effects"].shape[1])
+            np.flatnonzero((self._places == k) & (self._between > 1e-3)) for k in range(len(names))
         ]
         self.effect_columns = {
-            name: columns
-            for name, columns in zip(details["effect_names"], usable)
-            if columns.size >= _LEAST_GROUPS
+            name: columns for name, columns in zip(names, usable) if columns.size >= _LEAST_GROUPS
         }
         self.checks |= {"random effects"} if self.effect_columns else set()
-        self.fitted, self.cost = used.linear_predictor, 150.0 * used.response.size
+        # A stratum with less than two degrees of freedom keeps the errors' variance.
+        self._strata = [own for own in usable if self._between[own] @ self._between[own] > 1.99]
+        self.cost = 150.0 * used.response.size + 4.0 * self._spans.nnz * bool(components)
+        gain = self._refit_mean()
 
         added = self._find_rounding(used.response, step, np.full(used.response.size, self._sigma))
         self._noise = np.sqrt(max(1 - float(added.mean()), 0.1))  # Sheppard's correction
         self._conditional = self._condition(used.response[None])
         if len(self._conditional.response) == 0:
             raise ValueError(PERFECT_FIT)
-        variances = {
-            f"{name} Var": float(v)
-            for name, v in zip(details["effect_names"], np.diag(details["covariance"]))
-        }
+        own = [*np.diag(details["covariance"]), *(each["variance"] for each in components)]
+        variances = {f"{name} Var": float(variance) for name, variance in zip(names, own)}
         self._summarize(
             regression, "MixedLM with normal errors", {}, {**variances, "sigma": self._sigma}
         )
+        self._note_gain(gain, "drop a random effect whose variance is zero")
+        if not details.get("converged", True):
+            self.add_note(
+                "statsmodels' fit did not converge, so its variances may be wrong; the test "
+                "rescales each of them. Raise `maxiter`, or try another `method`"
+            )
 
-    def _factor_groups(self, groups: np.ndarray, effects: Floats, relative: Floats) -> None:
+    def _refit_mean(self) -> float:
+        """Set `fitted` by generalized least squares; return the gain over the user's estimates."""
+        own, columns = self.used.linear_predictor, column_basis(self.used.design)
+        residuals = self.whiten((self.used.response - own)[:, None])[:, 0]
+        step = np.linalg.lstsq(self.whiten(columns), residuals, rcond=None)[0]
+        self.fitted = own + columns @ step
+        return float(np.sum((self.basis.T @ residuals / self._sigma) ** 2) / 2)
+
+    def _factor_groups(self, details: dict[str, Any], components: list[dict[str, Any]]) -> None:
         """Find an orthonormal basis of each group's effects, and their covariance in it."""
+        groups, effects = details["groups"], details["effects"]
         order = np.argsort(groups, kind="stable")
         spans, inverse_roots, roots, places, self._log_determinant = [], [], [], [], 0.0
-        for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
-            own = effects[rows]
-            kept: list[int] = []
-            for k in range(own.shape[1]):  # a group may be too small, or too flat, for a slope
-                tried = own[:, np.array([*kept, k])]
-                scaled = tried / (np.abs(tried).max(axis=0) + 1e-300)
-                kept += [k] * bool(np.linalg.matrix_rank(scaled, 1e-9) > len(kept))
-            span, triangle = np.linalg.qr(own[:, kept])
-            span = span * np.sign(np.diag(triangle))
-            loadings = span.T @ own
+        for group, rows in enumerate(np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)):
+            own, covariance = effects[rows], details["covariance"]
+            kinds = list(range(effects.shape[1]))
+            for kind, each in enumerate(components, start=len(kinds)):
+                own, count = np.c_[own, each["designs"][group]], each["designs"][group].shape[1]
+                covariance = linalg.block_diag(covariance, each["variance"] * np.eye(count))
+                kinds += [kind] * count
+            # A group may be too small, or too flat, for a slope.
+            span, kept = in_turn(own[:, :0], own, 1e-9)
+            loadings, relative = span.T @ own, covariance / details["variance"]
             variances, axes = np.linalg.eigh(loadings @ relative @ loadings.T)
             variances = np.maximum(variances, 0.0)
             spans.append(span)
             roots.append(axes * np.sqrt(variances))
             inverse_roots.append((axes * (1 - (1 + variances) ** -0.5)) @ axes.T)
-            places += kept
+            places += [kinds[k] for k in kept]
             self._log_determinant += np.log1p(variances).sum()
         self._spans = _block_diagonal(spans)[np.argsort(order)]
         self._roots, self._shrink = _block_diagonal(roots), _block_diagonal(inverse_roots)
         self._places = np.array(places)
+
+    def within(self, columns: Floats) -> Floats:
+        """Return what is left of each column beside the random effects."""
+        return columns - self._spans @ (self._spans.T @ columns)
+
+    def null_correlations(self, lags: Ints) -> Floats:
+        rows = np.arange(self.fitted.size)[self.tested][self.order]
+        spans = self._spans[rows].multiply(self._freedom[self.order, None] ** -0.5).tocsr()
+        return np.array([-spans[k:].multiply(spans[:-k]).sum() / (self.n - k) for k in lags])
 
     def whiten(self, columns: Floats) -> Floats:
         return columns - self._spans @ (self._shrink @ (self._spans.T @ columns))
@@ -121,11 +146,19 @@ class MixedModel(RegressionModel):
             1 / (self._sigma * spread * np.sqrt(self._freedom)),
         )
         law = y[kept][:, self.tested], (0.0, 1.0), shift[kept][:, self.tested], factor[kept]
-        return Conditional(*law, estimates={"deviations": deviations[kept]})
+        return Conditional(
+            *law, estimates={"deviations": deviations[kept], "spread": spread[kept, 0]}
+        )
 
     def scores(self, law: Conditional) -> tuple[Floats, None]:
         scores = self.whiten(law.estimates["deviations"].T).T
         scores = scores - (scores @ self.basis) @ self.basis.T
+        between, spread = self._spans.T @ scores.T, law.estimates["spread"]
+        changes = np.zeros(between.shape)
+        for own in self._strata:
+            variance = (between[own] ** 2).sum(axis=0) / (self._between[own] ** 2).sum()
+            changes[own] = between[own] * (spread / np.sqrt(variance + 1e-300) - 1)
+        scores += (self._spans @ changes).T
         return scores / np.sqrt((scores * scores).mean(axis=1, keepdims=True)), None
 
     def effects(self, scores: Floats) -> list[Floats]:

@@ -177,5 +177,27 @@ class Residuals:
         information = (basis.T * variance[:, None]) @ basis
         return np.linalg.inv(np.nan_to_num(information) + 1e-9 * np.eye(basis.shape[1]))
 
+    @lazy
+    def row_scores(self) -> Floats:
+        """The mean's score for each row alone, by [row, sample], which suits sums over groups."""
+        (scores, variance), weights = self.scores, self.model.row_weights
+        scores = np.multiply(scores.T, weights[:, None], order="C")
+        if variance is not None:
+            scores /= np.sqrt(variance @ weights**2 / (weights @ weights))
+        return scores
+
+    @lazy
+    def in_order(self) -> Floats:
+        """The quantile residuals in the order of time."""
+        return self.normal[:, self.model.order]
+
+    def cell_edges(self) -> tuple[Floats, Floats]:
+        """Return the normal scores of the ends of each cell, for the first sample of counts."""
+        columns = np.arange(self.law.response.shape[1])
+        params = take(self.law.params, 0 * columns, columns)
+        below, above = (log_tails(self._family, edge[0], params) for edge in self._edges)
+        return normal_scores(*below), normal_scores(*above)
+
+    @lazy
     def zero_probabilities(self) -> Floats:
         return self._family.cdf(np.zeros(self.law.response.shape), self.law.params)

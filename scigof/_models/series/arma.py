@@ -5,6 +5,8 @@ their own filtered lags (Box and Pierce, 1970), and on the filtered regressors. 
 autoregression that step is the whole fit.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import signal
 
@@ -13,16 +15,19 @@ from scigof._data.cells import Cells
 from scigof._data.resolution import tied_to_next
 from scigof._families.batched import batched_family
 from scigof._models.regression.base import (
-    NOT_THE_MAXIMUM,
     PERFECT_FIT,
     RegressionModel,
-    column_basis,
 )
+from scigof._models.regression.bases import column_basis
 from scigof._models.regression.description import Regression
 from scigof._models.regression.residuals import Conditional
 
 _FINE = 0.01  # rounding that adds less than this fraction of the error variance is ignored
-_UNCONVERGED = 4.0  # chi-square gain of one more step, beyond its df, that means no convergence
+_OTHER_DATA = (
+    "These parameters were not fitted to this series by least squares. After `apply` or `append`, "
+    "pass `refit=True`. If they come from `fit`, centre and scale the series and the regressors: "
+    "statsmodels lost a column to their units."
+)
 
 
 class SeriesModel(RegressionModel):
@@ -65,15 +70,19 @@ class SeriesModel(RegressionModel):
         self._errors = errors[self.weighted], spread * deviations[self.weighted]
         # What the series would have been with no innovations.
         self._path = y - signal.lfilter(self._ma, self._ar, errors)
-        if not details.get("converged", True):
-            left = self._refitted(errors[None])[0]
-            if self.n * (1 - (left @ left) / (errors @ errors)) > _UNCONVERGED + count:
-                raise ValueError(NOT_THE_MAXIMUM)
+        if self._by_least_squares and not self._is_own_fit(errors):
+            raise ValueError(_OTHER_DATA)
         self._find_noise(step, standard)
         self._conditional = Conditional(
             self.used.response[None], (0.0, 1.0), self.fitted[None], 1 / self._errors[1][None]
         )
         self._summarize(regression, regression.title, {}, {})
+        self._note_gain(details.get("gain", 0.0), details.get("mend", ""))
+
+    def _is_own_fit(self, errors: Floats) -> bool:
+        """Return whether least squares reproduces the estimates of an autoregression."""
+        own = self._whole.details.get("residuals", errors[self.weighted])
+        return bool(np.linalg.norm(own - self._refitted(errors[None])[0]) < 0.05 * self._sigma)
 
     def _find_noise(self, step: Cells | float | None, errors: Floats) -> None:
         """Decide whether to round the replicates, and set their innovations' deviation."""
@@ -82,7 +91,7 @@ class SeriesModel(RegressionModel):
         if added < _FINE and not tied_to_next(np.sort(errors)).any():
             self.support, added = None, 0.0
         weights = signal.lfilter(self._ar, self._ma, signal.unit_impulse(self._ar.size + 20))
-        self._noise = self._sigma * np.sqrt(max(1 - added * (weights @ weights), 0.1))
+        self._noise = self._sigma * np.sqrt(max(1 - float(added * (weights @ weights)), 0.1))
 
     def recipe(self) -> dict:
         return {**super().recipe(), "regression": self._whole.to_plain()}
@@ -101,6 +110,14 @@ class SeriesModel(RegressionModel):
         differenced = signal.lfilter(self._ar, [1.0], filled) * (time >= self._ar.size - 1)
         return signal.lfilter([1.0], self._ma, differenced)[:, self.weighted].T
 
+    def sum_of_squares(self, transform: Callable[[Floats], Floats]) -> float:
+        y = transform(self._whole.response)
+        known = np.arange(y.size) >= self._ar.size - 1
+        filtered = signal.lfilter([1.0], self._ma, signal.lfilter(self._ar, [1.0], y) * known)
+        basis = column_basis(np.c_[self.basis, np.ones(self.n)])
+        filtered = filtered[self.weighted]
+        return float(np.sum((filtered - basis @ (basis.T @ filtered)) ** 2))
+
     def scores(self, law: Conditional) -> tuple[Floats, None]:
         return law.standard(law.response), None
 
@@ -115,14 +132,26 @@ class SeriesModel(RegressionModel):
             else self._path + signal.lfilter(self._ma, self._ar, errors)
         )
 
-    def _refitted(self, errors: Floats) -> Floats:
-        """Return the residuals of each row of innovations after one Gauss-Newton step."""
+    def _lagged(self, errors: Floats) -> list[Floats]:
+        """Return the derivatives of the innovations by each AR and MA coefficient."""
         lagged = []
         for polynomial, lags in self._factors:
             filtered = (
                 signal.lfilter([1.0], polynomial, errors) + self._path * self._by_least_squares
             )
             lagged += [np.pad(filtered, ((0, 0), (lag, 0)))[:, :-lag] for lag in lags]
+        return lagged
+
+    @property
+    def refitted_basis(self) -> Floats:
+        errors = np.zeros((1, self.weighted.size))
+        errors[0, self.weighted] = self._errors[0]
+        lagged = [each[0, self.weighted] for each in self._lagged(errors)]
+        return column_basis(np.column_stack([self.basis, *lagged]))
+
+    def _refitted(self, errors: Floats) -> Floats:
+        """Return the residuals of each row of innovations after one Gauss-Newton step."""
+        lagged = self._lagged(errors)
         columns = np.stack([errors, *lagged], axis=1)[:, :, self.weighted]
         columns -= (columns @ self.basis) @ self.basis.T
         own, others = columns[:, :1], columns[:, 1:]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._diagnosis.finding import REJECTED
 from scigof._families.tails import FAR
 from scigof._models.model import MAX_PLACED, Display, Model
 from scigof._models.regression.base import RegressionModel
@@ -69,7 +70,8 @@ def plot_result(
         "residuals": lambda ax: _residuals(ax, view),
     }
     if context.diagnosis is not None and isinstance(model, RegressionModel):
-        worst = term_panels(model, facts.components, level, 3)
+        leading = [each.kind for each in context.findings] if facts.pvalue <= REJECTED else []
+        worst = term_panels(model, facts.components, leading, level, 3)
         panels |= dict(zip(("term", "second", "third"), worst))
     if kind == "term" and kind not in panels:
         raise ValueError("kind='term' is for the results of `check_model` on a model with terms.")

@@ -1,7 +1,8 @@
 """The residuals along the worst terms of a regression, with simultaneous bands."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,54 +17,84 @@ from scigof._nulls.protocol import Component
 from scigof._results.band import replicates, simultaneous_reach
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish, literal
 from scigof._results.printing import format_pvalue
-from scigof._statistics.structure.global_checks import correlations, lags_of
-from scigof._statistics.structure.model_check import axes
+from scigof._statistics.structure.axes import axes, other_axes, time_axis
+from scigof._statistics.structure.time_checks import Season, correlations, lags_of
 
 _MAX_POINTS = 1500
 _MAX_GROUPS = 12
+_MAX_TICKS = 30
+_MAX_LINES = 60
+_LABELS = {  # of the groups' points, and of the axis
+    "spread": ("Root mean square", "Size of the residual"),
+    "zero part": ("Surplus", "Share of zeros, less that expected"),
+}
 
 
 @dataclass(frozen=True)
 class _GroupMeans:
-    """The mean of the residuals, or of their squares, in each group of rows."""
+    """The residuals' mean, their root mean square, or the surplus of zeros, by group of rows."""
 
     groups: Ints
-    squared: bool
+    kind: str
     cost: float = 0.0
 
     def evaluate(self, draw: Draw) -> Floats:
-        values = draw.residuals.squares if self.squared else draw.residuals.normal
+        residuals = draw.residuals
+        if self.kind == "zero part":
+            values = (residuals.law.response == 0) - residuals.zero_probabilities
+        else:
+            values = residuals.squares if self.kind == "spread" else residuals.normal
         sizes, order = np.bincount(self.groups), np.argsort(self.groups, kind="stable")
         means = np.add.reduceat(values[:, order], np.cumsum(sizes) - sizes, axis=1) / sizes
-        return np.sqrt(means) if self.squared else means
+        return np.sqrt(means) if self.kind == "spread" else means
 
 
 @dataclass(frozen=True)
 class _Correlations:
+    lags: Ints
     cost: float = 0.0
 
     def evaluate(self, draw: Draw) -> Floats:
         model = draw.residuals.model
-        lags = lags_of(model)
-        return correlations(draw.residuals.normal[:, model.order], lags) / np.sqrt(model.n - lags)
+        return correlations(draw.residuals.in_order, self.lags) / np.sqrt(model.n - self.lags)
 
 
 def term_panels(
-    model: RegressionModel, parts: Mapping[str, Component], level: float, most: int
+    model: RegressionModel,
+    parts: Mapping[str, Component],
+    leading: Sequence[str],
+    level: float,
+    most: int,
 ) -> list[Callable[[Any], Any]]:
-    """Return a function to draw each of the worst term or serial checks."""
-    terms = axes(model)
-    panels: list[Callable[..., Any]] = []
-    along = {f"{kind}: {name}": term for kind in ("mean", "spread") for name, term in terms.items()}
-    for key in strongest_first(parts):
+    """Return a function to draw each of the worst checks along a term or in time.
+
+    The `leading` ones, those of the findings, come first.
+    """
+    terms = axes(model) | other_axes(model)
+    if "fitted" in terms:
+        terms["fitted"] = Term("fitted", model.means)
+    if model.order is not None:
+        time = time_axis(model)
+        terms[time.name] = time
+    panels: dict[tuple[str, str], Callable[..., Any]] = {}
+    for key in dict.fromkeys([*leading, *strongest_first(parts)]):
         title = f"{key} (adjusted p = {format_pvalue(parts[key].adjusted_pvalue)})"
-        term = along.get(key) or _product(key, terms)
-        if key == "serial":
-            panels.append(lambda ax, title=title: _serial(ax, model, level, title))
+        kind, _, name = key.partition(": ")
+        term = _product(key, terms) if kind == "interaction" else terms.get(name)
+        if kind in ("serial", "season"):
+            panels.setdefault(("serial", ""), partial(_serial, model, level, title))
+        elif kind == "volatility":
+            term = terms[time.name]
+            panels.setdefault(
+                ("spread", term.name), partial(_along, model, term, "spread", level, title)
+            )
+        elif kind == "random slope":
+            panels.setdefault((kind, name), partial(_slopes, model, terms[name], title))
         elif term is not None:
-            squared = key.startswith("spread")
-            panels.append(lambda ax, given=(term, squared, level, title): _along(ax, model, *given))
-    return panels[:most]
+            view = kind if kind in ("spread", "zero part") else "mean"
+            draw = partial(_along, model, term, kind, level, title)
+            panels.setdefault((view, term.variable or term.name), draw)
+    return list(panels.values())[:most]
 
 
 def _product(key: str, terms: dict[str, Term]) -> Term | None:
@@ -109,35 +140,48 @@ def _banded(
     ax.set_ylim(bottom, top + 0.2 * (top - bottom))
 
 
-def _along(
-    ax: Any, model: RegressionModel, term: Term, squared: bool, level: float, title: str
-) -> Any:
+def _along(model: RegressionModel, term: Term, kind: str, level: float, title: str, ax: Any) -> Any:
     x, z = term.values[model.tested], model.observed().residuals.normal[0]
-    cuts = np.quantile(x, np.linspace(0, 1, np.clip(x.size // 15, 3, _MAX_GROUPS) + 1)[1:-1])
-    few = term.levels or np.unique(x).size <= _MAX_GROUPS
+    most = _MAX_GROUPS * (3 if kind == "waves" else 1)
+    count = np.clip(x.size // (8 if kind == "waves" else 15), 3, most)
+    cuts = np.quantile(x, np.linspace(0, 1, count + 1)[1:-1])
+    few = term.levels or np.unique(x).size <= most
     _, groups = np.unique(x if few else np.searchsorted(cuts, x), return_inverse=True)
     at = np.array([np.median(x[groups == k]) for k in range(groups.max() + 1)])
-    shown = slice(None, None, -(-x.size // _MAX_POINTS))
-    jitter = np.random.default_rng(0).uniform(-0.2, 0.2, x.size) * bool(term.levels)
-    ax.plot(
-        (x + jitter)[shown],
-        (np.abs(z) if squared else z)[shown],
-        ".",
-        color=DATA,
-        alpha=0.35,
-        markersize=4,
-    )
-    label = "Root mean square" if squared else "Mean"
-    _banded(ax, model, _GroupMeans(groups, squared), at, level, label, joined=not term.levels)
-    if term.levels and at.size <= 30:
-        names = [literal(term.levels[int(code)]) for code in at]
-        ax.set_xticks(at, names, rotation=45 * (sum(map(len, names)) > 40))
+    label, ylabel = _LABELS.get(kind, ("Mean", "Quantile residual"))
+    if kind != "zero part":
+        shown = slice(None, None, -(-x.size // _MAX_POINTS))
+        jitter = np.random.default_rng(0).uniform(-0.2, 0.2, x.size) * bool(term.levels)
+        points = (x + jitter)[shown], (np.abs(z) if kind == "spread" else z)[shown]
+        ax.plot(*points, ".", color=DATA, alpha=0.35, markersize=4)
+    _banded(ax, model, _GroupMeans(groups, kind), at, level, label, joined=not term.levels)
+    if term.levels:
+        ticks = at[:: -(-at.size // _MAX_TICKS)]
+        names = [literal(term.levels[int(code)]) for code in ticks]
+        ax.set_xticks(ticks, names, rotation=90 * (sum(len(name) + 1 for name in names) > 45))
     name = "Fitted value" if term.name == "fitted" else term.name
-    return finish(
-        ax, title, name, "Size of the residual" if squared else "Quantile residual", "upper left"
-    )
+    return finish(ax, title, name, ylabel, "upper left")
 
 
-def _serial(ax: Any, model: RegressionModel, level: float, title: str) -> Any:
-    _banded(ax, model, _Correlations(), 1.0 * lags_of(model), level, "Residuals", joined=False)
+def _slopes(model: RegressionModel, term: Term, title: str, ax: Any) -> Any:
+    """Draw the line through each group's residuals."""
+    x, z = term.values[model.tested], model.observed().residuals.normal[0]
+    groups = model.used.details["groups"][model.tested]
+    for group in np.unique(groups)[:_MAX_LINES]:
+        own, residuals = x[groups == group], z[groups == group]
+        ax.plot(own, residuals, ".", color=DATA, alpha=0.35, markersize=4)
+        if np.ptp(own):
+            line = np.polynomial.Polynomial.fit(own, residuals, 1)
+            ax.plot(*line.linspace(2), color=MODEL, alpha=0.6, linewidth=1)
+    if term.levels:
+        ax.set_xticks(range(len(term.levels)), map(literal, term.levels))
+    return finish(ax, title, term.name, "Residual, with each group's line", None)
+
+
+def _serial(model: RegressionModel, level: float, title: str, ax: Any) -> Any:
+    season = None if model.used.kind == "mixed" else Season.of(model)
+    lags = np.union1d(lags_of(model), season.lags) if season else lags_of(model)
+    at = 1.0 * np.arange(lags.size)
+    _banded(ax, model, _Correlations(lags), at, level, "Residuals", joined=False)
+    ax.set_xticks(at, map(str, lags))
     return finish(ax, title, "Lag", "Autocorrelation", "upper right")

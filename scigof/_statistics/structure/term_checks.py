@@ -1,7 +1,6 @@
 """Score tests of the mean and of the spread, along a term or a product of two."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special, stats
@@ -16,34 +15,50 @@ _SECOND = 0.3  # relative weight of the second direction: cubic for a mean, quad
 
 @dataclass(frozen=True, eq=False)
 class Check(Statistic):
-    """One part of `check_model`."""
+    """One part of `check_model`. Its key is its `kind`, then the `terms` that it looks along."""
 
     rotates, needs_data, least = False, True, -np.inf
+    __eq__, __hash__ = object.__eq__, object.__hash__  # a `Statistic` equals any of its class
+    kind = ""
+    terms = ()  # type: tuple[str, ...]
 
-    def finding(self, residuals: Any) -> str:
-        """Return the fault that the first sample shows, in words, with the usual remedy."""
-        raise NotImplementedError
+    @property
+    def code(self) -> str:  # type: ignore[override]
+        return f"{self.kind}: {', '.join(self.terms)}" if self.terms else self.kind
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the model leaves it nothing to look at."""
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Directed(Check):
+    """A score test along some `directions`, by [row, direction]."""
+
+    terms: tuple[str, ...] = field()
+    directions: Floats
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.directions.size
+
+    def cost(self, n: int) -> float:
+        return 1.0 * self.directions.size
 
 
 def normal_ranks(values: Floats) -> Floats:
     return special.ndtri((stats.rankdata(values) - 0.5) / values.size)
 
 
+def bends(values: Floats) -> Floats:
+    """Return a quadratic and a cubic of the normal ranks."""
+    s = normal_ranks(values)
+    return np.c_[s * s - 1, s**3 - 3 * s]
+
+
 def indicators(term: Term) -> Floats:
     return 1.0 * (term.values[:, None] == np.unique(term.values)[1:])
-
-
-def beyond(basis: Floats, columns: Floats) -> Floats:
-    """Return `columns` orthonormalized against `basis` and each other, less dependent ones."""
-    found = columns[:, :0]
-    for column in columns.T:
-        rest = column / (np.abs(column).max() or 1.0)
-        size = np.linalg.norm(rest)
-        for _ in range(2):
-            rest = rest - basis @ (basis.T @ rest) - found @ (found.T @ rest)
-        if np.linalg.norm(rest) > 1e-6 * size:
-            found = np.c_[found, rest / np.linalg.norm(rest)]
-    return found
 
 
 def _pooled(scores: Floats, ordered: bool) -> Floats:
@@ -57,15 +72,12 @@ def _pooled(scores: Floats, ordered: bool) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Mean(Check):
+class Mean(Directed):
     """A score test for adding `directions`, whitened and orthogonal to the design, to the mean."""
 
-    terms: tuple[str, ...]
-    directions: Floats
-
     @property
-    def code(self) -> str:  # type: ignore[override]
-        return f"{'interaction' if self.terms[1:] else 'mean'}: {', '.join(self.terms)}"
+    def kind(self) -> str:  # type: ignore[override]
+        return "interaction" if self.terms[1:] else "mean"
 
     def cost(self, n: int) -> float:
         return 4.0 * self.directions.size
@@ -82,45 +94,33 @@ class Mean(Check):
                 totals[:, k] /= np.sqrt(np.maximum(left, 1e-9))
         return _pooled(totals, ordered=len(self.terms) == 1)
 
-    def finding(self, residuals: Any) -> str:
-        if self.terms[1:]:
-            return "the effect of `{}` depends on `{}`: try their interaction".format(*self.terms)
-        if self.terms == ("fitted",):
-            return "the mean bends along the fitted values: try another link, or a transform"
-        return f"the mean bends along `{self.terms[0]}`: try a spline or a square"
-
 
 @dataclass(frozen=True, eq=False)
-class Spread(Check):
+class Spread(Directed):
     """A score test for heteroscedasticity along `directions`, studentised as by Koenker (1981)."""
 
-    term: str
-    directions: Floats
     is_factor: bool
 
-    @property
-    def code(self) -> str:  # type: ignore[override]
-        return f"spread: {self.term}"
-
-    def cost(self, n: int) -> float:
-        return 1.0 * self.directions.size
+    kind = "spread"
 
     def of_draw(self, draw: Draw) -> Floats:
         return _pooled(draw.residuals.excess_squares @ self.directions, not self.is_factor)
 
-    def finding(self, residuals: Any) -> str:
-        where = "the fitted values" if self.term == "fitted" else f"`{self.term}`"
-        trend, *curve = residuals.excess_squares[0] @ self.directions
-        if self.is_factor:
-            how = "differs between the levels of"
-        elif curve and abs(curve[0]) > 2 * abs(trend):
-            how = "changes along"
-        else:
-            how = "grows with" if trend > 0 else "shrinks with"
-        linear = residuals.model.used.kind == "linear"
-        mend = (
-            "try weights or a transform, or use robust standard errors"
-            if linear
-            else "model the dispersion, or try another family"
-        )
-        return f"the spread {how} {where}: {mend}"
+
+@dataclass(frozen=True, eq=False)
+class ZeroPart(Directed):
+    """A score test for adding `directions` to the log odds of a zero."""
+
+    is_factor: bool
+
+    kind = "zero part"
+
+    def cost(self, n: int) -> float:
+        return 4.0 * self.directions.size
+
+    def of_draw(self, draw: Draw) -> Floats:
+        chances = draw.residuals.zero_probabilities
+        totals = ((draw.residuals.law.response == 0) - chances) @ self.directions
+        variances = (chances * (1 - chances)) @ self.directions**2
+        # Round, so that samples tie when no zero is seen and hardly any is expected.
+        return np.round(_pooled(totals / np.sqrt(variances + 0.05), not self.is_factor), 3)

@@ -58,7 +58,8 @@ class Ordered(Family):
         self._top = levels - 1
 
     def mean(self, params: Params) -> Floats:
-        return params[0]
+        """Return the mean of the levels' numbers, which count from 0."""
+        return np.sum([1 - self.cdf(np.array(1.0 * k), params) for k in range(self._top)], axis=0)
 
     def support(self, params: Params) -> tuple[Any, Any]:
         return 0, self._top

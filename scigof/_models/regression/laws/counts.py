@@ -24,8 +24,10 @@ class CountLaw(Family):
         return self.least, np.inf
 
     def mean(self, params: Params) -> Floats:
-        """Return an approximate mean, for plots."""
         return np.exp(params[0])
+
+    def mean_square(self, params: Params) -> Floats:
+        raise NotImplementedError
 
     def _accumulate(
         self, params: Params, shape: tuple[int, ...], top: Any, level: Any
@@ -64,6 +66,9 @@ def _log_factorial(x: Any) -> Floats:
 
 
 class Poisson(CountLaw):
+    def mean_square(self, params: Params) -> Floats:
+        return self.mean(params) * (1 + self.mean(params))
+
     def logpdf(self, x: Floats, params: Params) -> Floats:
         return x * params[0] - np.exp(params[0]) - _log_factorial(x)
 
@@ -81,6 +86,9 @@ class NegativeBinomial(CountLaw):
 
     def __init__(self, power: float) -> None:
         self._power = power
+
+    def mean_square(self, params: Params) -> Floats:
+        return self.mean(params) * (1 + self._size_and_odds(params)[1] + self.mean(params))
 
     def _size_and_odds(self, params: Params) -> tuple[Floats, Floats]:
         log_size = -params[1] if self._power == 2 else (2 - self._power) * params[0] - params[1]
@@ -110,6 +118,10 @@ class GeneralizedPoisson(CountLaw):
     def __init__(self, power: float) -> None:
         self._power = power
 
+    def mean_square(self, params: Params) -> Floats:
+        mean = self.mean(params)
+        return mean * (1 + params[1] * mean ** (self._power - 1)) ** 2 + mean * mean
+
     def logpdf(self, x: Floats, params: Params) -> Floats:
         excess = (
             params[1] if self._power == 1 else params[1] * np.exp((self._power - 1) * params[0])
@@ -122,6 +134,16 @@ class GeneralizedPoisson(CountLaw):
 class Truncated(CountLaw):
     def __init__(self, parent: CountLaw, least: float) -> None:
         self._parent, self.least, self.size = parent, least, parent.size
+
+    def _moment(self, whole: Floats, power: int, params: Params) -> Floats:
+        lost = sum(k**power * np.exp(self._parent.logpdf(k, params)) for k in np.arange(self.least))
+        return (whole - lost) / -np.expm1(self._log_lost(params))
+
+    def mean(self, params: Params) -> Floats:
+        return self._moment(self._parent.mean(params), 1, params)
+
+    def mean_square(self, params: Params) -> Floats:
+        return self._moment(self._parent.mean_square(params), 2, params)
 
     def _log_lost(self, params: Params) -> Floats:
         return np.logaddexp.reduce([self._parent.logpdf(k, params) for k in np.arange(self.least)])
@@ -157,7 +179,12 @@ class Inflated(CountLaw):
         return self._share(params[-1]), self._share(-params[-1]), params[:-1]
 
     def mean(self, params: Params) -> Floats:
-        return self._split(params)[1] * np.exp(params[0])
+        _, rest, own = self._split(params)
+        return rest * self._parent.mean(own)
+
+    def mean_square(self, params: Params) -> Floats:
+        _, rest, own = self._split(params)
+        return rest * self._parent.mean_square(own)
 
     def logpdf(self, x: Floats, params: Params) -> Floats:
         zero, rest, own = self._split(params)

@@ -1,0 +1,94 @@
+"""The order of a model's rows in time, from the user's `order`."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._models.adapters.common import data_column
+from scigof._models.regression.base import RegressionModel
+
+_HOUR = 3600.0
+_CYCLES = (24 * _HOUR, 7 * 24 * _HOUR, 365.25 * 24 * _HOUR)
+
+
+def set_order(model: RegressionModel, order: Any, results: Any) -> None:
+    """Give the model its tested rows in time order, and the seasons that their dates suggest."""
+    import pandas
+
+    flag = isinstance(order, bool | np.bool_)
+    if flag and not order:
+        model.order = None
+    if (order is None or flag) and not order and model.order is None:
+        return
+    used = model.used
+    if np.unique(used.positions).size < used.positions.size:
+        raise ValueError(
+            "`order` has no meaning with `freq_weights`, whose repeated rows have no times of "
+            "their own. Leave it out, or fit one row for each observation."
+        )
+    if order is None or flag:
+        rows, times = np.arange(model.n), used.index[model.tested]
+    else:
+        times = _keys(order, results, model)[model.tested]
+        try:
+            rows = np.argsort(pandas.factorize(times, sort=True)[0], kind="stable")
+        except TypeError as error:
+            raise ValueError("`order` cannot be sorted; pass numbers or dates.") from error
+        if times.inferred_type == "string":
+            model.add_note("`order` is text, and was sorted by the alphabet")
+    groups = used.details.get("groups")
+    if groups is not None:
+        rows = rows[np.argsort(groups[model.tested][rows], kind="stable")]
+    model.order, model.seasons = rows, seasons_of(times)
+
+
+def _keys(order: Any, results: Any, model: RegressionModel) -> Any:
+    """Return the value of `order` for each row that the model uses, as a pandas Index."""
+    import pandas
+
+    used = model.used
+    labels = used.index
+    if isinstance(order, str):
+        name, order = order, data_column(results.model, order)
+        if order is None and name in labels.names:
+            order = labels.get_level_values(name)
+        if order is None:
+            why = " (with missing='drop', MixedLM keeps only its formulas' columns)"
+            raise ValueError(
+                f"`order` names {name!r}, which statsmodels did not keep with this fit"
+                f"{why * (used.kind == 'mixed')}. Pass the column itself, as order=data[{name!r}]."
+            )
+    elif (
+        isinstance(order, pandas.Series)
+        and used.labelled
+        and order.index.is_unique
+        and labels.isin(order.index).all()
+    ):
+        order = order.loc[labels]
+    keys = pandas.Index(order if np.ndim(order) == 1 else [])
+    if len(keys) == used.n_given:
+        keys = keys[used.positions]
+    elif len(keys) == used.n_given - used.n_missing != len(labels):
+        missing = getattr(results.model.data, "missing_row_idx", None) or []
+        keys = keys[used.positions - np.searchsorted(np.sort(missing), used.positions)]
+    if len(keys) != len(labels) or keys.isna().any():
+        raise ValueError(
+            f"`order` must be True, a column's name, a Series on the data's index, or one value "
+            f"for each of the {len(labels):,} rows, with none missing."
+        )
+    return keys
+
+
+def seasons_of(times: Any) -> tuple[int, ...]:
+    """Return how many rows make a day, a week and a year, if `times` are dates."""
+    import pandas
+
+    if isinstance(times, pandas.PeriodIndex):
+        times = times.to_timestamp()
+    if not isinstance(times, pandas.DatetimeIndex) or times.hasnans or not times.is_unique:
+        return ()
+    step = np.median(np.diff(np.sort((times - times[0]).total_seconds())))
+    day, week, year = (cycle / step for cycle in _CYCLES)
+    open_days = times.dayofweek.nunique() / 7 if day >= 1 else 1.0
+    lengths = [round(each) for each in (day, week * open_days, year * open_days)]
+    return tuple(dict.fromkeys(length for length in lengths if length >= 2))
