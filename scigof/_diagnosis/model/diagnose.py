@@ -10,7 +10,7 @@ from scigof._diagnosis.model.advice import advice_for
 from scigof._diagnosis.model.latent import Fit
 from scigof._diagnosis.model.repairs import Repair, Subject
 from scigof._diagnosis.model.rescaling import best_rescaling
-from scigof._diagnosis.model.sizes import describe, variance_ratio
+from scigof._diagnosis.model.sizes import describe, pile, variance_ratio
 from scigof._diagnosis.strongest import strongest_first
 from scigof._nulls.protocol import Component
 
@@ -40,6 +40,8 @@ def diagnose(
     ranked = [by_name[name] for name in strongest_first(parts)]
     failed = [c for c in ranked if parts[c.name].adjusted_pvalue <= REJECTED] or ranked[:1]
     suspects = [c for c in ranked if c in failed or parts[c.name].pvalue <= _SUSPECT]
+    if pile(model) and by_name.get("distribution") in failed:  # it bends and narrows every term
+        suspects = [by_name["distribution"]]
     try:
         return _explain(model, _dispersion_or_shape(model, _fewer(suspects)), failed, by_name)
     except np.linalg.LinAlgError:  # the p-value stands, whatever becomes of its explanation
@@ -53,13 +55,13 @@ def _explain(
     model: Any, suspects: list[Any], failed: list[Any], by_name: dict[str, Any]
 ) -> tuple[Finding, ...]:
     kinds = [check.kind for check in suspects]
-    subject = Subject(model, model.free_spread and "dispersion" not in kinds)
+    subject = Subject(model, "dispersion" in kinds)
     repairs = [each for check in suspects for each in _repairs(subject, check, by_name)]
     chosen, fit = _choose(subject, repairs, {_topic(subject, check) for check in failed})
     shown, advice = _rescaled(subject, chosen, fit)
-    found = []
-    for repair in shown:
-        size, text, small = describe(subject, repair, fit)
+    found, sizes = [], {repair: describe(subject, repair, fit) for repair in shown}
+    for repair in sorted(shown, key=lambda repair: sizes[repair].small):
+        size, text, small = sizes[repair]
         mend = advice.get(repair) or advice_for(subject, repair, chosen, fit)
         if small:
             text, mend = f"{text}, which is a small misfit", f"if it matters, {mend}"

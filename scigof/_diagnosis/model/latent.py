@@ -50,6 +50,10 @@ class Fit:
     def log_scale(self) -> Floats:
         return self.predictors[1]
 
+    @property
+    def tails(self) -> float:
+        return float(self.predictors[4, 0])
+
 
 class Latent:
     """The quantile residuals of a model, to which extensions are fitted."""

@@ -20,7 +20,7 @@ from scigof._statistics.structure.time_checks import correlations
 _SPLINES = (4, 6, 9, 13, 18, 26)  # degrees of freedom
 _FEW_VALUES = 12  # a regressor with no more may be made a factor
 _MOST_OUTLIERS = 3
-_MOST_LAGS = 4
+_MOST_LAGS = 10
 _KNOT = 1.7  # the cost of each of a curve's columns after the first
 _VAGUE = 1.5  # the cost of blaming the fitted values, so that a tie goes to a term
 
@@ -37,7 +37,8 @@ class Repair:
 class Subject:
     """A checked model, with all that its repairs are made of."""
 
-    def __init__(self, model: Any, free_scale: bool) -> None:
+    def __init__(self, model: Any, blames_dispersion: bool) -> None:
+        """If the check of dispersion is a suspect, only its repairs may change the whole scale."""
         self.model, self.residuals = model, model.observed().residuals
         self.terms = axes(model) | other_axes(model)
         if model.order is not None:
@@ -46,7 +47,9 @@ class Subject:
         self.one = np.ones((model.n, 1))
         self.design = model.refitted_basis[model.tested]
         zeros = zero_design(model) if "zero part" in model.checks else None
-        self.latent = Latent(model, Extension(self.design, self.one if free_scale else None, zeros))
+        self.whole_scale = self.one[:, blames_dispersion:]
+        scale = self.whole_scale if model.free_spread else None
+        self.latent = Latent(model, Extension(self.design, scale, zeros))
 
     def whitened(self, columns: Floats) -> Floats:
         return self.model.whiten(columns)[self.model.tested]
@@ -137,7 +140,8 @@ def _spread(subject: Subject, check: Any) -> Forms:
         forms = {"line": line[:, None], "curve": np.c_[line, line**2]}
         forms |= {"power": np.log(x)[:, None]} if x.min() > 0 and x.max() > 1.5 * x.min() else {}
     for form, columns in forms.items():
-        yield form, Extension(scale=np.c_[subject.one, columns[model.tested]], cost=cost)
+        own = columns[model.tested]
+        yield form, Extension(scale=np.c_[subject.whole_scale, own - own.mean(axis=0)], cost=cost)
 
 
 def _dispersion(subject: Subject, check: Any) -> Forms:
@@ -198,10 +202,10 @@ def _serial(subject: Subject, check: Any) -> Forms:
     yield lag, Extension(subject.lagged(z, [lag]), cost=np.log(lag))
 
 
-def strongest_lag(subject: Subject, check: Any) -> tuple[int, float]:
-    """Return the lag that a serial check blames most, and the correlation there."""
+def strongest_lag(subject: Subject, check: Any, most: float = np.inf) -> tuple[int, float]:
+    """Return the lag up to `most` that a serial check blames most, and the correlation there."""
     scores = correlations(subject.residuals.in_order, check.lags)[0] - check.expected
-    best = int((scores**2 - 2 * np.log(check.lags)).argmax())
+    best = int((scores**2 - 2 * np.log(check.lags))[check.lags <= most].argmax())
     return int(check.lags[best]), scores[best] / np.sqrt(subject.model.n - check.lags[best])
 
 

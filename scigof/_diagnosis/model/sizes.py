@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special, stats
 
 from scigof._checks import Floats
-from scigof._diagnosis.departures import departures
 from scigof._diagnosis.model.latent import Fit
 from scigof._diagnosis.model.repairs import Repair, Subject, strongest_lag
 from scigof._models.regression.bases import beyond
+from scigof._models.uniforms import Uniforms
 from scigof._statistics.moments import shape_scores
 from scigof._statistics.structure.time_checks import correlations
 
@@ -19,7 +19,6 @@ _SMALL_RATIO = 1.2  # of standard deviations, of variances, or of counts
 _SMALL_ERROR = 0.2  # of the mean, in residual standard deviations
 _SMALL_CORRELATION = 0.1
 _SMALL_DISTANCE = 0.02  # between two distribution functions
-_FAR = 2.576  # 1% of normal residuals lie beyond it
 _LEAST_ROWS = 5  # of a level whose spread is quoted
 
 
@@ -38,6 +37,12 @@ def number(value: float, digits: int = 2) -> str:
     """Return a number to a few digits, with no exponent unless it is extreme."""
     rounded = float(f"{value:.{digits}g}")
     return f"{value:,.0f}" if 10**digits <= abs(rounded) < 1e9 else f"{rounded:g}"
+
+
+def place(value: float, among: Floats) -> str:
+    """Return a regressor's value, with enough digits to tell it from its others."""
+    digits = 3 + int(np.log10(max(np.abs(among).max() / among.std(), 1)))
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 9)}g}"
 
 
 def _ratio(value: float) -> str:
@@ -91,8 +96,7 @@ def _error_of_mean(subject: Subject, repair: Repair, fault: str, x: Floats | Non
         amount = f"{number(100 * abs(errors[row]))} percentage points"
     where = ""
     if x is not None:
-        digits = 2 + int(np.log10(max(np.abs(x).max() / x.std(), 1)))
-        where = f" (too {'low' if errors[row] > 0 else 'high'} near {x[row]:.{digits + 1}g})"
+        where = f" (too {'low' if errors[row] > 0 else 'high'} near {place(x[row], x)})"
     return Size(size, f"{fault}, and the fit is off by up to {amount}{where}", size < _SMALL_ERROR)
 
 
@@ -254,7 +258,7 @@ def _distribution(subject: Subject, repair: Repair, fit: Fit) -> Size:
     uniforms = model.observed().spread
     distance = np.abs(uniforms.values[0] - (np.arange(n) + 0.5) / n).max()
     z = special.ndtri(np.clip(uniforms.values[0], 1e-15, 1 - 1e-15))
-    far = int((np.abs(z) > _FAR).sum())
+    far = _count_far(uniforms)
     beyond_range = (
         f"{far:,} of them outside the model's 99% range where {number(n / 100)} are expected"
     )
@@ -271,7 +275,10 @@ def _distribution(subject: Subject, repair: Repair, fit: Fit) -> Size:
         "short": f"have short tails or two modes, with {beyond_range}",
     }.get(shape)
     if text is None:
-        text = f"depart from the model's distribution ({departures(uniforms)[0].words})"
+        text = (
+            "depart from the model's distribution, whose cumulative probabilities are off by up "
+            f"to {number(100 * distance)} percentage points"
+        )
     return Size(distance, f"the residuals {text}", small)
 
 
@@ -280,16 +287,28 @@ def shape_of(subject: Subject, repair: Repair, fit: Fit) -> str:
     if repair.form in ("shift", "scale"):
         return repair.form
     latent, uniforms = subject.latent, subject.model.observed().spread
-    if latent.fit([repair.extension]).loglike - latent.fit([]).loglike < 2:
+    fits = {each.form: latent.fit([each.extension]) for each in subject.repairs(repair.check)}
+    if fits[repair.form].loglike - latent.fit([]).loglike < 2:
         return ""
     skew, tails = shape_scores(uniforms)[0, 2:]
-    if repair.form == "skew" or (repair.form == "both" and abs(skew) > abs(tails)):
+    # A skew makes one tail long, and so explains much of a large kurtosis.
+    skewed = abs(skew) > abs(tails) or fits["skew"].score > fits["tails"].score
+    if repair.form == "skew" or (repair.form == "both" and skewed):
         return "right" if skew > 0 else "left"
-    return "long" if (fit.tails if repair.form == "tails" else tails) > 0 else "short"
+    long = (fit.tails if repair.form == "tails" else tails) > 0
+    if long != (_count_far(uniforms) > uniforms.n / 100):  # the count would belie the words
+        return ""
+    return "long" if long else "short"
+
+
+def _count_far(uniforms: Uniforms) -> int:
+    """Return how many residuals lie outside the model's 99% range."""
+    return int((np.abs(uniforms.values[0] - 0.5) > 0.495).sum())
 
 
 def _serial(subject: Subject, repair: Repair, fit: Fit) -> Size:
-    lag, size = strongest_lag(subject, repair.check)
+    reach = repair.form + subject.model.used.details.get("ar", np.ones(1)).size - 1
+    lag, size = strongest_lag(subject, repair.check, reach)
     text = f"the residuals are correlated at lag {lag} ({size:.2f})"
     return Size(size, text, abs(size) < _SMALL_CORRELATION)
 

@@ -82,11 +82,11 @@ def read_dispersed(results: Any) -> Regression:
 
 
 def read_truncated(results: Any) -> Regression:
-    model = results.model
+    model, params = results.model, checked_params(results)
     kept, parent = np.asarray(model.data.endog) > model.truncation, _parent(model.model_main)
     base = read_common(results, kept=kept, reserved=("alpha",))
     law = {"name": "counts", "parent": parent, "least": model.truncation + 1}
-    described = _described(results, base, law, _alpha(parent, checked_params(results)[-1]))
+    described = _described(results, base, law, _alpha(parent, params[-1]))
     described.details["dropped"] = int((~kept).sum())
     return described
 

@@ -32,12 +32,13 @@ def _copy(model: Any, y: Floats, exog: Floats) -> Any:
     (p, d, q), (seasonal_p, seasonal_d, seasonal_q, period) = model.order, model.seasonal_order
     if model.simple_differencing:  # its data are the differences already
         d = seasonal_d = 0
+    has_trend = model.polynomial_trend.any()
     return SARIMAX(
         y,
         exog if exog.size else None,
         (p, d, q),
         (seasonal_p, seasonal_d, seasonal_q, period),
-        trend=(model.polynomial_trend != 0).astype(int) if model.polynomial_trend.any() else None,
+        trend=[int(each != 0) for each in model.polynomial_trend] if has_trend else None,
         trend_offset=model.trend_offset,
         enforce_stationarity=model.enforce_stationarity,
         enforce_invertibility=False,  # the likelihood is the same on both sides of the circle
@@ -47,6 +48,7 @@ def _copy(model: Any, y: Floats, exog: Floats) -> Any:
     )
 
 
+@np.errstate(all="ignore")
 def filter_at_maximum(model: Any, params: Floats, y: Floats, exog: Floats, burn: int) -> Filtered:
     """Climb from the user's estimates, and keep them if they were at the maximum."""
     n_trend, seen = np.count_nonzero(model.polynomial_trend), np.isfinite(y)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from scigof._checks import Floats
+from scigof._checks import Floats, plural
 from scigof._data.cells import Cells
 from scigof._data.support import Support
 from scigof._families.batched import batched_family
@@ -132,6 +132,14 @@ class GeneralizedModel(RegressionModel):
     def _adopt(self, y: Floats, eta: Floats) -> None:
         """Start from the user's fit. Raise if it is perfect, or not a maximum likelihood fit."""
         self._eta, self.fitted = eta, self._scoring.link.inverse(eta)
+        top = 1 + 1e-6 if self._kind == "Binomial" else np.inf
+        outside = int(((self.fitted < -1e-6 * np.abs(y).mean()) | (self.fitted > top)).sum())
+        if outside and self._kind != "Gaussian":
+            raise ValueError(
+                f"The fitted mean of {plural(outside, 'row')} is impossible for the {self._kind} "
+                "family, so this fit has no distribution to test. Refit with a link that keeps "
+                f"the means in range, such as `links.{'Log' if top > 2 else 'Logit'}()`."
+            )
         self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
         if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
             raise ValueError(PERFECT_FIT)
