@@ -1,10 +1,11 @@
 """Size, power and speed of `check_model`.
 
 Targets: size 0.04 to 0.06 for linear models and GLMs, and 0.035 to 0.065 for the others; power as
-in `faults.POWER`, with the right term first in 80% of rejections; 20 times the speed of a loop
-over statsmodels' `fit`.
+in `faults.POWER`, with the right term first in 80% of rejections, and 0.85 on each of
+`faults.GLARING`; the cause first in 85% of rejections, and 85% of the models mended by that advice
+pass; 20 times the speed of a loop over statsmodels' `fit`.
 
-Usage: python benchmarks/check_model.py size|power|speed [samples a cell] [model ...]
+Usage: python benchmarks/check_model.py size|power|glaring|advice|speed [samples a cell] [model ...]
 """
 
 import sys
@@ -20,7 +21,7 @@ from statsmodels.stats import diagnostic
 import scigof
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.models import faults, zoo
+from tests.models import faults, mending, zoo
 
 
 def size_row(count, name):
@@ -54,13 +55,26 @@ def power_row(count, name):
     def trial(rng):
         fit = make(rng)
         result = scigof.check_model(fit, n_mc_samples=999, rng=rng, workers=1)
-        named = result.pvalue if faults.strongest(result) == key else 1.0
+        named = result.pvalue if [each.kind for each in result.findings[:1]] == [key] else 1.0
         alone = scigof.check_residuals(fit, n_mc_samples=99, rng=rng, workers=1).pvalue
         return result.pvalue, named, alone, *peers(fit)
 
     rates, _ = rejection_rates(trial, count)
     figures = [*map(float, [rates[0], rates[1] / rates[0], *rates[2:]]), "", "", ""]
     return name, target, *figures[:6]
+
+
+def glaring_row(count, name):
+    def trial(rng):
+        fit = faults.glaring(name, rng)
+        return [scigof.check_model(fit, n_mc_samples=199, rng=rng, workers=1).pvalue]
+
+    return name, float(rejection_rates(trial, count)[0][0])
+
+
+def advice_row(count, case):
+    rngs = map(np.random.default_rng, np.random.SeedSequence(list(str(case).encode())).spawn(count))
+    return *case, *np.sum([mending.trial(case, rng, 99) for rng in rngs], axis=0).tolist()
 
 
 def speed_row(count, name):
@@ -85,6 +99,13 @@ if __name__ == "__main__":
         header = ["fault", "target", "check_model", "named first", "check_residuals"]
         header += ["linear_reset", "het_breuschpagan", "normal_ad"]
         print_table(header, in_parallel(partial(power_row, count), faults.POWER))
+    elif study == "glaring":
+        print_table(["left out", "power"], in_parallel(partial(glaring_row, count), faults.GLARING))
+    elif study == "advice":
+        rows = list(in_parallel(partial(advice_row, count), mending.CASES))
+        found, first, passed = np.sum([row[2:] for row in rows], axis=0)
+        rows.append(("all", "as shares", found, first / found, passed / found))
+        print_table(["family", "fault", "rejected", "cause first", "passes once mended"], rows)
     else:
         header = ["model", "statsmodels' fit, ms", "a replicate, ms", "times faster"]
         print_table(header, map(partial(speed_row, count), names))

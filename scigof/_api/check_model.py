@@ -33,8 +33,8 @@ def check_model(
 
     The residuals' distribution, the mean and the spread along each term, interactions, and the
     worst outlier are calibrated jointly on the same refitted replicates. So are the dispersion
-    and the zeros of counts, random effects, and serial dependence. A 0/1 response is checked on
-    its mean. Interactions are checked among the 8 terms with the largest effects.
+    and the zeros of counts, random effects and slopes, and dependence in time. A 0/1 response is
+    checked on its mean. A note says what was not checked.
 
     Parameters
     ----------
@@ -43,28 +43,28 @@ def check_model(
         truncated or a hurdle; BetaModel, OrderedModel or MixedLM; or AutoReg, ARIMA or SARIMAX.
         It is not changed.
     order : bool, str or array_like, optional
-        Look for serial dependence: in the rows' own order if True, or else in the order of this
-        column, or of the column of this name; for MixedLM, within each group. By default only a
-        time series is checked for it.
+        Look for serial dependence, seasons and a spread that changes in time: in the rows' own
+        order if True, or else in the order of this column, or of the column of this name; for
+        MixedLM, within each group. By default only a time series is checked for them.
     dist, n_mc_samples, rng, null, resolution, workers, progress : optional
         As for `check_residuals`. Here `rng` moves the p-value by simulation error only.
 
     Returns
     -------
     GofResult
-        Its `components` are ``"distribution"``, ``"mean: x"``, ``"spread: x"``,
-        ``"interaction: x, z"``, ``"dispersion"``, ``"zeros"``, ``"outlier"``, ``"serial"`` and
-        ``"random effects"``, as far as they apply. ``x`` is a term's name, or ``fitted``.
+        Its `findings` name the causes, each with a size and the change to make. Its `components`
+        are the checks that apply, such as ``"distribution"`` or ``"mean: x"``, where ``x`` is a
+        term's name, or ``fitted``. :doc:`regression` lists them.
 
     Examples
     --------
     >>> import scigof, statsmodels.api as sm, statsmodels.formula.api as smf
     >>> fit = smf.ols("foodexp ~ income", sm.datasets.engel.load_pandas().data).fit()
     >>> result = scigof.check_model(fit, n_mc_samples=999, rng=0)
-    >>> list(result.components)
-    ['distribution', 'mean: income', 'spread: income', 'outlier']
-    >>> "the spread grows with `income`" in str(result)
-    True
+    >>> [(each.kind, round(each.size, 1)) for each in result.findings]
+    [('spread: income', 6.0)]
+    >>> result.findings[0].advice
+    'use `WLS` with `weights=income ** -2.4`, or robust standard errors'
     """
     route, engine = as_null(null, n_mc_samples), Engine(rng, workers, progress)
     model = model_of(results, dist, resolution, None)

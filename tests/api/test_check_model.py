@@ -151,3 +151,65 @@ def test_a_badly_scaled_design_is_named(frame):
         fit = sm.OLS(frame.e.to_numpy() + np.arange(240) / 50, design).fit()
     with pytest.raises(ValueError, match=r'scal.*method="qr"|scal.*method=.qr'):
         scigof.check_residuals(fit)
+
+
+def serial(fit, order):
+    return scigof.check_model(fit, order=order, **QUICK).components["serial"].statistic
+
+
+def test_ordered_categories_keep_their_own_order(frame):
+    labels = [f"week {k}" for k in range(240)]
+    weeks = pd.Series(pd.Categorical(labels, labels, ordered=True), frame.index)
+    fit = smf.ols("e ~ age", frame).fit()
+    assert serial(fit, weeks) == serial(fit, True) != serial(fit, labels)
+
+
+def test_time_runs_within_the_groups_of_a_mixed_model(frame):
+    frame = frame.assign(id=np.arange(240) % 30, wave=np.arange(240) // 30)
+    frame["y"] = signal.lfilter([1], [1, -0.8], frame.e.to_numpy().reshape(8, 30), axis=0).ravel()
+    frame.loc["case 7", "age"] = np.nan
+    fit = smf.mixedlm("y ~ age", frame, groups="id", missing="drop").fit()
+    assert serial(fit, True) == serial(fit, frame.wave) > 10
+
+
+def test_plotted_levels_keep_their_order_and_labels(frame):
+    levels = np.array([30, 4, 100])[np.arange(240) % 3]
+    data = pd.DataFrame({"g": levels, "y": frame.e.to_numpy() * np.where(levels == 30, 5, 1)})
+    ax = scigof.check_model(smf.ols("y ~ C(g)", data).fit(), **QUICK).plot("term")
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == ["4", "30", "100"]
+    points = ax.lines[0].get_xydata()
+    assert round(points[points[:, 1].argmax(), 0]) == 1
+
+
+def test_a_series_is_tested_alike_in_any_units():
+    y = 100 + np.cumsum(signal.lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=120)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fits = [sm.tsa.ARIMA(unit * y, order=(1, 1, 0)).fit() for unit in (1, 1e4)]
+    first, second = (scigof.quantile_residuals(fit)[1:].to_numpy() for fit in fits)
+    assert first == pytest.approx(second, abs=0.1)
+
+
+def test_an_unused_level_changes_nothing(frame):
+    frame["y"] = np.random.default_rng(0).poisson(3, 240)
+    unused = frame.assign(site=pd.Categorical(frame.site, ["none", "a", "b", "c"]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fits = [smf.glm("y ~ site", d, family=sm.families.Poisson()).fit() for d in (frame, unused)]
+    first, second = (scigof.check_model(fit, **QUICK).components["dispersion"] for fit in fits)
+    assert first.statistic == pytest.approx(second.statistic, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "params"),
+    [
+        (sm.ZeroInflatedNegativeBinomialP(np.arange(240) % 5, np.ones(240)), [480.0, 900, -570]),
+        (sm.Probit(np.arange(240) % 2, np.arange(240) - 99.5), [1e12]),
+    ],
+)
+def test_a_diverged_fit_is_named(model, params):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fit = model.fit(params, "bfgs", maxiter=0, disp=0)
+    with pytest.raises(ValueError, match="diverged"):
+        scigof.check_model(fit)

@@ -1,11 +1,12 @@
 """Fits with one planted fault, and the component that should name it."""
 
+import warnings
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-from scipy import special
+from scipy import signal, special
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
@@ -92,3 +93,71 @@ PLANTED = {
         "spread: x",
     ),
 }
+
+
+def _season(rng):
+    ar = np.convolve([1, -0.4], np.r_[1, np.zeros(11), -0.5])
+    y = signal.lfilter([1], ar, rng.normal(size=540))[300:]
+    return sm.tsa.ARIMA(
+        pd.Series(y, pd.date_range("2000", periods=240, freq="MS")), None, (1, 0, 0)
+    )
+
+
+def _random_slope(rng):
+    groups, x = np.divmod(np.arange(300), 12)
+    level, slope = rng.normal(size=(2, 25))[:, groups]
+    y = level + (1 + 0.15 * slope) * (x - 5.5) + rng.normal(size=300)
+    return sm.MixedLM(y, sm.add_constant(pd.Series(x, name="x")), groups)
+
+
+def _spread_in_time(rng):
+    errors = rng.normal(size=300) * np.linspace(1, 2.2, 300)
+    return sm.tsa.AutoReg(signal.lfilter([1], [1, -0.5], errors), 1)
+
+
+def _clusters(rng):
+    y, variance = rng.normal(size=500), 1.0
+    for time in range(1, y.size):
+        variance = 0.1 + 0.25 * y[time - 1] ** 2 + 0.65 * variance
+        y[time] *= variance**0.5
+    return sm.tsa.AutoReg(y, 1)
+
+
+def _cells(rng):
+    a, b = np.arange(336) % 8, np.arange(336) // 8 % 7
+    y = a + b + 0.6 * rng.normal(size=(8, 7))[a, b] + rng.normal(size=336)
+    return sm.OLS.from_formula("y ~ a + b", pd.DataFrame({"a": a, "b": b}, dtype=str).assign(y=y))
+
+
+def _zero_part(rng):
+    x, w = rng.normal(size=500), pd.Series(rng.uniform(-2, 2, 500), name="w")
+    y = rng.poisson(np.exp(1.8 + 0.2 * x)) * (rng.random(500) > special.expit(1.2 * w * w - 2.1))
+    return sm.ZeroInflatedPoisson(y, sm.add_constant(x), sm.add_constant(w))
+
+
+def _waves(rng):
+    x = pd.Series(rng.random(300), name="x")
+    return sm.OLS(x + 0.8 * np.sin(8 * np.pi * x) + rng.normal(size=300), sm.add_constant(x))
+
+
+# Misfits that only one check sees. Each function returns a model, and the key is of that check.
+GLARING = {
+    "a seasonal autoregression of 0.5, in 240 months": (_season, "season"),
+    "a random slope with an sd of 0.15, 25 subjects at 12 times": (
+        _random_slope,
+        "random slope: x",
+    ),
+    "errors whose sd rises from 1 to 2.2, n = 300": (_spread_in_time, "spread: time"),
+    "GARCH errors, n = 500": (_clusters, "volatility"),
+    "cell effects of 0.6 sd, 8 by 7 levels, n = 336": (_cells, "interaction: a, b"),
+    "a square in the zero inflation, n = 500": (_zero_part, "zero part: inflate_w"),
+    "four waves of 0.8 sd, n = 300": (_waves, "waves: x"),
+}
+
+
+def glaring(name, rng):
+    """Return the fit of one of them."""
+    model = GLARING[name][0](rng)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        return model.fit(**QUIET) if isinstance(model, sm.ZeroInflatedPoisson) else model.fit()

@@ -291,6 +291,7 @@ NOTED = {
 
 _PENALISED, _ELSEWHERE = "penalised or constrained", "not fitted to this series"
 _L1 = {"alpha": 3.0, "disp": 0}
+_ENGEL = sm.datasets.engel.load_pandas().data
 # These are refused, with the cause.
 REFUSED = {
     "OLS lasso": (lambda s: _ols(s).fit_regularized(alpha=0.1), _PENALISED),
@@ -310,7 +311,7 @@ REFUSED = {
     ),
     "GLM part rows": (lambda s: _poisson(s, freq_weights=_positive(s)).fit(), "whole numbers"),
     "GLM negative mean": (
-        lambda s: smf.glm("foodexp ~ income", sm.datasets.engel.load().data, family=F.Gamma()).fit(),
+        lambda s: smf.glm("foodexp ~ income", _ENGEL, family=F.Gamma()).fit(),
         "mean of 2 rows is impossible",
     ),
     "GLM no data": (lambda s: _without_data(_gamma(s).fit()), "remove_data"),

@@ -88,6 +88,9 @@ def weights_of_any_size(s):
     return fit(cov_type=pick(s.rng, ["nonrobust", "HC1"]))
 
 
+_BY_LEVEL = "y ~ x + z + b + c + C(a) + C(f)"
+
+
 def _factors(s):
     a, b = (s.rng.integers(s.rng.integers(5, 10), size=s.n) for _ in range(2))
     return s.X.assign(a=a, f=b), np.sin(a) / 3 + np.cos(b) / 3
@@ -96,14 +99,14 @@ def _factors(s):
 def many_levels(s):
     data, effects = _factors(s)
     y = np.round(s.eta + effects + s.errors, pick(s.rng, [0, 9]))
-    return smf.ols("y ~ x + z + C(a) + C(f)", data.assign(y=y)).fit()
+    return smf.ols(_BY_LEVEL, data.assign(y=y)).fit()
 
 
 def counts_by_level_and_day(s):
     data, effects = _factors(s)
     s.options["order"] = pd.date_range("2020", periods=s.n)
     y = s.rng.poisson(s.mean * np.exp(effects) * between(s.rng, 0.2, 20))
-    return smf.glm("y ~ x + z + C(a) + C(f)", data.assign(y=y), family=zoo.F.Poisson()).fit()
+    return smf.glm(_BY_LEVEL, data.assign(y=y), family=zoo.F.Poisson()).fit()
 
 
 def wide_binary(s):

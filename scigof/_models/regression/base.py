@@ -22,6 +22,11 @@ NOT_THE_MAXIMUM = (
     "a larger `maxiter`, another `method`, or regressors in units near 1. Otherwise it is "
     f"penalised or constrained. {SUPPORTED}"
 )
+DIVERGED = (
+    "statsmodels' fit diverged: at its estimates the data are impossible, or the means are absurd. "
+    "Refit with another `method`, such as 'bfgs' or 'nm', or with `start_params` from a simpler "
+    "model."
+)
 _SHORT = 1.0  # a gain in log-likelihood over the user's estimates that deserves a note
 PERFECT_FIT = (
     "The fit is perfect, so its residuals are only rounding noise and cannot be tested. Check "

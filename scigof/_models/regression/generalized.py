@@ -15,6 +15,7 @@ from scigof._families.batched import batched_family
 from scigof._families.family import Params
 from scigof._families.fits.row_summaries import trigamma
 from scigof._models.regression.base import (
+    DIVERGED,
     NOT_THE_MAXIMUM,
     PERFECT_FIT,
     Place,
@@ -140,6 +141,10 @@ class GeneralizedModel(RegressionModel):
                 "family, so this fit has no distribution to test. Refit with a link that keeps "
                 f"the means in range, such as `links.{'Log' if top > 2 else 'Logit'}()`."
             )
+        if self._kind == "Binomial":  # a saturated link has no slope, and so passes for a maximum
+            certain = np.abs(self.fitted - 0.5) > 0.5 - 1e-12
+            if (certain & (np.abs(self._mean_scale(y) - self.fitted) > 1e-3)).mean() > 0.01:
+                raise ValueError(DIVERGED)
         self._dispersion = float(self._dispersions(y[None], self.fitted[None])[0, 0])
         if not self.family.discrete and np.abs(y - self.fitted).max() <= 1e-9 * np.abs(y).max():
             raise ValueError(PERFECT_FIT)

@@ -8,7 +8,7 @@ from scigof._checks import Floats, Ints
 from scigof._data.cells import Cells
 from scigof._families.family import Params
 from scigof._families.fits.general.quasi_newton import Summit, climb
-from scigof._models.regression.base import Place, RegressionModel
+from scigof._models.regression.base import DIVERGED, Place, RegressionModel
 from scigof._models.regression.bases import column_basis
 from scigof._models.regression.description import Regression
 from scigof._models.regression.laws import beta_ordinal, counts
@@ -18,10 +18,6 @@ _NUDGE = 1e-6
 _LIMIT = 12.0  # cap on a predictor whose estimate may be infinite, as with no zero inflation
 _INSIDE = 3.0  # cap on its starting value, as the likelihood is too flat farther out
 _LARGEST_MEAN = 1e14  # of counts that can be drawn
-_DIVERGED = (
-    "statsmodels' fit diverged: at its estimates the data are impossible, or the means are absurd. "
-    "Refit with another `method`, such as 'nm', or with `start_params` from a simpler model."
-)
 
 
 def _law(name: str, **settings: Any) -> Any:
@@ -149,7 +145,7 @@ class LikelihoodModel(RegressionModel):
         self._conditional = Conditional(y[None], self._fit)
         self.fitted = self.family.mean(self._fit)[0]  # type: ignore[attr-defined]
         if not (np.isfinite(self._gain) and self.fitted.max() < _LARGEST_MEAN):
-            raise ValueError(_DIVERGED)
+            raise ValueError(DIVERGED)
         # Simulate the mean's Fisher information, which has no closed form for most of these laws.
         draws = self._respond(np.random.default_rng(0), max(8, min(200, 2**18 // y.size)))
         variance = (

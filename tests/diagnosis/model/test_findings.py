@@ -1,0 +1,125 @@
+"""The findings of `check_model`: their order, their sizes, and advice that works."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import optimize
+
+import scigof
+from scigof._api.residuals import model_of
+from scigof._diagnosis.model.latent import Extension, Latent
+from tests.models import mending
+
+F = sm.families
+
+
+def findings(fit, **options):
+    return scigof.check_model(fit, n_mc_samples=99, rng=0, **options).findings
+
+
+def data_set(name):
+    return getattr(sm.datasets, name).load_pandas().data
+
+
+def assert_advice_works(cases, repeats):
+    outcomes = [
+        mending.trial(case, np.random.default_rng([k, *str(case).encode()]), 39)
+        for case in cases
+        for k in range(repeats)
+    ]
+    found, first, passed = np.sum(outcomes, axis=0)
+    assert found >= 0.7 * len(outcomes)
+    assert first >= 0.85 * found
+    assert passed >= (0.85 if repeats > 1 else 0.75) * found
+
+
+def test_advice_mends_the_model():
+    assert_advice_works(list(mending.CASES)[::3], 1)
+
+
+@pytest.mark.slow
+def test_advice_mends_each_fault_in_each_family():
+    assert_advice_works(mending.CASES, 8)
+
+
+def test_overdispersion_leads_and_has_pearsons_ratio():
+    star = sm.datasets.star98.load_pandas()
+    fit = sm.GLM(star.endog, sm.add_constant(star.exog.iloc[:, :8]), F.Binomial()).fit()
+    first, *others = findings(fit)
+    assert first.kind == "dispersion"
+    assert first.size == pytest.approx(fit.pearson_chi2 / fit.df_resid, rel=1e-4)
+    assert not {"zeros", "distribution", "outlier"} & {each.kind for each in others}
+
+
+def test_zeros_are_counted():
+    fit = mending.CASES["Poisson", "extra zeros"][1](np.random.default_rng(0)).fit()
+    seen, due = (fit.model.endog == 0).sum(), np.exp(-fit.predict()).sum()
+    first = findings(fit)[0]
+    assert first.size == pytest.approx(seen / due, rel=1e-4)
+    assert f"{seen} zeros where {due:.0f} are expected" in first.text
+
+
+def test_the_sizes_of_a_spread_and_of_a_bend():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"x": rng.uniform(-1, 1, 4000), "e": rng.normal(size=4000)})
+    data["wide"], data["bent"] = np.exp(data.x / 2) * data.e, 1.5 * data.x**2 + data.e
+    (spread,) = findings(smf.ols("wide ~ x + I(x ** 2)", data).fit())  # one for both its terms
+    assert spread.size == pytest.approx(np.exp(0.8), rel=0.07)
+    (bend,) = findings(smf.ols("bent ~ x", data).fit())
+    assert (bend.kind, bend.advice) == ("mean: x", "add `I(x ** 2)`")
+    assert bend.size == pytest.approx(1.5 * (1 - 1 / 3), rel=0.1)
+    assert "too low near" in bend.text
+
+
+def test_a_small_misfit_is_called_small():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 20_000)
+    fit = sm.OLS(0.2 * x * x + rng.normal(size=x.size), sm.add_constant(x)).fit()
+    (found,) = scigof.check_model(fit, n_mc_samples=39, rng=0).findings
+    assert "a small misfit" in found.text
+
+
+def test_directions_follow_the_mean_under_a_decreasing_link():
+    rng = np.random.default_rng(0)
+    X = rng.random((600, 2))
+    mean = 1 / (0.4 + 0.5 * X.sum(axis=1))
+    with pytest.warns(match="link"):
+        fit = sm.GLM(rng.gamma(60 / mean**3, mean**4 / 60), sm.add_constant(X), F.Gamma()).fit()
+    result = scigof.check_model(fit, n_mc_samples=99, rng=0)
+    assert "grows with the fitted values" in result.findings[0].text
+    ends = result.plot("term").dataLim.intervalx
+    assert ends == pytest.approx([fit.predict().min(), fit.predict().max()], rel=1e-3)
+
+
+def test_a_pile_is_the_only_finding():
+    (found,) = findings(smf.ols("affairs ~ age + rate_marriage", data_set("fair")[::8]).fit())
+    assert "responses are exactly 0" in found.text
+
+
+def test_a_skew_is_not_called_long_tails():
+    fit = smf.ols("AVGEXP ~ AGE + INCOME + INCOMESQ + OWNRENT", data_set("ccard")).fit()
+    first = findings(fit)[0]
+    assert "skewed to the right" in first.text
+    assert first.advice == "model `np.log(AVGEXP)` instead"
+
+
+def test_the_advised_lags_reach_the_lag_that_is_named():
+    found = findings(sm.tsa.AutoReg(data_set("sunspots")["SUNACTIVITY"], 2).fit())
+    (serial,) = (each for each in found if each.kind == "serial")
+    assert ("lag 9" in serial.text, serial.advice) == (True, "refit with `lags=9`")
+
+
+def test_a_repair_is_fitted_by_maximum_likelihood():
+    rng = np.random.default_rng(0)
+    x = np.c_[np.ones(300), rng.normal(size=300)]
+    fit = sm.OLS(np.exp(0.3 * x[:, 1]) * rng.normal(size=300), x).fit()
+    latent = Latent(model_of(fit, None, "auto", None), Extension(x))
+
+    def loss(theta):
+        logs = x @ theta[2:]
+        return np.sum(((latent.z - x @ theta[:2]) / np.exp(logs)) ** 2 / 2 + logs)
+
+    best = optimize.minimize(loss, np.zeros(4))
+    assert latent.fit([Extension(scale=x)]).loglike == pytest.approx(-best.fun, abs=0.02)
