@@ -36,7 +36,7 @@ def kind(make, /, sizes, **settings):
             warnings.simplefilter("ignore")  # statsmodels' own
             try:
                 fit = make(situation, **settings)
-            except np.linalg.LinAlgError as error:
+            except ValueError as error:
                 return partial(_refuse, f"statsmodels' fit failed: {error}")
         if "order" in situation.options or rng.random() < 0.5:
             return partial(scigof.check_model, fit, **situation.options)
