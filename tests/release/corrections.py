@@ -23,6 +23,18 @@ CORRECTED = {
     ("0.2.0", "free shape, rounded"): Correction(
         ("statistic", "params", "distance"), "A free edge was fitted to the density of ties."
     ),
+    ("0.2.0", "check_model, binomial GLM"): Correction(
+        ("components",), "Replicates came from inflated coefficients, which a wide model shows."
+    ),
+    ("0.2.0", "check_model, MixedLM, slopes"): Correction(
+        ("components",), "The variances of the random effects were not estimated in replicates."
+    ),
+    **{
+        ("0.2.0", f"check_model, {name}"): Correction(
+            ("pvalue",), "Seasons, and a spread that changes in time, were not checked."
+        )
+        for name in ("AutoReg", "ARIMA", "in order")
+    },
 }
 
 
