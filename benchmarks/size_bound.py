@@ -87,7 +87,11 @@ def trials(count, name, test):
 def situation_row(count, key):
     route, name = key
     label = f"{route}, {name}"
-    return label, *trials(count, label, lambda rng: samples.KINDS[route][name](rng)(null=Bare()))
+
+    def test(rng):
+        return samples.KINDS[route][name](rng)(statistic="ad", circular=None, null=Bare())
+
+    return label, *trials(count, label, test)
 
 
 def model_row(count, name):
