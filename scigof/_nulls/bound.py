@@ -15,6 +15,7 @@ from scigof._checks import Floats
 from scigof._families.family import Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Draw, Model
+from scigof._models.regression.base import RegressionModel
 from scigof._models.sample.exact import SampleModel
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.uniforms import Uniforms
@@ -36,11 +37,16 @@ class Bound:
 
 def may_hold(model: Model) -> bool:
     """Return whether the model is of a kind in which `benchmarks/size_bound.py` finds it valid."""
-    if isinstance(model, SampleModel | RecordedModel) and model.refits:
-        return model.can_place and fit_is_sound(
+    if not model.can_place:
+        return False
+    if isinstance(model, SampleModel | RecordedModel):
+        return not model.refits or fit_is_sound(
             model.hypothesis, model.n, model.params, model.status
         )
-    return model.can_place
+    # Other regressions take their spread from moments, which a skewed law can lead far astray.
+    return isinstance(model, RegressionModel) and (
+        model.family.discrete or model.family.key == "norm"
+    )
 
 
 @np.errstate(all="ignore")

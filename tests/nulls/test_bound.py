@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from scipy import special, stats
 
 import scigof
@@ -128,6 +129,15 @@ def test_a_users_estimator_gets_no_bound():
 
     result = ADAPTIVE.test(ByLargest(), grid(stats.uniform(5), 500), null=scigof.Sequential(199))
     assert (result.pvalue, result.method) == (0.005, "parametric bootstrap")
+
+
+def test_a_regression_gets_it_unless_its_spread_is_a_moment_of_a_skewed_law():
+    rng = np.random.default_rng(0)
+    design, y = sm.add_constant(rng.normal(size=500)), rng.lognormal(0, 2, 500)
+    gamma = sm.GLM(y, design, family=sm.families.Gamma(sm.families.links.Log()))
+    options = {"statistic": "adaptive", "null": scigof.Sequential(99), "rng": 0}
+    assert scigof.check_residuals(sm.OLS(y, design).fit(), **options).pvalue < 1e-20
+    assert scigof.check_residuals(gamma.fit(), **options).pvalue == 0.01
 
 
 def test_a_fit_without_a_maximum_gets_no_bound():
