@@ -33,6 +33,7 @@ from scigof._api.screening.screen import screen
 from scigof._checks import FitError
 from scigof._data.observations import Observations
 from scigof._diagnosis.finding import Finding
+from scigof._families.compound.classes import MixtureFamily, ZeroInflated
 from scigof._families.user_distributions import DistributionFamily
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
@@ -68,6 +69,7 @@ __all__ = [
     "GofTest",
     "KolmogorovSmirnov",
     "Kuiper",
+    "MixtureFamily",
     "ModifiedAndersonDarling",
     "Moments",
     "MonteCarlo",
@@ -84,6 +86,7 @@ __all__ = [
     "SignificanceResult",
     "Watson",
     "Waves",
+    "ZeroInflated",
     "Zhang",
     "anderson",
     "check_model",

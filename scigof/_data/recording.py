@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scigof._checks import Bools, Floats, plural
-from scigof._data.cells import Cells, Duplicates
+from scigof._data.cells import Cells, Duplicates, LocalCells
 from scigof._data.interval_rows import Rows
+from scigof._data.local_cells import local_cells
 from scigof._data.observations import Observations, closed_on_left, row_numbers
 from scigof._data.reading import Bounds, Reading, middle
 from scigof._data.resolution import find_cells, tied_to_next
+from scigof._data.rounding import Rounding
 from scigof._data.sample import check_total
 from scigof._data.within_cells import cell_rates, fitting_fraction
 
@@ -31,6 +33,20 @@ def cells_of(
     low, high = data.truncation or (-np.inf, np.inf)
     on_window = bool((measured & ((data.lower <= low) | (data.lower >= high))).any())
     return find_cells(x, step, edges, on_window or direction != "nearest") if x.size else None
+
+
+def cells_beside_zeros(data: Observations, step: float | None, direction: str) -> Cells | None:
+    """Return the cells of data whose zeros may be exact, and so are no sign of rounding."""
+    x = _measured_values(data)
+    rest = x[x != 0]
+    if rest.size == 0 or (step is None and rest[0] == rest[-1]):
+        return None
+    cells = find_cells(rest, step, (), direction != "nearest")
+    if cells is None or (Rounding(cells).is_grid and cells.holds(np.zeros(1))[0]):
+        return cells
+    if step is not None:
+        return find_cells(x, step)
+    return LocalCells(**vars(local_cells(*np.unique(np.append(x, 0.0), return_counts=True))))
 
 
 def stops_at_an_event(data: Observations, reading: Reading, side: int) -> bool:
@@ -138,12 +154,13 @@ class Recording:
         if self.reading.grid is None and (x := _measured_values(data)).size > 1:
             # An exact value on a window's end would be impossible; that end was put on the value.
             last = min(4, x.size - 1)
+            moved = (
+                np.nextafter(low + (x[0] - x[last]) / last, -np.inf),
+                np.nextafter(high + (x[-1] - x[~last]) / last, np.inf),
+            )
             low, high = (
-                np.where(np.isin(end, end[self.measured & (data.lower == end)]), end + shift, end)
-                for end, shift in (
-                    (low, (x[0] - x[last]) / last),
-                    (high, (x[-1] - x[~last]) / last),
-                )
+                np.where(np.isin(end, end[self.measured & (data.lower == end)]), beyond, end)
+                for end, beyond in zip((low, high), moved)
             )
         if (low == low[0]).all() and (high == high[0]).all():
             low, high = low[:1], high[:1]

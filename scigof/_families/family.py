@@ -13,6 +13,7 @@ import numpy as np
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._data.cells import Cells
+from scigof._families.frozen import Frozen, level_rule
 from scigof._families.shape_domains import Domain
 
 # One entry a parameter: a number, or an array that broadcasts against the values.
@@ -27,7 +28,8 @@ class Status(IntEnum):
     OFF_EDGE = 1  # an estimated support bound was placed just beyond the data
     AT_LIMIT = 2  # the likelihood rises towards a limiting distribution, as t to the normal
     UNBOUNDED = 3  # the likelihood is unbounded, so a support bound was estimated otherwise
-    FAILED = 4
+    WIDENED = 4  # a part of a mixture was kept from collapsing onto a repeated value
+    FAILED = 5
 
 
 @dataclass
@@ -73,6 +75,8 @@ class Family:
     rugged = False  # whether its density has a zero or a pole at `loc`
     farthest: tuple[str, float] = ("", np.inf)  # a positive shape, and the cap on it in a fit
     angular = False
+    compound = False  # whether it is made of other families, and fits rows by its own `fit_rows`
+    has_atom = False  # whether a continuous law also has a mass at zero
     has_density = True
     has_estimator = False  # whether `fit` is a dedicated estimator, not the general solver
     own_fit = False  # whether `fit` is the user's, which takes only exact values
@@ -125,7 +129,42 @@ class Family:
 
     def frozen(self, params: Params) -> Any:
         """Return the frozen distribution that a SciPy-style statistic receives as `dist`."""
-        return _Frozen(self, params)
+        return Frozen(self, params)
+
+    def quadrature(self, params: Params, low: float, high: float) -> tuple[Floats, Floats]:
+        """Return values and weights that give a member's expectations from low to high."""
+        if self.discrete:
+            first, last = self.ppf(np.array([1e-15, 1 - 1e-13]), params)
+            x = np.arange(first, min(last, first + 1e7) + 1)
+            x = x[(x >= low) & (x <= high)]
+            return x, np.exp(self.logpdf(x, params))
+        ends = (float(e > 0) if np.isinf(e) else self.cdf(np.array([e]), params)[0] for e in (low, high))
+        levels, weights = level_rule(*ends)
+        inside = (levels > 0) & (levels < 1)
+        return self.ppf(levels[inside], params), weights[inside]
+
+    @np.errstate(all="ignore")
+    def moments(self, params: Params) -> Floats:
+        """Return a member's mean, and its second to fourth central moments."""
+        x, weights = self.quadrature(params, -np.inf, np.inf)
+        mean = weights @ x
+        terms = weights * (x - mean) ** np.arange(1, 5)[:, None]
+        # The last terms of a moment that exists are negligible.
+        exists = np.abs(terms[:, [0, -1]]).max(axis=1) <= 1e-4 * np.abs(terms).sum(axis=1)
+        found = np.append(mean, terms[1:].sum(axis=1))
+        return np.where(np.logical_and.accumulate(exists | self.discrete), found, np.nan)
+
+    def around_atom(self, lower: Floats, upper: Floats) -> Floats:
+        """Return lower bounds that make each exact zero an interval, if zero has a mass."""
+        return lower
+
+    def for_left_closed_cells(self) -> "Family":
+        """Return the family to use where a cell (a, b] stands for [a, b)."""
+        return self
+
+    def fit_rows(self, likelihood: Any, known: Known, start: Params | None, effort: Any) -> Fits:
+        """Fit a compound family to a `RecordedLikelihood`. Only replicates have a `start`."""
+        raise NotImplementedError
 
     def lattice(self, params: Params) -> Cells:
         """Return the cells of a discrete family, one for each possible value."""
@@ -163,6 +202,16 @@ class Family:
         with np.errstate(all="ignore"):
             low, high = self.support(tuple(known[name] for name in self.param_names))
         return float(low), float(high)
+
+    def natural_origin(self) -> dict[str, float]:
+        """Return `loc` = 0 for a family of positive values, and `scale` = 1 too for one of shares."""
+        if self.angular or not self.location_scale:
+            return {}
+        with np.errstate(all="ignore"):
+            low, high = self.fixed_support({"loc": 0.0, "scale": 1.0})
+        if (low, high) == (0, 1) and self.shape_names:
+            return {"loc": 0.0, "scale": 1.0}
+        return {"loc": 0.0} if low >= 0 and high == np.inf else {}
 
     def mass(self, lower: Floats, upper: Floats, params: Params) -> Floats:
         below, above = self.between(lower, upper, params)
@@ -259,14 +308,11 @@ class Family:
         return False
 
 
-@dataclass(frozen=True)
-class _Frozen:
-    family: Family
-    params: Params
+class FamilyMaker:
+    """A public description of a family, which `dist` accepts."""
 
-    def __getattr__(self, method: str) -> Any:
-        if method == "sf":
-            return lambda x: np.exp(self.family.logsf(x, self.params))
-        if method in ("cdf", "ppf", "isf", "logcdf", "logsf", "logpdf"):
-            return lambda x: getattr(self.family, method)(x, self.params)
-        raise AttributeError(method)
+    def as_family(self) -> Family:
+        raise NotImplementedError
+
+
+_Frozen = Frozen  # its name in the tables that release 0.2.0 stored

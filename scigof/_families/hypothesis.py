@@ -12,7 +12,8 @@ from scipy import stats
 from scigof._checks import FitError, Floats
 from scigof._data.cells import Cells
 from scigof._families.batched import family_of
-from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.family import Family, FamilyMaker, Fits, Known, Params
+from scigof._families.frozen import Frozen
 from scigof._families.names import by_name
 from scigof._families.scipy_family import is_builtin
 from scigof._families.user_distributions import (
@@ -119,6 +120,10 @@ def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
         dist = by_name(dist)
     if isinstance(dist, _SCIPY_FAMILY):
         return family_of(dist), None
+    if isinstance(dist, FamilyMaker):
+        return dist.as_family(), None
+    if isinstance(dist, Frozen):
+        return dist.family, dict(zip(dist.family.param_names, dist.args))
     if isinstance(getattr(dist, "dist", None), _SCIPY_FAMILY):
         if (
             is_builtin(dist.dist)

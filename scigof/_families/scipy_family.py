@@ -196,6 +196,11 @@ class ScipyFamily(Solved):
     def frozen(self, params: Params) -> Any:
         return self._dist(*params)
 
+    def moments(self, params: Params) -> Floats:
+        with quiet():
+            mean, variance, skew, kurtosis = self._dist.stats(*params, moments="mvsk")
+            return np.array([mean, variance, skew * variance**1.5, (kurtosis + 3) * variance**2])
+
     def lattice(self, params: Params) -> Cells:
         atoms = getattr(self._dist, "xk", None)
         if atoms is None:

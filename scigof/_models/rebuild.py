@@ -13,6 +13,7 @@ from scigof._models.model import Model, Summary
 from scigof._models.regression.description import Regression
 from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
 from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.recorded_fit import for_cells_of
 from scigof._models.sample.uncensored import assemble
 
 Recipe = dict[str, Any]
@@ -35,6 +36,7 @@ def _recorded(recipe: Recipe, summary: Summary) -> Model:
             if limits.size == 1 and reading.on_grid(limits):
                 reading = reading.with_ways(side, "rounded", "recorded")
     recording, status = Recording(data, reading, recipe["edge"]), recipe.get("status", "MAXIMUM")
+    hypothesis = for_cells_of(hypothesis, recording)
     return RecordedModel(
         hypothesis, recording, recipe["params"], summary, recipe["tabulated"], Status[status]
     )

@@ -71,6 +71,7 @@ def distances(view: Display) -> list[float]:
         locate = view.cells.position if view.family.angular else view.cells.number
         numbers, repeats = np.unique(locate(view.values), return_counts=True)
         (lower, upper), counts = view.cells.edges(numbers[None]), repeats.astype(float)
+    lower = view.family.around_atom(lower, upper)
     totals = np.cumsum(counts) / counts.sum()
     above = cdf_at(view.family, upper, view.params)
     below = above if lower is upper else cdf_at(view.family, lower, view.params)

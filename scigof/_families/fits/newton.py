@@ -21,6 +21,7 @@ def maximize(
     upper: Any = np.inf,
     max_step: float = 1.0,
     max_iterations: int = 200,
+    tolerance: float = _TOLERANCE,
 ) -> tuple[Floats, Bools]:
     """Return the maximisers by [parameter, problem], and which of them converged.
 
@@ -39,7 +40,7 @@ def maximize(
         gain = np.where(step != 0, gradient * step, 0.0).sum(axis=0)
         length = np.abs(step).max(axis=0)
         gain = np.where(np.isfinite(value), gain, np.nan)
-        solved, stuck = gain < _TOLERANCE, ~(damping > 1e-9) | np.isnan(gain)
+        solved, stuck = gain < tolerance, ~(damping > 1e-9) | np.isnan(gain)
         done = solved | stuck | ((damping < 1e-3) & (gain < _NOISE))
         if done.any():
             polished = np.clip(theta + np.where(solved & (length < 1e-2), step, 0.0), lower, upper)

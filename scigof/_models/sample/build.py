@@ -12,7 +12,7 @@ import numpy as np
 from scigof._checks import FitError, plural
 from scigof._data.angles import unroll
 from scigof._data.cells import Cells, Duplicates, Grid
-from scigof._data.recording import cells_of
+from scigof._data.recording import cells_beside_zeros, cells_of
 from scigof._data.resolution import check_resolution, find_cells
 from scigof._data.rounding import Rounding, check_rounding
 from scigof._data.sample import Sample
@@ -62,6 +62,8 @@ def build_model(
 def _is_textbook(hypothesis: Hypothesis, cells: Cells | None, rounding: str, table: bool) -> bool:
     """Return whether a complete sample with these cells takes the textbook route."""
     family = hypothesis.family
+    if family.compound:
+        return False
     if cells is None or family.angular:
         return True
     if family.own_fit and hypothesis.free:
@@ -124,6 +126,8 @@ def _find_cells(
                 "A discrete distribution has its own cells; leave `resolution` at 'auto'."
             )
         return hypothesis.lattice()
+    if hypothesis.family.has_atom:
+        return cells_beside_zeros(sample.as_observations(), step, rounding)
     edges = hypothesis.family.fixed_support(hypothesis.known)
     if sample.observations is not None:
         return cells_of(sample.observations, step, rounding, edges)

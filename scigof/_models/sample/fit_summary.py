@@ -19,6 +19,10 @@ _MESSAGES = {
         "The fit is at a limit of the family: the likelihood keeps rising towards it, so the "
         "parameters mean little one by one. A simpler family may fit as well."
     ),
+    Status.WIDENED: (
+        "A part of the mixture would have shrunk onto a repeated value, and was kept wider. If that "
+        "value is a code, or zero, no mixture suits it."
+    ),
     Status.UNBOUNDED: (
         "The likelihood is unbounded at an edge of the support, so that edge was set just off "
         "the data. If you know it, fix it, as in known_params={'loc': 0}."
@@ -45,7 +49,7 @@ def fit_and_summarize(
     if hypothesis.supplied:
         generating, reported = _fitted(hypothesis, fit, {**hypothesis.known, **hypothesis.supplied})
     omitted = [f"{plural(sample.n_omitted, 'missing value')} omitted"] if sample.n_omitted else []
-    remarks = [_MESSAGES[reported]] if reported in (Status.AT_LIMIT, Status.UNBOUNDED) else []
+    remarks = [_MESSAGES[reported]] if reported >= Status.AT_LIMIT else []
     message = _MESSAGES[reported] if hypothesis.free else "Nothing was estimated."
     summary = _summary(hypothesis, sample, generating, message)
     return params, status, replace(summary, notes=(*omitted, *hypothesis.notes, *notes, *remarks))

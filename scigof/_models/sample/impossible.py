@@ -25,6 +25,7 @@ def impossible(hypothesis: Hypothesis, lower: Floats, upper: Floats) -> Bools:
         # The edge of a cell is computed, so it may overlap the support by rounding error alone.
         slack = 0.0 if lower is upper else 1e-6 * np.nan_to_num(upper - lower, posinf=0.0)
         outside = (upper - slack <= low) | (lower + slack >= high)
+        outside &= ~(family.has_atom & (lower <= 0) & (upper >= 0))
     if hypothesis.free:
         return outside
 

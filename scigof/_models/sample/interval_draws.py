@@ -31,6 +31,7 @@ def overall_law(family: Family, rows: Rows) -> Family:
 def positions(family: Family, rows: Rows, params: Params) -> tuple[Floats, Floats]:
     """Return where each row begins and ends, as probabilities within its window."""
     (lower, upper), (low, high) = rows.inside(), _windows(rows)
+    lower = family.around_atom(lower, upper)
     if rows.low is None:
         below = cdf_at(family, lower, params)
         return below, below if (lower == upper).all() else cdf_at(family, upper, params)

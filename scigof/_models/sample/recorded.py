@@ -146,7 +146,7 @@ class RecordedModel(Model):
         recording, rounding = self.recording, self.recording.reading.rounding
         if not recording.is_complete or self.tabulated or self.n > MAX_PLACED:
             return None
-        if rounding is None or rounding.direction != "nearest":
+        if self.hypothesis.family.has_atom if rounding is None else rounding.direction != "nearest":
             return None
         return np.sort(np.repeat(recording.data.lower, recording.data.counts.astype(np.intp)))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import FitError
 from scigof._data.cells import Grid
-from scigof._data.observations import row_numbers
+from scigof._data.observations import closed_on_left, row_numbers
 from scigof._data.recording import Recording
 from scigof._data.replay import Replay, describe_rows
 from scigof._data.rounding import Rounding
@@ -34,6 +34,7 @@ def recorded_model(
 ) -> RecordedModel:
     """Fit the rows. Unless they are to be `tested`, they need not show how they were censored."""
     first = first_recording(sample.as_observations(), rounding, lower_edge(hypothesis))
+    hypothesis = for_cells_of(hypothesis, first)
     recording, readings, evidence = _chosen(hypothesis, first)
     hypothesis = starting_in_its_cell(hypothesis, recording)
     family, rows, scheme = hypothesis.family, recording.observed, recording.data.scheme
@@ -64,7 +65,7 @@ def recorded_model(
     cells = recording.cells
     summary = replace(
         summary,
-        n_ties=recording.n_ties,
+        n_ties=0 if family.has_atom and cells is None and not _ties_beside_zero(recording) else recording.n_ties,
         resolution=cells.step if isinstance(cells, Grid) else None,
         impossible=bool(ruled_out),
     )
@@ -74,10 +75,24 @@ def recorded_model(
     return model
 
 
+def _ties_beside_zero(recording: Recording) -> bool:
+    rows = recording.observed
+    return bool(((rows.counts > 1) & (rows.lower == rows.upper) & (rows.lower != 0)).any())
+
+
 def lower_edge(hypothesis: Hypothesis) -> float:
     """Return where a continuous support begins, if no parameter moves it."""
     family = hypothesis.family
-    return -np.inf if family.discrete else family.fixed_support(hypothesis.known)[0]
+    on_edge = family.discrete or family.has_atom  # then the edge itself has a probability
+    return -np.inf if on_edge else family.fixed_support(hypothesis.known)[0]
+
+
+def for_cells_of(hypothesis: Hypothesis, recording: Recording) -> Hypothesis:
+    """Return the hypothesis with any mass at zero in the cell where zero is recorded."""
+    rounding = recording.reading.rounding
+    if closed_on_left(recording.data) or (rounding is not None and rounding.direction == "down"):
+        return replace(hypothesis, family=hypothesis.family.for_left_closed_cells())
+    return hypothesis
 
 
 def _chosen(hypothesis: Hypothesis, first: Recording) -> Choice:

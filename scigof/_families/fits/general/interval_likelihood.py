@@ -37,6 +37,8 @@ class RecordedLikelihood(Likelihood):
     high: Floats | None = None
     barrier: float = 0.0  # if positive, an extreme keeps its density, and its tail has this weight
 
+    is_plain = True  # whether `terms` are the family's own, so that Newton's method may fit them
+
     @classmethod
     def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
         """Return the likelihood of rows that are sorted and merged, as by `Rows.tidied`."""
@@ -48,6 +50,9 @@ class RecordedLikelihood(Likelihood):
         has_density = not family.discrete and family.has_density
         if rows.values is not None and has_density:
             lower, upper = (np.where(np.isinf(rows.values), end, x) for end in (lower, upper))
+        if family.has_atom:
+            lower = family.around_atom(lower, upper)
+            narrow &= (lower > 0) | (upper < 0)
         as_points = (lower == upper) | (narrow & has_density)
         return cls(family, x, rows.counts, lower, upper, as_points, rows.low, rows.high)
 
@@ -160,9 +165,11 @@ def refit_recorded(
 ) -> Fits:
     """Fit each sample from a start that is near its maximum."""
     family, starts = likelihood.family, np.tile(start, (len(likelihood), 1))
+    if family.compound:
+        return family.fit_rows(likelihood, known, start, effort)
     if family.rugged and "loc" not in known and effort is QUICK:
         return search(likelihood, known, {}, QUICK)
-    if not has_newton(family, known):
+    if not (likelihood.is_plain and has_newton(family, known)):
         return maximize_from(likelihood, known, starts, effort)
     fits = _by_newton(likelihood, known, starts)
     if (rest := ~fits.succeeded).any():  # the general solver can follow a fit to a limit
@@ -177,7 +184,10 @@ def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -
     If the family has a dedicated estimator, its fit to the sample's quantiles is the start.
     """
     family = likelihood.family
-    if has_newton(family, known) and (fits := _by_newton(likelihood, known, None)).succeeded[0]:
+    if family.compound:
+        return family.fit_rows(likelihood, known, None, THOROUGH)
+    by_newton = likelihood.is_plain and has_newton(family, known)
+    if by_newton and (fits := _by_newton(likelihood, known, None)).succeeded[0]:
         return fits
     if family.has_estimator:
         low, high = family.fixed_support(known)

@@ -1,0 +1,180 @@
+"""Penalized maximum likelihood for a mixture, by Newton's method from fixed splits of the sample.
+
+The Hessian is that of the EM algorithm's objective, plus the variance of the parts' scores (Louis,
+1982, Journal of the Royal Statistical Society B 44, 226-233). The parts are differenced numerically.
+"""
+
+from functools import reduce
+from itertools import combinations, pairwise, permutations
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from scigof._checks import Floats, Ints
+from scigof._families.compound.base import Part
+from scigof._families.compound.mixture_parts import NUDGE, FittedPart
+from scigof._families.compound.mixture_rows import MixtureRows
+from scigof._families.family import Fits, Known, Status
+from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
+from scigof._families.fits.newton import maximize
+
+_CUTS = {2: [(0.15,), (0.5,), (0.85,)], 3: [(0.15, 0.5), (1 / 3, 2 / 3), (0.5, 0.85), (0.15, 0.85)]}
+# A narrow part inside a wide one, which no cut would give.
+_NESTED = {2: [(0.2, 0.8), (0.0, 1.0)], 3: [(0.1, 0.4), (0.6, 0.9), (0.0, 1.0)]}
+_VALUES_AT_ONCE = 2**14
+
+
+def fit_mixture(
+    parts: list[Part], shares: tuple[str, ...], likelihood: RecordedLikelihood, known: Known
+) -> Fits:
+    """Climb from every start on a few rows that stand for a sample, then from the best on all."""
+    rows, weights = MixtureRows.of(likelihood), [*map(known.get, shares), None]
+    traits = [(p.family.key or id(p.family), p.own(known), w) for p, w in zip(parts, weights)]
+    kinds = [traits.index(each) for each in traits]
+    spans = _starts(kinds)
+    fitted = [FittedPart(p.family, p.own(known), rows, spans[:, k]) for k, p in enumerate(parts)]
+    objective = _Objective(fitted, weights, len(spans))
+    sizes = np.tile(np.log(np.diff(spans)[..., 0].T), len(likelihood))
+    theta, problems = objective.start(sizes), np.arange(sizes.shape[1])
+    theta = objective.climb(rows.few(), theta, problems, 1e-4, 20)
+    values = objective.over(rows, theta, problems, derivatives=False)[0].reshape(-1, len(spans))
+    best = np.nan_to_num(values, nan=-np.inf).argmax(axis=1) + len(spans) * np.arange(len(values))
+    theta = objective.climb(rows, theta[:, best], best, 1e-3 / rows.counts[0].sum(), 40)
+    found = np.isfinite(values.ravel()[best])
+    return _in_order(objective, theta, best, kinds, found)
+
+
+def _starts(kinds: list[int]) -> Floats:
+    """Return the levels that go to each part, by [start, part, end]."""
+    count = len(kinds)
+    spans = np.array([*([*pairwise((0, *cuts, 1))] for cuts in _CUTS[count]), _NESTED[count]])
+    orders = {tuple(kinds[k] for k in order): order for order in permutations(range(count))}
+    return np.vstack([spans[:, np.argsort(order)] for order in orders.values()])
+
+
+class _Objective:
+    """The mean penalized log-likelihood. The log odds of the free weights come first in theta."""
+
+    def __init__(self, parts: list[FittedPart], weights: list[Any], starts: int) -> None:
+        self.parts, self._starts = parts, starts
+        self._free = [k for k, weight in enumerate(weights) if weight is None]
+        self._known = np.array([weight or 0.0 for weight in weights])
+        ends = np.cumsum([len(self._free) - 1, *(part.size for part in parts)])
+        self.slices, self._odds = [slice(*pair) for pair in pairwise(ends)], int(ends[0])
+
+    def start(self, log_sizes: Floats) -> Floats:
+        theta = np.zeros((self.slices[-1].stop, log_sizes.shape[1]))
+        theta[: self._odds] = log_sizes[self._free[:-1]] - log_sizes[-1]
+        return theta
+
+    def weights(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Return the weights by [part, problem], and the free ones as shares of their total."""
+        shares = special.softmax(np.vstack([theta[: self._odds], np.zeros(theta.shape[1])]), axis=0)
+        weights = np.tile(self._known[:, None], theta.shape[1])
+        weights[self._free] = shares * (1 - self._known.sum())
+        return weights, shares
+
+    def climb(
+        self, rows: MixtureRows, theta: Floats, problems: Ints, tolerance: float, iterations: int
+    ) -> Floats:
+        reach = np.vstack(
+            [np.full((self._odds, problems.size), 12.0), *(p.reach[:, problems] for p in self.parts)]
+        )
+
+        def objective(theta: Floats, chosen: Any) -> Any:
+            return self.over(rows, theta, problems[chosen])
+
+        return maximize(objective, theta, -reach, reach, 1.5, iterations, tolerance)[0]
+
+    def over(self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool = True) -> Any:
+        """Return the value, the gradient and the Hessian, with the problems last."""
+        step = max(1, _VALUES_AT_ONCE // rows.x.shape[1])
+        pieces = [
+            self._evaluate(rows.take(own // self._starts).with_windows(), theta[:, k : k + step], own, derivatives)
+            for k in range(0, problems.size, step)
+            for own in [problems[k : k + step]]
+        ]
+        return tuple(np.concatenate(each, axis=-1) for each in zip(*pieces))
+
+    def _evaluate(self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool) -> Any:
+        logs, penalties = self._of_parts(rows, theta, problems, derivatives)
+        weights, shares = self.weights(theta)
+        joint = [each[0] + np.log(weight)[:, None] for each, weight in zip(logs, weights)]
+        top = reduce(np.maximum, joint)
+        chances = np.exp(np.array(joint) - top)
+        total, counts = chances.sum(axis=0), rows.counts
+        n = np.maximum(counts, 0).sum(axis=1)
+        value = np.einsum("ij,ij->i", counts, top + np.log(total)) - sum(p[0] for p in penalties)
+        if not derivatives:
+            return (value / n,)
+        chances /= total
+        size, odds = len(theta), self._odds
+        gradient, hessian = np.zeros((size, problems.size)), np.zeros((size, size, problems.size))
+        masses, scores = (chances * counts).sum(axis=2)[self._free], []
+        gradient[:odds] = (masses - masses.sum(axis=0) * shares)[:odds]
+        bend = (np.eye(odds)[..., None] - shares[None, :odds]) * shares[:odds, None]
+        hessian[:odds, :odds] = -masses.sum(axis=0) * bend
+        for k, (part, own) in enumerate(zip(self.parts, self.slices)):
+            changes = logs[k][1:] - logs[k][0]
+            changes[~np.isfinite(changes)] = 0.0  # the row lies outside this part's support
+            gains = np.einsum("sij,ij->si", changes, chances[k] * counts)
+            gains -= penalties[k][1:] - penalties[k][0]
+            gradient[own], hessian[own, own] = _derivatives(gains, part.size)
+            score = np.zeros((size, *counts.shape))
+            score[own] = (changes[: part.size] - changes[part.size : 2 * part.size]) / (2 * NUDGE)
+            if k in self._free:
+                score[:odds] = ((np.array(self._free[:-1]) == k)[:, None] - shares[:odds])[..., None]
+            scores.append(score)
+        for j, k in combinations(range(len(logs)), 2):
+            apart = (scores[j] - scores[k]).transpose(1, 0, 2)
+            weighted = apart * (counts * chances[j] * chances[k])[:, None]
+            hessian += (weighted @ apart.transpose(0, 2, 1)).transpose(1, 2, 0)
+        return value / n, gradient / n, hessian / n
+
+    def _of_parts(
+        self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool
+    ) -> tuple[list[Floats], list[Floats]]:
+        """Return each part's log-likelihoods by [point, problem, row], and its penalties."""
+        logs, penalties, members = [], [], []
+        for part, own in zip(self.parts, self.slices):
+            points = theta[own].T + part.stencil[: None if derivatives else 1, None]
+            params, quartiles = part.members(points, problems)
+            members.append(params)
+            logs.append(rows.logs(part.family, params).reshape(len(points), *rows.x.shape))
+            penalties.append(part.penalty(quartiles, problems) + np.zeros(points.shape[:2]))
+        far = ~rows.points & (reduce(np.maximum, (each[0] for each in logs)) < -14)
+        for part, params, each in zip(self.parts, members, logs) if far.any() else ():
+            rows.mend(each, part.family, params, far)
+        return logs, penalties
+
+
+def _derivatives(gains: Floats, size: int) -> tuple[Floats, Floats]:
+    """Return the gradient and the Hessian from a function's gains at the points of a stencil."""
+    up, down = gains[:size], gains[size : 2 * size]
+    hessian = np.eye(size)[..., None] * (up + down)
+    for (i, j), both in zip(combinations(range(size), 2), gains[2 * size :]):
+        hessian[i, j] = hessian[j, i] = both - up[i] - up[j]
+    return (up - down) / (2 * NUDGE), hessian / NUDGE**2
+
+
+def _in_order(objective: _Objective, theta: Floats, problems: Ints, kinds: list[int], found: Any) -> Fits:
+    """Return the fits, with parts of the same kind in the order of their medians."""
+    tables, keys, widened = [], [], np.zeros(problems.size, dtype=bool)
+    for part, own, weight in zip(objective.parts, objective.slices, objective.weights(theta)[0]):
+        params, quartiles = part.members(theta[own].T[None], problems)
+        tables.append(np.column_stack(np.broadcast_arrays(weight, *map(np.ravel, params))))
+        if part.family.discrete:
+            levels = np.linspace(0.01, 0.99, 50)
+            quartiles = part.family.ppf(levels, params).mean(axis=-1, keepdims=True).repeat(3, -1)
+        keys.append(np.broadcast_to(quartiles[..., 1].ravel(), problems.shape))
+        widened |= part.narrowness(quartiles, problems)[1].ravel() > 0.7
+    for kind in set(kinds):
+        alike = [k for k, each in enumerate(kinds) if each == kind]
+        order = np.argsort([keys[k] for k in alike], axis=0, kind="stable")
+        ordered = np.take_along_axis(np.array([tables[k] for k in alike]), order[..., None], 0)
+        for k, table in zip(alike, ordered):
+            tables[k] = table
+    columns = np.hstack([*(each[:, :1] for each in tables[:-1]), *(each[:, 1:] for each in tables)])
+    status = np.where(widened, Status.WIDENED, Status.MAXIMUM)
+    return Fits.of(*columns.T, status=np.where(found, status, Status.FAILED))

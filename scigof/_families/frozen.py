@@ -1,0 +1,138 @@
+"""One member of a family that is not SciPy's, with the methods of a frozen SciPy distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+
+@dataclass(frozen=True)
+class Frozen:
+    family: Any
+    args: tuple[Any, ...]
+
+    def __repr__(self) -> str:
+        values = (f"{k}={v:.6g}" for k, v in zip(self.family.param_names, self.args) if not np.ndim(v))
+        return f"{self.family.name}({', '.join(values)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A compound family is stored by its public name, which freezes it when called."""
+        if self.family.compound:
+            return self.family.to_plain(), self.args
+        return Frozen, (self.family, self.args)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:  # as release 0.2.0 stored it
+        vars(self).update(family=state["family"], args=state["params"])
+
+    @np.errstate(all="ignore")
+    def _at(self, method: str, x: Any) -> Any:
+        x = np.asarray(x, dtype=float)
+        found = getattr(self.family, method)(np.atleast_1d(x), self.args)
+        return found if x.ndim or np.size(found) > 1 else found[0]
+
+    def cdf(self, x: Any) -> Any:
+        return self._at("cdf", x)
+
+    def logcdf(self, x: Any) -> Any:
+        return self._at("logcdf", x)
+
+    def sf(self, x: Any) -> Any:
+        return np.exp(self.logsf(x))
+
+    def logsf(self, x: Any) -> Any:
+        return self._at("logsf", x)
+
+    def pdf(self, x: Any) -> Any:
+        """Return the density; or the probability, for counts and at a mass at zero."""
+        return np.exp(self.logpdf(x))
+
+    def logpdf(self, x: Any) -> Any:
+        return self._at("logpdf", x)
+
+    def pmf(self, x: Any) -> Any:
+        return np.exp(self.logpmf(x))
+
+    def logpmf(self, x: Any) -> Any:
+        has_mass = self.family.discrete | (self.family.has_atom & (np.asarray(x) == 0))
+        return np.where(has_mass, self.logpdf(x), -np.inf)[()]
+
+    def ppf(self, q: Any) -> Any:
+        return self._at("ppf", q)
+
+    def isf(self, q: Any) -> Any:
+        return self._at("isf", q)
+
+    def rvs(self, size: Any = None, random_state: Any = None) -> Any:
+        if isinstance(random_state, np.random.RandomState):
+            random_state = random_state.randint(2**31)
+        shape = () if size is None else tuple(np.atleast_1d(size))
+        rng, count = np.random.default_rng(random_state), int(np.prod(shape))
+        x = self.family.sample(rng, (1, count), self.args).reshape(shape)
+        return x.astype(np.int64)[()] if self.family.discrete and not (x % 1).any() else x[()]
+
+    def support(self) -> tuple[float, float]:
+        low, high = self.family.support(self.args)
+        return float(low), float(high)
+
+    def median(self) -> float:
+        return self.ppf(0.5)
+
+    def interval(self, confidence: Any) -> tuple[Any, Any]:
+        tail = (1 - np.asarray(confidence)) / 2
+        return self.ppf(tail), self.ppf(1 - tail)
+
+    def stats(self, moments: str = "mv") -> Any:
+        mean, *central = self.family.moments(self.args)
+        with np.errstate(all="ignore"):
+            skew, kurtosis = central[1] / central[0] ** 1.5, central[2] / central[0] ** 2 - 3
+        found = [value for k, value in zip("mvsk", (mean, central[0], skew, kurtosis)) if k in moments]
+        return found[0] if len(found) == 1 else tuple(found)
+
+    def mean(self) -> float:
+        return self.stats("m")
+
+    def var(self) -> float:
+        return self.stats("v")
+
+    def std(self) -> float:
+        return np.sqrt(self.var())
+
+    def moment(self, order: int) -> float:
+        if order > 4:
+            return self.expect(lambda x: x**order)
+        mean, *central = self.family.moments(self.args)
+        return shifted_moment(order, central, mean)
+
+    def expect(
+        self,
+        func: Callable[[Any], Any] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+    ) -> float:
+        """Return the mean of `func`, which is the identity by default, from `lb` to `ub`."""
+        low, high = -np.inf if lb is None else lb, np.inf if ub is None else ub
+        with np.errstate(all="ignore"):
+            x, weights = self.family.quadrature(self.args, low, high)
+            total = weights @ (x if func is None else np.vectorize(func, otypes=[float])(x))
+        return float(total / weights.sum() if conditional else total)
+
+    def entropy(self) -> float:
+        return -self.expect(self.logpdf)
+
+
+def shifted_moment(order: int, central: Any, shift: float) -> float:
+    """Return E (X - mean + shift) ** order, given the second to fourth central moments."""
+    terms = enumerate((1.0, 0.0, *central)[: order + 1])
+    return sum(comb(order, k) * each * shift ** (order - k) for k, each in terms if k != 1)
+
+
+def level_rule(start: float, end: float) -> tuple[Any, Any]:
+    """Return levels and weights of the tanh-sinh rule, which allows a pole at either end."""
+    t = np.arange(-3.1, 3.11, 0.05)
+    z = np.pi * np.sinh(t)
+    weights = 0.05 * np.pi * np.cosh(t) * special.expit(z) * special.expit(-z)
+    return start + (end - start) * special.expit(z), (end - start) * weights
