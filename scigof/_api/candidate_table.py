@@ -11,12 +11,15 @@ from scigof._api.pipeline import judge_one, pose
 from scigof._checks import Floats
 from scigof._data.cells import Atoms, Grid, Integers
 from scigof._data.reading import Reading
+from scigof._data.recording import Recording
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import Rounding, check_rounding
 from scigof._data.sample import Sample
 from scigof._families.hypothesis import Hypothesis, as_family, as_hypothesis
 from scigof._models.sample.build import build_model
 from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, reading_of
+from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.recorded_fit import recorded_model
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import NullDistribution
 from scigof._statistics.table import statistic_of
@@ -97,6 +100,15 @@ class CandidateTable:
         shared = None if reading is None else (sample.as_observations(), reading)
         for each, model in self.fitted():
             with each.remarking():
+                if (
+                    isinstance(model, RecordedModel)
+                    and reading
+                    and _reads_otherwise(model, reading)
+                ):
+                    assert each.hypothesis is not None
+                    each.model = model = recorded_model(
+                        each.hypothesis, sample, reading.rounding, tabulated, True, reading
+                    )
                 params, loglik = best_likelihood(model, shared)
                 aic, bic = criteria(loglik, each.row["n_params"], model.n)
                 each.row["params"] = dict(zip(model.summary.params, params))
@@ -130,6 +142,16 @@ def _label(hypothesis: Hypothesis) -> str:
         del known["loc"]
     held = ", ".join(f"{name}={value:g}" for name, value in known.items())
     return hypothesis.family.name + (f"({held})" if held else "")
+
+
+@np.errstate(all="ignore")
+def _reads_otherwise(model: RecordedModel, shared: Reading) -> bool:
+    """Return whether the model's own reading of the limits gives other intervals."""
+    own = model.recording
+    if own.is_complete or own.reading.grid is None or own.reading.grid.discrete:
+        return False
+    other = Recording(own.data, shared, own.edge).observed
+    return not all(map(np.array_equal, vars(own.observed).values(), vars(other).values()))
 
 
 def _shared_reading(models: list[OneSample], sample: Sample, direction: str) -> Reading | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from scigof._checks import MAX_OBSERVATIONS
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.sample.build import build_model
@@ -58,7 +59,9 @@ def fit(
     hypothesis = as_hypothesis(dist, sample.values, known_params, None, guessed_params)
     if sample.propagates_nan:
         return fit_result_of(nan_summary(hypothesis, sample), None)
-    model = build_model(hypothesis, sample, resolution, rounding, tested=False)
+    model = build_model(
+        hypothesis, sample, resolution, rounding, sample.size > MAX_OBSERVATIONS, False
+    )
     result = fit_result_of(model.summary, model)
     notes = "; ".join(note for note in model.summary.notes if note != result.message)
     return replace(result, message=f"{result.message} Notes: {notes}.") if notes else result

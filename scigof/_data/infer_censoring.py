@@ -11,6 +11,11 @@ from scigof._data.reading import Reading, middle
 from scigof._data.recording import Recording, stops_at_an_event
 from scigof._data.within_cells import spread_within
 
+
+class UnknownDesign(ValueError):
+    """The rows can be fitted, but they do not show how to record a replicate."""
+
+
 UNKNOWN_DESIGN = (
     "These intervals overlap, or stand beside exact values, so they do not show how the rows were "
     "inspected. There is a fit, from `scigof.fit`, but no p-value. For one, pass `scheme`: each "
@@ -28,7 +33,7 @@ def infer_scheme(recording: Recording) -> Scheme:
         return _own_inspections(recording)
     if recording.inspected or not (recording.measured | recording.below | recording.above).all():
         if recording.measured.any() and recording.reading.grid is None:
-            raise ValueError(UNKNOWN_DESIGN)
+            raise UnknownDesign(UNKNOWN_DESIGN)
         scheme = _common_inspections(recording, rows.lower[0], rows.upper[0])
         dropouts = scheme.left or scheme.right
         fits = {"auto": True, "type I": not dropouts, "random": scheme.edges is not None}
@@ -67,6 +72,13 @@ def _own_inspections(recording: Recording) -> Scheme:
             "does not lie between two successive times of its `scheme`. List each row's own "
             "inspections, those after its event too."
         )
+    listed, ended = np.isfinite(data.scheme).sum(axis=1), np.isfinite(data.upper)
+    last = np.where(np.isfinite(data.scheme), data.scheme, -np.inf).max(axis=1)
+    if (data.upper == last)[ended].all() and (listed[ended] < listed.max()).sum() > 2:
+        raise UnknownDesign(
+            "Each row's times in `scheme` stop at its event, which would bias the p-value. Add the "
+            "inspections that were due after it, to the end of that row's follow-up."
+        )
     return Scheme(times=recording.expanded(times), name="each row's own inspections")
 
 
@@ -82,7 +94,7 @@ def _common_inspections(recording: Recording, lower: Floats, upper: Floats) -> S
     rank = np.append(0, np.cumsum(~same))
     spans = rank[np.searchsorted(edges, upper)] - rank[np.searchsorted(edges, lower)]
     if (spans[closed] > 1).any():
-        raise ValueError(UNKNOWN_DESIGN)
+        raise UnknownDesign(UNKNOWN_DESIGN)
     limits: list[Limit | None] = [None, None]
     for place, (side, censored) in enumerate(((-1, left), (1, right))):
         if (censored & (spans > 1)).any():

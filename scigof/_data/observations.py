@@ -99,6 +99,8 @@ class Observations:
         n_omitted = int(np.nan_to_num(counts[missing], nan=1, posinf=1).sum())
         lower, upper, counts = np.where(missing, np.c_[[np.nan, np.nan, 0]], [lower, upper, counts])
         _check_rows(lower, upper, counts)
+        if limits == "rounded":
+            _check_rounded_limits(lower[~missing], upper[~missing])
         _check_windows(lower, upper, counts, low, high, limits)
         state = {"lower": lower, "upper": upper, "counts": counts, "truncation": (low, high)}
         vars(self).update(state, scheme=_checked_scheme(scheme, size), name=name, limits=limits)
@@ -318,6 +320,18 @@ def _check_rows(lower: Floats, upper: Floats, counts: Floats) -> None:
         )
 
 
+def _check_rounded_limits(lower: Floats, upper: Floats) -> None:
+    closed = np.isfinite(upper - lower)
+    if (lower < upper).all() and (
+        np.isinf(upper) & (lower < upper[closed].max(initial=-np.inf))
+    ).any():
+        raise ValueError(
+            "limits='rounded' rounds limits like the values, and these rows have only intervals. "
+            "For a life table, pass each cell's start to `right_censored`, with `counts`, and "
+            "test it with rounding='down'."
+        )
+
+
 def _window(truncation: Any, column: Callable[..., Floats], size: int) -> list[Floats]:
     pair = (None, None) if truncation is None else truncation
     if not isinstance(pair, tuple | list) or len(pair) != 2:
@@ -331,7 +345,7 @@ def _check_windows(
 ) -> None:
     _refuse(low >= high, "has its truncation out of order: {} is not below {}", low, high)
     # Rounding may take a value past an exact entry time, which only its cell can show.
-    outside = np.where(lower == upper, lower > high, lower >= high) | (upper < low)
+    outside = np.where(np.isinf(upper), lower >= high, lower > high) | (upper < low)
     outside &= (counts > 0) & ((lower < upper) | (limits != "exact"))
     fault = "has the value {}, outside its truncation window from {} to {}"
     if limits == "auto" and (outside & (lower == upper)).any():

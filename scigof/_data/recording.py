@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scigof._checks import Bools, Floats, plural
+from scigof._checks import Bools, FitError, Floats, plural
 from scigof._data.cells import Cells, Duplicates, LocalCells
 from scigof._data.interval_rows import Rows
 from scigof._data.local_cells import local_cells
@@ -32,6 +32,11 @@ def cells_of(
     x, measured = _measured_values(data), data.lower == data.upper
     low, high = data.truncation or (-np.inf, np.inf)
     on_window = bool((measured & ((data.lower <= low) | (data.lower >= high))).any())
+    if step is None and x.size > 1 and x[0] == x[-1] and not measured.all():
+        raise FitError(
+            f"Every uncensored value is {x[0]:.6g}, so the step that they were recorded to cannot "
+            "be inferred. Pass it as `resolution`, or 0 if they are exact."
+        )
     return find_cells(x, step, edges, on_window or direction != "nearest") if x.size else None
 
 
@@ -225,7 +230,7 @@ class Recording:
 
     def _check_windows(self) -> None:
         rows, data = self.by_row, self.data
-        slack = 1e-6 * np.nan_to_num(rows.upper - rows.lower, posinf=0.0)
+        slack = 1e-7 * np.nan_to_num(rows.upper - rows.lower, posinf=0.0)
         if rows.low is not None and rows.high is not None and data.truncation is not None:
             missed = (rows.upper - slack < rows.low) | (rows.lower + slack > rows.high)
             for row in np.flatnonzero(missed[0] & (self.counts > 0))[:1]:
@@ -289,6 +294,26 @@ class Recording:
                 f"rows are followed from the end of their cell of entry, as their time in it is "
                 f"unknown; {ended:,} ended in it, and tell nothing"
             )
-        if self.reading.rounding is not None:
+        if self.reading.rounding is not None and not self.inspected:
             notes.append(f"{self.reading.rounding.describe()}; {plural(self.n_ties, 'tie')}")
+        return notes + self._limits_that_are_no_count()
+
+    def _limits_that_are_no_count(self) -> list[str]:
+        """Remark on a class such as "5 or more" or "under 2" that was typed with its own number."""
+        data, rounding = self.data, self.reading.rounding
+        if rounding is None or not rounding.discrete or self.inspected:
+            return []
+        values = data.lower[self.measured & (data.counts > 0)]
+        above, below = np.unique(data.lower[self.above]), np.unique(data.upper[self.below])
+        notes = []
+        if above.size == 1 and values.max() == above[0] - 1:
+            notes.append(
+                f"censored rows were read as above {above[0]:g}, and no count is {above[0]:g}; if "
+                f"they mean '{above[0]:g} or more', pass {above[0] - 1:g} as their limit"
+            )
+        if below.size == 1 and values.min() == below[0]:
+            notes.append(
+                f"censored rows were read as at most {below[0]:g}, which is also a count; if they "
+                f"mean 'under {below[0]:g}', pass {below[0] - 1:g} as their limit"
+            )
         return notes

@@ -71,6 +71,8 @@ def describe_rows(recording: Recording, replay: Replay | None) -> list[str]:
     """Say what kinds of row there are, and how replicates are censored."""
     data = recording.data
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in tally(data).items() if count)
+    if recording.reading.rounding is not None:
+        kinds = kinds.replace(" exact", " uncensored")
     if replay is None:
         return [kinds]
     if replay.scheme.edges is not None and replay.is_table:

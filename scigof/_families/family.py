@@ -138,7 +138,9 @@ class Family:
             x = np.arange(first, min(last, first + 1e7) + 1)
             x = x[(x >= low) & (x <= high)]
             return x, np.exp(self.logpdf(x, params))
-        ends = (float(e > 0) if np.isinf(e) else self.cdf(np.array([e]), params)[0] for e in (low, high))
+        ends = (
+            float(e > 0) if np.isinf(e) else self.cdf(np.array([e]), params)[0] for e in (low, high)
+        )
         levels, weights = level_rule(*ends)
         inside = (levels > 0) & (levels < 1)
         return self.ppf(levels[inside], params), weights[inside]
@@ -204,7 +206,7 @@ class Family:
         return float(low), float(high)
 
     def natural_origin(self) -> dict[str, float]:
-        """Return `loc` = 0 for a family of positive values, and `scale` = 1 too for one of shares."""
+        """Return `loc` = 0 for a family of positive values, with `scale` = 1 for one of shares."""
         if self.angular or not self.location_scale:
             return {}
         with np.errstate(all="ignore"):

@@ -15,7 +15,9 @@ class Frozen:
     args: tuple[Any, ...]
 
     def __repr__(self) -> str:
-        values = (f"{k}={v:.6g}" for k, v in zip(self.family.param_names, self.args) if not np.ndim(v))
+        values = (
+            f"{k}={v:.6g}" for k, v in zip(self.family.param_names, self.args) if not np.ndim(v)
+        )
         return f"{self.family.name}({', '.join(values)})"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -88,7 +90,9 @@ class Frozen:
         mean, *central = self.family.moments(self.args)
         with np.errstate(all="ignore"):
             skew, kurtosis = central[1] / central[0] ** 1.5, central[2] / central[0] ** 2 - 3
-        found = [value for k, value in zip("mvsk", (mean, central[0], skew, kurtosis)) if k in moments]
+        found = [
+            value for k, value in zip("mvsk", (mean, central[0], skew, kurtosis)) if k in moments
+        ]
         return found[0] if len(found) == 1 else tuple(found)
 
     def mean(self) -> float:

@@ -94,6 +94,9 @@ class FitResult:
 
         It takes the likelihood at its maximum, which `params` may narrowly miss: an estimated edge
         is kept off the data, and some families keep their textbook estimates on rounded values.
+        Those score the probability of their cell, so a library that takes the density differs by
+        about twice the log of the step for each. On rounded lifetimes each family may read `limits`
+        in its own way: state it, or use `compare`, before you set one AIC against another.
         """
         return self._criteria[0]
 
@@ -126,6 +129,8 @@ class FitResult:
         >>> round(fit.nllf(), 3)
         7.351
         """
+        if not self.success:
+            return np.nan
         if self._family is None:
             raise ValueError("This fit holds no distribution of a single sample to evaluate.")
         member = tuple(self.params if params is None else params)
@@ -165,10 +170,19 @@ class FitResult:
         >>> fit.plot(plot_type="cdf").get_ylabel()
         'Cumulative probability'
         """
+        if not self.success:
+            raise ValueError(f"There is no fit to draw. {self.message}")
         if self._family is None or self._data is None:
             raise ValueError("This fit holds no single sample to draw; use `result.plot()`.")
         data = self._data if isinstance(self._data, Rows) else np.sort(self._data)
-        return plot_fit(self._family, tuple(self.params), data, plot_type, ax)
+        return plot_fit(
+            self._family,
+            tuple(self.params),
+            data,
+            getattr(self._model, "cells", None),
+            plot_type,
+            ax,
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         family, source = self._family and self._family.to_plain(), self._source

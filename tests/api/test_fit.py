@@ -90,3 +90,51 @@ def test_missing_values_follow_the_policy():
 def test_a_sample_that_cannot_be_fitted_raises():
     with pytest.raises(scigof.FitError, match="constant"):
         scigof.fit("norm", np.ones(9))
+
+
+def test_as_many_failures_as_parameters_are_enough():
+    x, running = np.array([10, 25, 30, 40, 50.0]), np.arange(5) > 1
+    fit = scigof.fit(
+        "weibull_min", Observations.right_censored(x, running), known_params=designs.ZERO
+    )
+    theirs = stats.weibull_min.fit(stats.CensoredData.right_censored(x, running), floc=0)
+    assert_allclose(fit.params, theirs, rtol=1e-4)
+    one = Observations.right_censored(x, x > 10)
+    assert scigof.fit("expon", one, known_params=designs.ZERO).params.scale == pytest.approx(
+        x.sum()
+    )
+
+
+def test_a_law_with_no_parameters_has_an_aic():
+    x = LAW.rvs(50, random_state=0)
+    assert scigof.fit(LAW.cdf, x).aic == pytest.approx(-2 * LAW.logpdf(x).sum())
+    assert np.isnan(scigof.fit(lambda x: LAW.cdf(x), x).aic)
+
+
+def test_guessed_cells_score_a_density_among_censored_rows_too():
+    x = LAW.rvs(200, random_state=0)
+    x = np.repeat(x, 3)
+    data = Observations.right_censored(np.minimum(x, 15), x > 15)
+    guessed, exact = (
+        scigof.fit("gamma", data, known_params=designs.ZERO, resolution=step)
+        for step in ("auto", 0)
+    )
+    assert guessed.aic == pytest.approx(exact.aic, abs=5)
+
+
+def test_rounded_angles_keep_their_cells_when_passed_again():
+    x = np.round(np.random.default_rng(0).vonmises(1, 2, 200), 1)
+    fit = scigof.fit("vonmises", x)
+    assert fit.nllf(data=x) == pytest.approx(fit.nllf())
+
+
+def test_a_huge_table_is_fitted():
+    counts = np.round(1e9 * stats.poisson(3).pmf(np.arange(20)))
+    assert scigof.fit(
+        "poisson", Observations(np.arange(20), counts=counts)
+    ).params.mu == pytest.approx(3)
+
+
+def test_the_histogram_of_rounded_values_has_no_empty_bins_between_them():
+    x = np.round(stats.norm(20, 2).rvs(3000, random_state=0))
+    assert (scigof.fit("norm", x).plot().patches[0].get_data().values[1:-2] > 0).all()

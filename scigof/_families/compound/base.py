@@ -59,7 +59,7 @@ class Compound(Family):
         return self.parts[0].family.lattice((0.0,))
 
     def implied(self, given: Known) -> dict[str, tuple[float, str]]:
-        found = {}
+        found: dict[str, tuple[float, str]] = {}
         for part in self.parts:
             own = {name: (value, "") for name, value in part.held.items()}
             own = part.family.implied(part.held | part.own(given)) | own

@@ -37,7 +37,8 @@ class ZeroInflated(_Described):
     ----------
     family : distribution
         A continuous or a count family, or a pair such as ``("binom", {"n": 10})``. Unless it comes
-        in a pair, a family of the positive half-line starts at zero, and one like `beta` spans 0 to 1.
+        in a pair, a family of the positive half-line starts at zero, and one like `beta` spans 0 to
+        1.
 
     References
     ----------
@@ -71,8 +72,8 @@ class MixtureFamily(_Described):
     """A mixture of two or three families. It is accepted wherever `dist` is.
 
     Its parameters are the weights of all parts but the last, ``weight_1`` and so on, and then each
-    part's own, such as ``loc_1``. Parts that are alike come in the order of their medians. Calling it
-    with the parameters' values gives the distribution.
+    part's own, such as ``loc_1``. Parts that are alike come in the order of their medians. Calling
+    it with the parameters' values gives the distribution.
 
     Parameters
     ----------
@@ -82,14 +83,14 @@ class MixtureFamily(_Described):
 
     Notes
     -----
-    The fit maximises the likelihood under a slight penalty on narrow parts [1]_, from fixed splits of
-    the sorted sample. No part may be much narrower than a rounding cell, or shrink onto a repeated
-    value.
+    The fit maximises the likelihood under a slight penalty on narrow parts [1]_, from fixed splits
+    of the sorted sample. No part may be much narrower than a rounding cell, or shrink onto a
+    repeated value.
 
     References
     ----------
-    .. [1] Chen, J., Tan, X. and Zhang, R. (2008). Inference for normal mixtures in mean and variance.
-       Statistica Sinica 18, 443-465.
+    .. [1] Chen, J., Tan, X. and Zhang, R. (2008). Inference for normal mixtures in mean and
+       variance. Statistica Sinica 18, 443-465.
 
     Examples
     --------
@@ -119,8 +120,8 @@ class MixtureFamily(_Described):
         parts = [replace(_part(each), suffix=f"_{k}") for k, each in enumerate(self.families, 1)]
         if len({part.family.discrete for part in parts}) > 1:
             raise ValueError(
-                "The parts of a mixture must be all continuous or all discrete. For a mass at zero, "
-                "use `ZeroInflated`."
+                "The parts of a mixture must be all continuous or all discrete. For a mass at "
+                "zero, use `ZeroInflated`."
             )
         return Mixture(self, parts)
 

@@ -48,17 +48,24 @@ class Mixture(Compound):
         return np.where(q == 1, self.support(params)[1], x)
 
     def isf(self, q: Floats, params: Params) -> Floats:
-        return self._least(self._each("isf", q, params), lambda x: self.logsf(x, params) <= np.log(q))
+        return self._least(
+            self._each("isf", q, params), lambda x: self.logsf(x, params) <= np.log(q)
+        )
 
     def _least(self, of_parts: list[Floats], reached: Callable[[Floats], Bools]) -> Floats:
         """Return the least value that has `reached` a level. It lies between those of the parts."""
         ends = np.array(np.broadcast_arrays(*of_parts), dtype=float)
-        low, high = (_in_order(np.array(end + 0.0).view(np.int64)) for end in (ends.min(0), ends.max(0)))
+        low, high = (
+            _in_order(np.array(end + 0.0).view(np.int64)) for end in (ends.min(0), ends.max(0))
+        )
         for _ in range(64):
             middle = np.asarray((low >> 1) + (high >> 1) + (low & high & 1))
             x = _in_order(middle).view(float)
             enough = reached(np.floor(x) if self.discrete else x)
-            low, high = np.where(enough, low, np.minimum(middle + 1, high)), np.where(enough, middle, high)
+            low, high = (
+                np.where(enough, low, np.minimum(middle + 1, high)),
+                np.where(enough, middle, high),
+            )
         return np.where(np.isnan(ends).any(axis=0), np.nan, _in_order(high).view(float))
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
@@ -81,8 +88,8 @@ class Mixture(Compound):
             moving = (family.movable_edges(own) & family.bounded_sides(own)).any()
             if len(own) < len(part.names) and (moving or (family.rugged and "loc" not in own)):
                 raise FitError(
-                    f"{family.name} cannot be fitted as a part of a mixture, as its parameters move "
-                    f"an edge or a pole, which the data would capture. Fix those, as in "
+                    f"{family.name} cannot be fitted as a part of a mixture, as its parameters "
+                    f"move an edge or a pole, which the data would capture. Fix those, as in "
                     f"({family.name!r}, {{...}}), or take a family such as 'norm' or 'lognorm'."
                 )
         return super().for_fitting(known)

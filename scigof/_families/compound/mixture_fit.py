@@ -1,7 +1,8 @@
 """Penalized maximum likelihood for a mixture, by Newton's method from fixed splits of the sample.
 
 The Hessian is that of the EM algorithm's objective, plus the variance of the parts' scores (Louis,
-1982, Journal of the Royal Statistical Society B 44, 226-233). The parts are differenced numerically.
+1982, Journal of the Royal Statistical Society B 44, 226-233). The parts are differenced
+numerically.
 """
 
 from functools import reduce
@@ -19,7 +20,10 @@ from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.fits.newton import maximize
 
-_CUTS = {2: [(0.15,), (0.5,), (0.85,)], 3: [(0.15, 0.5), (1 / 3, 2 / 3), (0.5, 0.85), (0.15, 0.85)]}
+_CUTS: dict[int, list[tuple[float, ...]]] = {
+    2: [(0.15,), (0.5,), (0.85,)],
+    3: [(0.15, 0.5), (1 / 3, 2 / 3), (0.5, 0.85), (0.15, 0.85)],
+}
 # A narrow part inside a wide one, which no cut would give.
 _NESTED = {2: [(0.2, 0.8), (0.0, 1.0)], 3: [(0.1, 0.4), (0.6, 0.9), (0.0, 1.0)]}
 _VALUES_AT_ONCE = 2**14
@@ -79,7 +83,10 @@ class _Objective:
         self, rows: MixtureRows, theta: Floats, problems: Ints, tolerance: float, iterations: int
     ) -> Floats:
         reach = np.vstack(
-            [np.full((self._odds, problems.size), 12.0), *(p.reach[:, problems] for p in self.parts)]
+            [
+                np.full((self._odds, problems.size), 12.0),
+                *(p.reach[:, problems] for p in self.parts),
+            ]
         )
 
         def objective(theta: Floats, chosen: Any) -> Any:
@@ -87,11 +94,18 @@ class _Objective:
 
         return maximize(objective, theta, -reach, reach, 1.5, iterations, tolerance)[0]
 
-    def over(self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool = True) -> Any:
+    def over(
+        self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool = True
+    ) -> Any:
         """Return the value, the gradient and the Hessian, with the problems last."""
         step = max(1, _VALUES_AT_ONCE // rows.x.shape[1])
         pieces = [
-            self._evaluate(rows.take(own // self._starts).with_windows(), theta[:, k : k + step], own, derivatives)
+            self._evaluate(
+                rows.take(own // self._starts).with_windows(),
+                theta[:, k : k + step],
+                own,
+                derivatives,
+            )
             for k in range(0, problems.size, step)
             for own in [problems[k : k + step]]
         ]
@@ -124,7 +138,9 @@ class _Objective:
             score = np.zeros((size, *counts.shape))
             score[own] = (changes[: part.size] - changes[part.size : 2 * part.size]) / (2 * NUDGE)
             if k in self._free:
-                score[:odds] = ((np.array(self._free[:-1]) == k)[:, None] - shares[:odds])[..., None]
+                score[:odds] = ((np.array(self._free[:-1]) == k)[:, None] - shares[:odds])[
+                    ..., None
+                ]
             scores.append(score)
         for j, k in combinations(range(len(logs)), 2):
             apart = (scores[j] - scores[k]).transpose(1, 0, 2)
@@ -136,7 +152,8 @@ class _Objective:
         self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool
     ) -> tuple[list[Floats], list[Floats]]:
         """Return each part's log-likelihoods by [point, problem, row], and its penalties."""
-        logs, penalties, members = [], [], []
+        logs, members = [], []
+        penalties: list[Floats] = []
         for part, own in zip(self.parts, self.slices):
             points = theta[own].T + part.stencil[: None if derivatives else 1, None]
             params, quartiles = part.members(points, problems)
@@ -158,7 +175,9 @@ def _derivatives(gains: Floats, size: int) -> tuple[Floats, Floats]:
     return (up - down) / (2 * NUDGE), hessian / NUDGE**2
 
 
-def _in_order(objective: _Objective, theta: Floats, problems: Ints, kinds: list[int], found: Any) -> Fits:
+def _in_order(
+    objective: _Objective, theta: Floats, problems: Ints, kinds: list[int], found: Any
+) -> Fits:
     """Return the fits, with parts of the same kind in the order of their medians."""
     tables, keys, widened = [], [], np.zeros(problems.size, dtype=bool)
     for part, own, weight in zip(objective.parts, objective.slices, objective.weights(theta)[0]):

@@ -32,7 +32,8 @@ class FittedPart:
         self._count = len(self._domain.free)
         self.size = self._count + sum(self._frees)
         self._n, self._local, self._least = (
-            np.repeat(each, len(spans)) for each in (rows.counts.sum(axis=1), *rows.spreads(self._edges))
+            np.repeat(each, len(spans))
+            for each in (rows.counts.sum(axis=1), *rows.spreads(self._edges))
         )
         levels = spans[:, :1] + np.diff(spans) * _LEVELS
         start, at_limit = self._fitted(rows.quantiles(levels.ravel()).reshape(-1, _LEVELS.size))
@@ -62,7 +63,9 @@ class FittedPart:
             return np.tile([self.known[k] for k in family.param_names], (len(x), 1)), None
         scores = special.ndtri(_LEVELS)
         if family.discrete:  # a slice of the sample has less spread than any law of counts
-            x = np.clip(np.ceil(x + 1.3 * scores * np.sqrt(np.abs(x.mean(1, keepdims=True)) + 1)), low, high)
+            x = np.clip(
+                np.ceil(x + 1.3 * scores * np.sqrt(np.abs(x.mean(1, keepdims=True)) + 1)), low, high
+            )
         else:
             y = on_line(x, self._edges)
             inside = np.isfinite(y)
@@ -83,7 +86,9 @@ class FittedPart:
         size = theta.shape[:2]
         values: dict[str, Any] = dict(known)
         if self._count:
-            coordinates = (self._shapes[problems] + theta[..., : self._count]).reshape(-1, self._count)
+            coordinates = (self._shapes[problems] + theta[..., : self._count]).reshape(
+                -1, self._count
+            )
             shapes = self._domain.shapes(coordinates).T.reshape(-1, *size, 1)
             values = dict(zip(family.shape_names, shapes)) | values
         own = tuple(values[name] for name in family.shape_names)
@@ -98,7 +103,9 @@ class FittedPart:
         loc, scale = known.get("loc"), known.get("scale")
         if scale is None:
             width = upper - lower if loc is None else np.abs(upper - loc) + np.abs(lower - loc)
-            standard = z[..., 2:] - z[..., :1] if loc is None else np.abs(z[..., 2:]) + np.abs(z[..., :1])
+            standard = (
+                z[..., 2:] - z[..., :1] if loc is None else np.abs(z[..., 2:]) + np.abs(z[..., :1])
+            )
             scale = width * np.exp(theta[..., -1:]) / standard
         if loc is None:
             loc = middle + (upper - lower) * theta[..., [self._count]] - scale * z[..., 1:2]

@@ -39,7 +39,9 @@ class MixtureRows:
 
     def _columns(self, levels: Floats) -> Ints:
         totals, offsets = np.cumsum(self.counts, axis=1), np.arange(len(self.x))[:, None]
-        found = np.searchsorted((totals / totals[:, -1:] + 2 * offsets).ravel(), levels + 2 * offsets)
+        found = np.searchsorted(
+            (totals / totals[:, -1:] + 2 * offsets).ravel(), levels + 2 * offsets
+        )
         return found - offsets * self.x.shape[1]
 
     def quantiles(self, levels: Floats) -> Floats:
@@ -63,7 +65,8 @@ class MixtureRows:
         counts = self.counts if self.low.shape[1] > 1 else self.counts.sum(axis=1, keepdims=True)
         more = self.x[:, : counts.shape[1]], self.low, self.high, -counts, counts < 0
         own = self.x, self.lower, self.upper, self.counts, self.points
-        return MixtureRows(*map(np.hstack, zip(own, more)))
+        joined: list[Any] = [np.hstack(pair) for pair in zip(own, more)]
+        return MixtureRows(*joined)
 
     def logs(self, family: Family, params: Params) -> Floats:
         """Return log densities and rough log probabilities, by [point, sample, row].
@@ -73,17 +76,23 @@ class MixtureRows:
         if self.points.all():
             return family.logpdf(self.x, params)
         below, above = (
-            np.where(np.isinf(end), end > 0, family.cdf(np.where(np.isinf(end), self.x, end), params))
+            np.where(
+                np.isinf(end), end > 0, family.cdf(np.where(np.isinf(end), self.x, end), params)
+            )
             for end in (self.lower, self.upper)
         )
         logs = np.log(np.abs(above - below) + 1e-17)
-        return np.where(self.points, family.logpdf(self.x, params), logs) if self.points.any() else logs
+        return (
+            np.where(self.points, family.logpdf(self.x, params), logs)
+            if self.points.any()
+            else logs
+        )
 
     def mend(self, logs: Floats, family: Family, params: Params, far: Bools) -> None:
         """Make `logs` accurate in place, at the intervals that are `far` from every part."""
         far = np.broadcast_to(far, logs.shape)
-        bounds = (np.broadcast_to(end, far.shape)[far] for end in (self.lower, self.upper))
-        logs[far] = log_probability(family, *bounds, at_entries(params, far.shape, far))
+        lower, upper = (np.broadcast_to(end, far.shape)[far] for end in (self.lower, self.upper))
+        logs[far] = log_probability(family, lower, upper, at_entries(params, far.shape, far))
 
     def spreads(self, edges: tuple[float, float]) -> tuple[Floats, Floats]:
         """Return each sample's local standard deviation, and the least that a part may have.

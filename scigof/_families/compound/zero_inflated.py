@@ -121,7 +121,10 @@ class WithZeros(Compound):
         # An empty interval spares the far tails a row that only the mass can explain.
         edge = self._rest.fixed_support(self.parts[0].own(known))[0]
         alone = zero & ((whole.lower == -_TINY) | (whole.upper + self.discrete <= edge))
-        fields = vars(whole) | {"family": self._rest, "lower": np.where(alone, whole.upper, whole.lower)}
+        fields: dict[str, Any] = vars(whole) | {
+            "family": self._rest,
+            "lower": np.where(alone, whole.upper, whole.lower),
+        }
         share = known.get("p_zero")
         odds = None if share is None else share / (1 - share)
         return _Profiled(**fields, zero=zero, sees_zero=sees_zero, odds=odds)
@@ -149,7 +152,8 @@ class _Profiled(RecordedLikelihood):
 
     def _logs(self, params: Params, rows: Ints, sides: Bools | None) -> tuple[Floats, Floats]:
         """Return the family's log probabilities of the rows, and of their windows."""
-        logs, seen = super().terms(params, rows, sides), np.zeros((rows.size, 1))
+        logs = super().terms(params, rows, sides)
+        seen: Floats = np.zeros((rows.size, 1))
         if self.low is not None and self.high is not None:
             seen = log_probability(self.family, self.low[rows], self.high[rows], params)
         return logs + seen, seen
@@ -168,7 +172,10 @@ class _Profiled(RecordedLikelihood):
         counts, columns = self.counts[rows], np.flatnonzero(self.zero.any(axis=0))
         zeros, chances = (counts * self.zero[rows])[:, columns], np.exp(logs[:, columns])
         at_risk = counts if seen.shape[1] > 1 else counts.sum(axis=1, keepdims=True)
-        sides = (zeros, np.where(zeros > 0, chances, 1.0)), (at_risk * self.sees_zero[rows], np.exp(seen))
+        sides = (
+            (zeros, np.where(zeros > 0, chances, 1.0)),
+            (at_risk * self.sees_zero[rows], np.exp(seen)),
+        )
         few, many = (each.sum(axis=1, keepdims=True) for each, _ in sides)
         for _ in range(1 if columns.size < 2 and seen.shape[1] == 1 else 40):
             chance, window = (

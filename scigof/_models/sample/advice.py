@@ -68,6 +68,8 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
     for argument, (rows, rival) in rivals.items():
         with suppress(ValueError):  # some row would lie outside its window
             recording = Recording(rows, replace(stated.reading, rounding=rival), stated.edge)
+            if recording.n < stated.n:  # a likelihood of fewer rows is no better
+                continue
             params, value = refitted(hypothesis, recording, model.params, QUICK)
             if value > base + _MUCH_BETTER and _is_plausible(hypothesis, recording, params):
                 gains[argument] = value - base

@@ -52,7 +52,7 @@ def build_model(
     if sample.is_plain:
         _check_size(hypothesis, sample)
     cells = _find_cells(hypothesis, sample, step, rounding)
-    if sample.is_plain and cells is not None and not family.discrete:
+    if cells is not None and not family.discrete:
         hypothesis, cells = _with_cells_to_test(hypothesis, sample, cells, inferred=step is None)
     if not sample.is_plain or not _is_textbook(hypothesis, cells, rounding, tabulated):
         return recorded_model(hypothesis, sample, Rounding.of(cells, rounding), tabulated, tested)
@@ -139,18 +139,26 @@ def _with_cells_to_test(
 ) -> tuple[Hypothesis, Cells]:
     """Refuse to infer cells so wide that any data would fit, and remark on such stated ones."""
     free = len(hypothesis.free)
-    filled = np.unique(cells.number(sample.values)).size
+    data = sample.observations
+    x, censored = sample.values, 0
+    if data is not None:
+        measured = data.lower == data.upper
+        x = data.lower[measured & (data.counts > 0)]
+        censored = (
+            np.unique(data.lower[~measured]).size + np.unique(data.upper[~measured]).size // 2
+        )
+    filled = np.unique(cells.number(x)).size + censored
     if not free or filled > free + 1 or filled == sample.size:
         return hypothesis, cells
-    if not (inferred and filled <= max(free, 2)):
+    if censored or not (inferred and filled <= max(free, 2)):
         return hypothesis.noting(little_to_test(filled, free)), cells
-    gap = float(np.diff(cells.value(np.unique(cells.number(sample.values)))).min())
+    gap = float(np.diff(cells.value(np.unique(cells.number(x)))).min())
     note = (
         f"the data take only {filled} distinct values, which no continuous law does; rounding "
         f"would excuse any such data, so they were read to a tenth of their gap. If they were "
         f"rounded that coarsely, pass resolution={gap:.6g}"
     )
-    return hypothesis.noting(note), Grid(gap / 10, float(sample.values.min()))
+    return hypothesis.noting(note), Grid(gap / 10, float(x.min()))
 
 
 def _check_size(hypothesis: Hypothesis, sample: Sample) -> None:

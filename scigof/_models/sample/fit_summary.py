@@ -20,8 +20,8 @@ _MESSAGES = {
         "parameters mean little one by one. A simpler family may fit as well."
     ),
     Status.WIDENED: (
-        "A part of the mixture would have shrunk onto a repeated value, and was kept wider. If that "
-        "value is a code, or zero, no mixture suits it."
+        "A part of the mixture would have shrunk onto a repeated value, and was kept wider. If "
+        "that value is a code, or zero, no mixture suits it."
     ),
     Status.UNBOUNDED: (
         "The likelihood is unbounded at an edge of the support, so that edge was set just off "

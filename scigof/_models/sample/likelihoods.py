@@ -60,7 +60,11 @@ def log_likelihood(model: OneSample, params: Params, sample: Sample | None = Non
         return _total(model, recording_of(model), params)
     data = sample.observations
     x = sample.values if data is None else data.lower[data.lower == data.upper]
-    if not (family.discrete or _in_cells(reading, x)):
+    if family.angular and reading.grid is not None:  # the fit turned the grid along with its values
+        x_on_grid = x - x[0] + reading.grid.cells.value(np.zeros(1))
+    else:
+        x_on_grid = x
+    if not (family.discrete or _in_cells(reading, x_on_grid)):
         reading = Reading()
     if data is None and (reading.rounding is None or family.angular or family.discrete):
         cells = reading.rounding and reading.rounding.cells
@@ -82,19 +86,16 @@ def _in_cells(reading: Reading, x: np.ndarray) -> bool:
 
 def _total(model: OneSample, recording: Recording, params: Params) -> float:
     total = RecordedLikelihood.of_rows(model.hypothesis.family, recording.observed).total(params)
-    return total - _guessed_widths(recording)
+    return total - _guessed_widths(recording, model.hypothesis.family.has_atom)
 
 
-def _guessed_widths(recording: Recording) -> float:
-    """Cells that were only guessed give each value of a complete sample their mean density."""
-    rows = recording.observed
-    if not recording.is_complete or recording.cells is None or recording.reading.grid is not None:
+def _guessed_widths(recording: Recording, has_atom: bool) -> float:
+    """Return the sum of the log widths of guessed cells, whose values score their mean density."""
+    rows, measured = recording.by_row, recording.measured
+    if recording.cells is None or recording.reading.grid is not None or rows.values is not None:
         return 0.0
-    return (
-        0.0
-        if rows.values is not None
-        else float((rows.counts * np.log(rows.upper - rows.lower)).sum())
-    )
+    measured = measured & ((recording.data.lower != 0) | (not has_atom))
+    return float(rows.counts[0, measured] @ np.log((rows.upper - rows.lower)[0, measured]))
 
 
 @np.errstate(all="ignore")
@@ -112,18 +113,22 @@ def best_likelihood(
         as_fitted = as_fitted or reading.is_like(reading_of(model))
     if as_fitted or model.summary.impossible:
         loglik = log_likelihood(model, params)
-        moving = finite_edges(family, np.array([params])) & family.movable_edges(hypothesis.known)
-        at_edge = model.status in (Status.OFF_EDGE, Status.AT_LIMIT) and moving.any()
+        at_edge = model.status in (Status.OFF_EDGE, Status.AT_LIMIT) and any(
+            finite_edges(family, np.array([params]))[0] & family.movable_edges(hypothesis.known)
+        )
         return params, max(loglik, _with_edge_on_data(model)) if at_edge else loglik
     recording = Recording(*shared, lower_edge(hypothesis)) if shared else recording_of(model)
     params, loglik = refitted(hypothesis, recording, params, THOROUGH)
-    return params, loglik - _guessed_widths(recording)
+    return params, loglik - _guessed_widths(recording, family.has_atom)
 
 
 def _with_edge_on_data(model: OneSample) -> float:
     """Return the greatest log-likelihood of a model whose estimated edge was set off the data."""
     if isinstance(model, RecordedModel):
-        rows, widths = model.recording.observed, _guessed_widths(model.recording)
+        rows, widths = (
+            model.recording.observed,
+            _guessed_widths(model.recording, model.hypothesis.family.has_atom),
+        )
     else:
         x, widths = np.sort(model.values)[None], 0.0
         rows = Rows(x, x, np.ones(x.shape))

@@ -21,7 +21,7 @@ from scigof._families.hypothesis import Hypothesis
 from scigof._families.truncation import log_probability
 
 _GAIN = 1.0  # in log-likelihood, by which another reading must beat the usual one
-_CLEAR = 3.0  # and by which it must beat all others before a note says that the data show it
+_CLEAR = 3.0  # and by which it must beat all others before a note calls it the best
 _MATTERS = 0.125  # the log-likelihood that is lost by an error of half a standard error
 
 
@@ -34,6 +34,11 @@ class Choice(NamedTuple):
 def first_recording(data: Observations, rounding: Rounding | None, edge: float) -> Recording:
     """Return the rows under the stated reading, or under the usual one for such rows."""
     reading = Reading(rounding)
+    if data.limits == "rounded" and rounding is not None and rounding.discrete:
+        raise ValueError(
+            "limits='rounded' does not apply to counts: a row that is right-censored at 5 is above "
+            "5. For '5 or more', pass 4, and leave `limits` at 'auto'."
+        )
     if reading.grid is None or reading.grid.discrete:
         return Recording(data, reading, edge)
     if data.limits != "auto":
@@ -75,9 +80,20 @@ def best_recording(
             censored, entries = _numbers(best, side)
             words = " and ".join(best.reading.describe(side, censored.size > 0, entries.size > 0))
             clear = scores[chosen] > np.delete(scores, chosen).max() + _CLEAR
-            why = "as the data show" if clear else "but the data allow others; pass `limits`"
+            best_for = f"under which {hypothesis.family.name} fits best"
+            why = best_for if clear else "but the data allow others; pass `limits`"
             notes.append(f"{words}, {why}")
     return Choice(best, notes, float(evidence))
+
+
+def shared_choice(first: Recording, reading: Reading) -> Choice:
+    """Return the rows under the reading that all the candidates of a table share."""
+    recording, notes = Recording(first.data, reading, first.edge), []
+    for side in (1, -1):
+        censored, entries = _numbers(recording, side)
+        words = " and ".join(reading.describe(side, censored.size > 0, entries.size > 0))
+        notes += [f"{words}, as for the other candidates"] * bool(words)
+    return Choice(recording, notes, 0.0)
 
 
 def _scores(

@@ -7,7 +7,9 @@ import numpy as np
 
 from scigof._checks import FitError
 from scigof._data.cells import Grid
+from scigof._data.infer_censoring import UnknownDesign
 from scigof._data.observations import closed_on_left, row_numbers
+from scigof._data.reading import Reading
 from scigof._data.recording import Recording
 from scigof._data.replay import Replay, describe_rows
 from scigof._data.rounding import Rounding
@@ -23,29 +25,40 @@ from scigof._families.hypothesis import Hypothesis
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.sample.fit_summary import fit_and_summarize, little_to_test
 from scigof._models.sample.impossible import impossible, impossible_note
-from scigof._models.sample.readings import Choice, best_recording, first_recording
+from scigof._models.sample.readings import Choice, best_recording, first_recording, shared_choice
 from scigof._models.sample.recorded import RecordedModel, enough_to_fit
 
 _REPLACED = "the family's own `fit` takes only exact values, so maximum likelihood replaced it"
 
 
+@np.errstate(all="ignore")
 def recorded_model(
-    hypothesis: Hypothesis, sample: Sample, rounding: Rounding | None, tabulated: bool, tested: bool
+    hypothesis: Hypothesis,
+    sample: Sample,
+    rounding: Rounding | None,
+    tabulated: bool,
+    tested: bool,
+    shared: Reading | None = None,
 ) -> RecordedModel:
-    """Fit the rows. Unless they are to be `tested`, they need not show how they were censored."""
+    """Fit the rows. Unless they are to be `tested`, they need not show how they were censored.
+
+    A table of candidates sets the reading that they have `shared`.
+    """
     first = first_recording(sample.as_observations(), rounding, lower_edge(hypothesis))
     hypothesis = for_cells_of(hypothesis, first)
-    recording, readings, evidence = _chosen(hypothesis, first)
+    recording, readings, evidence = (
+        _chosen(hypothesis, first) if shared is None else shared_choice(first, shared)
+    )
     hypothesis = starting_in_its_cell(hypothesis, recording)
     family, rows, scheme = hypothesis.family, recording.observed, recording.data.scheme
     replay = None
-    if not (isinstance(scheme, str) and scheme == "auto"):
-        replay = Replay(recording)
-    elif tested:
-        with suppress(ValueError):  # the test meets this error again; the fit does not
+    if tested or not (isinstance(scheme, str) and scheme == "auto"):
+        with suppress(UnknownDesign):  # the test meets this error again; the fit does not
             replay = Replay(recording)
     notes = [] if sample.is_plain else describe_rows(recording, replay if tested else None)
     notes += [*recording.notes(), *readings]
+    if readings and not tested:
+        notes.append("the AICs of separate fits can be compared only under the same `limits`")
     if ruled_out := _impossible_rows(hypothesis, recording):
         notes.append(ruled_out)
     likelihood = RecordedLikelihood.of_rows(family, rows)
@@ -65,7 +78,9 @@ def recorded_model(
     cells = recording.cells
     summary = replace(
         summary,
-        n_ties=0 if family.has_atom and cells is None and not _ties_beside_zero(recording) else recording.n_ties,
+        n_ties=0
+        if family.has_atom and cells is None and not _ties_beside_zero(recording)
+        else recording.n_ties,
         resolution=cells.step if isinstance(cells, Grid) else None,
         impossible=bool(ruled_out),
     )
@@ -172,11 +187,11 @@ def _check_enough(
             f"{' and test it' * tested}: with {free} of its parameters estimated, that takes at "
             f"least {free + tested} edges, not {cuts}. Add data, or pass `known_params`."
         )
-    if not enough_to_fit(recording.observed, free, inspected)[0]:
+    if not enough_to_fit(recording.observed, free - (not tested), inspected)[0]:
         cause = (
             "One value would agree with every row, so the rows show no spread"
             if inspected
-            else f"There are too few uncensored rows: it takes more than {free}, not all alike"
+            else f"There are too few uncensored rows: it takes {free + tested}, not all alike"
         )
         raise FitError(
             f"{cause}, and {family.name} cannot be fitted. Add data, or pass `known_params`."

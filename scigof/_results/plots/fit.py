@@ -64,7 +64,9 @@ def _bulk(x: Floats) -> tuple[float, float]:
 
 
 @np.errstate(all="ignore")
-def plot_fit(family: Family, params: Params, x: Floats | Rows, plot_type: str, ax: Any) -> Any:
+def plot_fit(
+    family: Family, params: Params, x: Floats | Rows, cells: Cells | None, plot_type: str, ax: Any
+) -> Any:
     """Draw one of the plots of SciPy's `FitResult`."""
     if plot_type not in ("hist", "qq", "pp", "cdf"):
         raise ValueError(f"`plot_type` must be 'hist', 'qq', 'pp' or 'cdf', not {plot_type!r}.")
@@ -72,7 +74,7 @@ def plot_fit(family: Family, params: Params, x: Floats | Rows, plot_type: str, a
     if isinstance(x, Rows):
         return _plot_rows(ax, overall_law(family, x), params, x, plot_type)
     if plot_type == "hist":
-        draw_density(ax, family, params, x, family.lattice(params) if family.discrete else None)
+        draw_density(ax, family, params, x, family.lattice(params) if family.discrete else cells)
         return finish(ax, "Data and model", "Value", "Density")
     ranks = np.unique(np.linspace(0, x.size - 1, 2000).astype(int))
     values, levels = x[ranks], (ranks + 0.5) / x.size
@@ -90,7 +92,8 @@ def _plot_rows(ax: Any, law: Family, params: Params, rows: Rows, plot_type: str)
     steps, heights, _ = nonparametric_cdf(rows)
     exact = np.isin(steps, rows.lower[rows.lower == rows.upper])
     levels = heights - np.diff(heights, prepend=0.0) / 2 * exact
-    inner = (levels > 0) & (levels < 1)
+    steps = np.floor(steps) if law.discrete else steps
+    inner = np.abs(levels - 0.5) < 0.5 - 0.2 / rows.counts.sum()
     return _plot_pairs(ax, law, params, steps[inner], levels[inner], plot_type == "qq")
 
 

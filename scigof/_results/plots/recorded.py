@@ -20,6 +20,7 @@ def _thinned(size: int) -> np.ndarray:
 def draw_estimate(ax: Any, law: Family, params: Params, rows: Rows) -> tuple[float, float]:
     """Draw the nonparametric estimate of the CDF and the model's; return the range shown."""
     steps, heights, name = nonparametric_cdf(rows)
+    steps = np.floor(steps) if law.discrete else steps
     bounds = np.union1d(*rows.inside())
     first, last = bounds[np.isfinite(bounds)][[0, -1]]
     margin = 0.03 * (last - first) or 1.0

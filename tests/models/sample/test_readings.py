@@ -121,3 +121,65 @@ def test_replicates_of_counts_have_the_law_of_replicates_of_rows(limits, roundin
     model._outcomes = None
     plain = features(model.replicate_rows(rng, 60))
     assert stats.ttest_ind(quick, plain, axis=1).pvalue.min() > 1e-3
+
+
+def test_visits_that_stop_at_the_event_give_a_fit_and_no_pvalue():
+    rng = np.random.default_rng(0)
+    x, visits = 6 * rng.weibull(1.5, (200, 1)), np.cumsum(rng.uniform(1, 3, (200, 7)), axis=1)
+    lower, upper = np.where(visits < x, visits, 0).max(1), np.where(visits < x, INF, visits).min(1)
+    data = Observations(lower, upper, scheme=np.where(visits <= upper[:, None], visits, np.nan))
+    assert weibull(data, "nearest").params.scale == pytest.approx(6, rel=0.15)
+    with pytest.raises(ValueError, match="stop at its event"):
+        scigof.goodness_of_fit("weibull_min", data, known_params=designs.ZERO)
+
+
+def test_rounded_limits_are_refused_where_they_have_no_meaning():
+    with pytest.raises(ValueError, match="life table"):
+        Observations([0, 1, 1, 2], [1, 2, INF, 3], limits="rounded")
+    x = stats.poisson(3).rvs(200, random_state=0)
+    with pytest.raises(ValueError, match="does not apply to counts"):
+        scigof.fit("poisson", Observations.right_censored(x, x >= 5, limits="rounded"))
+
+
+def test_a_class_of_counts_that_holds_its_own_number_is_remarked_on():
+    x = stats.poisson(3).rvs(200, random_state=0)
+    for data, advice in (
+        (Observations.right_censored(np.minimum(x, 5), x >= 5), "pass 4"),
+        (Observations.left_censored(np.maximum(x, 2), x < 2), "pass 1"),
+    ):
+        assert advice in scigof.fit("poisson", data).message
+    plain = Observations.right_censored(np.minimum(x, 5), x > 5)
+    assert "pass" not in scigof.fit("poisson", plain).message
+
+
+def test_a_table_names_one_reading():
+    rng = np.random.default_rng(0)
+    life, leaves = 6 * rng.weibull(1.5, 3000), rng.uniform(0, 20, 3000)
+    data = Observations.right_censored(np.floor(np.minimum(life, leaves)), life > leaves)
+    options = {"known_params": designs.ZERO, "rounding": "down", "n_mc_samples": 9, "rng": 0}
+    table = scigof.compare(data, ["weibull_min", "gamma", "lognorm", "expon"], **options)
+    assert table["message"].str.extract(r"limits='(\w+)'")[0].nunique() == 1
+
+
+def test_no_truncation_is_advised_for_the_rows_that_it_would_drop():
+    rng = np.random.default_rng(0)
+    life, leaves = 6 * rng.weibull(1.5, 3000), rng.uniform(0, 20, 3000)
+    years = np.ceil(np.minimum(life, leaves))
+    data = Observations.right_censored(years, life > leaves, limits="rounded")
+    options = {"known_params": designs.ZERO, "rounding": "up", "n_mc_samples": 99, "rng": 0}
+    result = scigof.goodness_of_fit("gamma", data, **options)
+    assert result.pvalue <= 0.05
+    assert not any("truncation" in note for note in result.notes)
+
+
+def test_two_values_are_not_excused_by_truncation_or_censoring():
+    cut = Observations([0, 1], counts=[500, 500], truncation=(0, INF))
+    assert scigof.goodness_of_fit("norm", cut, n_mc_samples=99, rng=0).pvalue <= 0.05
+    stopped = Observations.right_censored([0, 1, 1], [0, 0, 1], counts=[500, 500, 1])
+    assert "nothing to test" in scigof.fit("norm", stopped).message
+
+
+def test_a_truncated_histogram_of_counts_holds_its_last_bin():
+    x = stats.poisson(3).rvs(4000, random_state=0)
+    table = Observations.binned(*np.histogram(x[x <= 5], np.arange(7) - 0.0), truncation=(0, 5))
+    assert scigof.fit("poisson", table).params.mu == pytest.approx(3, rel=0.05)
