@@ -97,6 +97,11 @@ def power(
     hypothesis = as_hypothesis(
         stats.uniform() if dist is None else dist, np.array([0.0, 1.0]), known_params
     )
+    if hypothesis.family.has_atom:
+        raise ValueError(
+            "`power` takes samples as exact, so a continuous `dist` cannot have a mass at zero. "
+            "Study its other part alone."
+        )
     sizes = [
         check_count(each, "n", MAX_OBSERVATIONS, len(hypothesis.free) + 1)
         for each in np.ravel(n).tolist()

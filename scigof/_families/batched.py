@@ -37,6 +37,7 @@ class _Description:
     log_location_scale: bool = False
     regular: Callable[..., bool] | None = None
     ppf: Callable[..., Floats] | None = None
+    logpdf: Callable[..., Floats] | None = None  # for the usual parts of mixtures
 
 
 def _exponential(rng: np.random.Generator, size: Any) -> Floats:
@@ -62,6 +63,18 @@ def _bend(w: Floats, k: Any) -> Floats:
     """Invert `_unbend`."""
     k = np.where(k == 0, 1e-100, k)
     return np.expm1(k * w) / k
+
+
+def _normal_logpdf(z: Floats) -> Floats:
+    logs = z * z
+    logs *= -0.5
+    logs -= np.log(2 * np.pi) / 2
+    return logs
+
+
+def _lognormal_logpdf(z: Floats, s: Any) -> Floats:
+    logs = np.log(z)
+    return np.where(z <= 0, -np.inf, _normal_logpdf(logs / s) - logs - np.log(s))
 
 
 def _laplace_cdf(z: Floats) -> Floats:
@@ -96,6 +109,7 @@ _FAMILIES = {
         special.ndtr,
         lambda rng, size: rng.standard_normal(size),
         ppf=special.ndtri,
+        logpdf=_normal_logpdf,
     ),
     "expon": _Description(
         closed_form.exponential,
@@ -149,6 +163,7 @@ _FAMILIES = {
         lambda rng, size, s: np.exp(s * rng.standard_normal(size)),
         (60, 400),
         ppf=lambda q, s: np.exp(s * special.ndtri(q)),
+        logpdf=_lognormal_logpdf,
         log_location_scale=True,
     ),
     "weibull_min": _Description(
@@ -249,6 +264,12 @@ class BatchedFamily(ScipyFamily):
         shapes, loc, scale = self._split(params)
         with np.errstate(all="ignore"):
             return self._description.cdf((x - loc) / scale, *shapes)
+
+    def _quickly(self, method: str, values: Floats, *shapes: Any) -> Floats:
+        own = getattr(self._description, method)
+        if own is None or (method == "ppf" and not np.all((values > 0) & (values < 1))):
+            return super()._quickly(method, values, *shapes)
+        return own(values, *shapes)
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, int], params: Params) -> Floats:
         if self._description.sample is None:

@@ -147,5 +147,8 @@ class Truncated(Family):
         low, high = self._family.support(params)
         return np.maximum(low, self._low[0]), np.minimum(high, self._high[0])
 
+    def around_atom(self, lower: Floats, upper: Floats) -> Floats:
+        return self._family.around_atom(lower, upper)
+
     def lattice(self, params: Params) -> Cells:
         return self._family.lattice(params)

@@ -38,7 +38,7 @@ def format_count(expected: float) -> str:
     return f"{expected:.3g}" if expected < 100 else f"{expected:,.0f}"
 
 
-def format_params(params: Mapping[str, float], digits: int = 6, most: int = 7) -> str:
+def format_params(params: Mapping[str, float], digits: int = 6, most: int = 8) -> str:
     shown = [f"{name} = {value:.{digits}g}" for name, value in params.items()]
     if len(shown) > most:  # a regression's coefficients; its own summary has them all
         shown[most - 2 : -1] = [f"{len(shown) - most + 1} more"]

@@ -227,6 +227,29 @@ def counts_with_an_open_class(s):
     return _stopped(s.values(), s.quantile(0.8, 0.95))
 
 
+def compound(rng, families, record=None):
+    """A mass at zero beside one family, or a mixture of two, with parts apart or overlapping."""
+    n, names = sample_size(rng, 80, 1500), pick(rng, families)
+    unit, apart = between(rng, 1e-3, 1e3), pick(rng, [0, 1.5, 3, 6])
+    first, second = {
+        "norm": ((0, unit), (apart * unit, unit * between(rng, 0.5, 2))),
+        "lognorm": ((0.4, 0, unit), (0.3, 0, unit * np.exp(apart / 3))),
+        "gamma": ((between(rng, 1, 5), 0, unit), (20, 0, unit * (1 + apart) / 4)),
+        "poisson": ((between(rng, 2, 5), 0), (5 + 3 * apart, 0)),
+        "nbinom": ((3, 0.3, 0), ()),
+    }[names[0]]
+    family = scigof.MixtureFamily(*names) if names[1:] else scigof.ZeroInflated(*names)
+    law = family(rng.uniform(0.15, 0.5), *first, *second * len(names[1:]))
+    x = law.rvs(n, rng)
+    if record == "rounded":
+        step = float(f"{np.ptp(law.ppf([0.6, 0.9])) * between(rng, 0.02, 0.2):.1g}")
+        x = np.round(x / step) * step
+    if record == "censored":
+        x = _stopped(x, law.ppf(rng.uniform(0.6, 1, n)))
+    return partial(scigof.goodness_of_fit, family, x, statistic=statistic(rng))
+
+
+WITH_ZEROS, MIXED = [("gamma",), ("lognorm",), ("norm",)], [("norm",) * 2, ("lognorm",) * 2]
 FINE, COARSE, WIDE = (0.003, 0.03), (0.03, 0.4), (0.4, 0.8)
 MEDIUM, SMALL = (40, 2000), (40, 400)
 
@@ -269,6 +292,16 @@ KINDS = {
         "random limits": kind(whole_units, LIFETIMES, (60, 3000), late=False),
         "one limit": kind(whole_units, LIFETIMES, (60, 3000), late=False, common=True),
         "late entry": kind(whole_units, LIFETIMES, (60, 3000), late=True),
+    },
+    "compound": {
+        "zeros": partial(compound, families=WITH_ZEROS),
+        "zeros, rounded": partial(compound, families=WITH_ZEROS, record="rounded"),
+        "zeros, censored": partial(compound, families=WITH_ZEROS, record="censored"),
+        "zeros among counts": partial(compound, families=[("poisson",), ("nbinom",)]),
+        "a mixture": partial(compound, families=MIXED),
+        "a mixture, rounded": partial(compound, families=MIXED, record="rounded"),
+        "a mixture, censored": partial(compound, families=MIXED, record="censored"),
+        "a mixture of counts": partial(compound, families=[("poisson",) * 2]),
     },
     "intervals": {
         "each row's inspections": kind(own_inspections, sizes=(60, 1000)),

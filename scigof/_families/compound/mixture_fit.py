@@ -26,7 +26,7 @@ _CUTS: dict[int, list[tuple[float, ...]]] = {
 }
 # A narrow part inside a wide one, which no cut would give.
 _NESTED = {2: [(0.2, 0.8), (0.0, 1.0)], 3: [(0.1, 0.4), (0.6, 0.9), (0.0, 1.0)]}
-_VALUES_AT_ONCE = 2**14
+_VALUES_AT_ONCE = 2**13
 
 
 def fit_mixture(
@@ -41,10 +41,10 @@ def fit_mixture(
     objective = _Objective(fitted, weights, len(spans))
     sizes = np.tile(np.log(np.diff(spans)[..., 0].T), len(likelihood))
     theta, problems = objective.start(sizes), np.arange(sizes.shape[1])
-    theta = objective.climb(rows.few(), theta, problems, 1e-4, 20)
+    theta = objective.climb(rows.few(), theta, problems, 1e-3, 8)
     values = objective.over(rows, theta, problems, derivatives=False)[0].reshape(-1, len(spans))
     best = np.nan_to_num(values, nan=-np.inf).argmax(axis=1) + len(spans) * np.arange(len(values))
-    theta = objective.climb(rows, theta[:, best], best, 1e-3 / rows.counts[0].sum(), 40)
+    theta = objective.climb(rows, theta[:, best], best, 4e-3 / rows.counts[0].sum(), 30)
     found = np.isfinite(values.ravel()[best])
     return _in_order(objective, theta, best, kinds, found)
 
@@ -131,19 +131,19 @@ class _Objective:
         hessian[:odds, :odds] = -masses.sum(axis=0) * bend
         for k, (part, own) in enumerate(zip(self.parts, self.slices)):
             changes = logs[k][1:] - logs[k][0]
-            changes[~np.isfinite(changes)] = 0.0  # the row lies outside this part's support
+            if not np.isfinite(changes.sum()):  # a row lies outside this part's support
+                changes[~np.isfinite(changes)] = 0.0
             gains = np.einsum("sij,ij->si", changes, chances[k] * counts)
             gains -= penalties[k][1:] - penalties[k][0]
             gradient[own], hessian[own, own] = _derivatives(gains, part.size)
-            score = np.zeros((size, *counts.shape))
-            score[own] = (changes[: part.size] - changes[part.size : 2 * part.size]) / (2 * NUDGE)
-            if k in self._free:
-                score[:odds] = ((np.array(self._free[:-1]) == k)[:, None] - shares[:odds])[
-                    ..., None
-                ]
-            scores.append(score)
+            scores.append((changes[: part.size] - changes[part.size : 2 * part.size]) / (2 * NUDGE))
         for j, k in combinations(range(len(logs)), 2):
-            apart = (scores[j] - scores[k]).transpose(1, 0, 2)
+            apart = np.zeros((problems.size, size, counts.shape[1]))
+            for sign, place in ((1, j), (-1, k)):
+                apart[:, self.slices[place]] = sign * scores[place].transpose(1, 0, 2)
+                if place in self._free:
+                    slope = (np.array(self._free[:-1]) == place)[:, None] - shares[:odds]
+                    apart[:, :odds] += sign * slope.T[..., None]
             weighted = apart * (counts * chances[j] * chances[k])[:, None]
             hessian += (weighted @ apart.transpose(0, 2, 1)).transpose(1, 2, 0)
         return value / n, gradient / n, hessian / n

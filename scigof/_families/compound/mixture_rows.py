@@ -12,7 +12,7 @@ from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.shape_domains import to_line
 from scigof._families.truncation import at_entries, log_probability
 
-_FEW = 32
+_FEW = 24
 _OCTILES = (np.arange(8) + 0.5) / 8
 _OF_A_CELL = 0.3  # the least standard deviation of a part
 

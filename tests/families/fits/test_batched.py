@@ -55,6 +55,9 @@ def test_cdf_and_sampler_are_scipys(name):
     wide = np.r_[-1e3, x, 1e3]
     with np.errstate(all="ignore"):
         assert_allclose(batched_family(name).cdf(wide, member(name)), frozen.cdf(wide), atol=1e-13)
+        assert_allclose(batched_family(name).logpdf(x, member(name)), frozen.logpdf(x), atol=1e-9)
+    levels = np.array([[1e-9, 0.3, 0.999]])
+    assert_allclose(batched_family(name).ppf(levels, member(name)), frozen.ppf(levels))
     assert stats.kstest(x, frozen.cdf).pvalue > 1e-3
 
 
