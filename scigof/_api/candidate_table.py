@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._api.pipeline import judge_one, pose
+from scigof._api.pipeline import Verdict, judge_one, pose
 from scigof._checks import Floats
 from scigof._data.cells import Atoms, Grid, Integers
+from scigof._data.observations import Observations
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording
 from scigof._data.resolution import check_resolution
@@ -38,6 +39,14 @@ class Candidate:
     row: dict[str, Any]
     hypothesis: Hypothesis | None = None
     model: OneSample | None = None
+    verdict: Verdict | None = None
+    scored_on: str | None = None  # the events of its likelihood
+    is_tested: bool = False
+
+    @property
+    def aic(self) -> float:
+        """Its AIC, or infinity if it has none."""
+        return float(np.nan_to_num(self.row.get("aic", np.inf), nan=np.inf, posinf=np.inf))
 
     @classmethod
     def of(cls, label: Any, dist: Any, known: Any, data: Floats) -> "Candidate":
@@ -85,21 +94,27 @@ class CandidateTable:
     test: Any
 
     def fit(self, sample: Sample, resolution: Any, rounding: str) -> None:
-        """Give each candidate its model and its likelihood, or the reason that it has none."""
+        """Give each new candidate its model and its likelihood, or the reason that it has none."""
         check_resolution(resolution)
         check_rounding(rounding)
         tabulated = statistic_of(self.test).tabulates
         for each in self.candidates:
-            if each.hypothesis is not None:
+            if each.hypothesis is not None and each.scored_on is None:
                 direction = "nearest" if each.hypothesis.family.discrete else rounding
                 with each.remarking():
+                    each.scored_on = ""
                     each.model = build_model(
                         each.hypothesis, sample, resolution, direction, tabulated
                     )
-        reading = _shared_reading([model for _, model in self.fitted()], sample, rounding)
-        shared = None if reading is None else (sample.as_observations(), reading)
+        models = [model for _, model in self.fitted()]
+        reading = _shared_reading(models, sample, rounding)
+        shared = _around_zeros(models, sample, reading)
+        shared = shared or (None if reading is None else (sample.as_observations(), reading))
         for each, model in self.fitted():
+            if each.scored_on == repr(shared):
+                continue
             with each.remarking():
+                each.scored_on = repr(shared)
                 if (
                     isinstance(model, RecordedModel)
                     and reading
@@ -116,14 +131,20 @@ class CandidateTable:
                 if np.isnan(loglik):
                     each.remark("it has no `logpdf`, and so no likelihood to be ranked by")
 
+    def best(self) -> Candidate:
+        return min(self.candidates, key=lambda each: (each.aic, -each.row.get("pvalue", -1)))
+
     def fitted(self) -> list[tuple[Candidate, OneSample]]:
         return [(each, each.model) for each in self.candidates if each.model is not None]
 
     def run_tests(self, engine: Engine, null_for: Callable[[Candidate], NullDistribution]) -> None:
-        """Test each fitted candidate. One whose test fails keeps its fit, and so its rank."""
-        for each, model in self.fitted():
+        """Test the new candidates, best first. One whose test fails keeps its fit and its rank."""
+        for each, model in sorted(self.fitted(), key=lambda pair: pair[0].aic):
+            if each.is_tested:
+                continue
+            each.is_tested = True
             with each.remarking(*model.summary.notes):
-                verdict = judge_one(pose(self.test, model, engine), null_for(each))
+                each.verdict = verdict = judge_one(pose(self.test, model, engine), null_for(each))
                 each.row["statistic"] = verdict.statistic
                 for name in ("pvalue", "pvalue_se", "method"):
                     each.row[name] = getattr(verdict.calibration, name)
@@ -138,8 +159,9 @@ class CandidateTable:
 
 def _label(hypothesis: Hypothesis) -> str:
     known = dict(hypothesis.known)
-    if hypothesis.family.discrete and known.get("loc") == 0:
-        del known["loc"]
+    if hypothesis.family.compound or hypothesis.family.discrete:
+        implied = hypothesis.family.implied({})
+        known = {k: value for k, value in known.items() if implied.get(k, [None])[0] != value}
     held = ", ".join(f"{name}={value:g}" for name, value in known.items())
     return hypothesis.family.name + (f"({held})" if held else "")
 
@@ -152,6 +174,23 @@ def _reads_otherwise(model: RecordedModel, shared: Reading) -> bool:
         return False
     other = Recording(own.data, shared, own.edge).observed
     return not all(map(np.array_equal, vars(own.observed).values(), vars(other).values()))
+
+
+def _around_zeros(
+    models: list[OneSample], sample: Sample, reading: Reading | None
+) -> tuple[Observations, Reading] | None:
+    """Return rows in which exact zeros are an interval, if some candidate has a mass there.
+
+    A probability and a density cannot be compared. The interval reaches halfway to the next value.
+    """
+    data = sample.as_observations()
+    zero, others = (data.lower == 0) & (data.upper == 0), np.abs(sample.values[sample.values != 0])
+    has_mass = any(model.hypothesis.family.has_atom for model in models)
+    if not (has_mass and zero.any() and others.size) or (reading and reading.grid):
+        return None
+    reach = zero * others.min() / 2
+    bounds = data.lower - reach, data.upper + reach
+    return Observations(*bounds, counts=data.counts, truncation=data.truncation), Reading()
 
 
 def _shared_reading(models: list[OneSample], sample: Sample, direction: str) -> Reading | None:

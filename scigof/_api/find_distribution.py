@@ -6,11 +6,14 @@ import numpy as np
 
 from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, is_pair, labelled
 from scigof._api.classes.omnibus import as_test
-from scigof._api.default_candidates import Kind
+from scigof._api.default_candidates import Kind, WithTrials
+from scigof._api.pipeline import result_of
+from scigof._api.search_effort import SearchEffort
 from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import as_family
-from scigof._nulls.auto import QUICK, Auto, as_null
+from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
+from scigof._nulls.protocol import NullDistribution
 from scigof._results.distance import distances
 
 if TYPE_CHECKING:
@@ -18,7 +21,6 @@ if TYPE_CHECKING:
 
 _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
-_MOST = 999  # simulations for one candidate
 _LEVEL = 0.05
 
 
@@ -47,14 +49,16 @@ def find_distribution(
         The sample.
     candidates : sequence, dict or "all", optional
         As for `compare`, or every SciPy family. By default they suit the data: counts, shares,
-        positive values or the whole line. If no value is negative, a family of the positive
-        half-line has ``loc`` fixed at 0, and for shares one like `beta` spans 0 to 1. A pair such
-        as ``("gamma", {})`` is taken as it is.
+        positive values or the whole line, with a threshold or a mass at zero where they suggest
+        one. Mixtures join if every other candidate is rejected. If no value is negative, a family
+        of the positive half-line has ``loc`` fixed at 0, and for shares one like `beta` spans 0 to
+        1. A pair such as ``("gamma", {})`` is taken as it is.
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     n_mc_samples : int, optional
         The simulations for every candidate. By default one that plainly fits, or plainly does not,
-        stops at 99, and the others get up to 999.
+        stops at 99, and the others get up to 999. One that is more than 10 behind in AIC gets 99,
+        or none if a bound rejects it.
     rng, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
@@ -63,7 +67,8 @@ def find_distribution(
     pandas.DataFrame
         The table of `compare`, best first, and three more columns: ``weight``, the Akaike weight;
         ``distance``, the estimate of `Distance`; and ``distribution``, frozen at ``params``. If the
-        best candidate is rejected at 0.05, its ``message`` begins by saying so.
+        best candidate is rejected at 0.05, its ``message`` begins by saying so, and by what it
+        fails to explain.
 
     Examples
     --------
@@ -78,29 +83,45 @@ def find_distribution(
     test = as_test(statistic, circular)
     engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
     kind = Kind.of(sample, resolution, rounding)
-    if candidates is None:
-        candidates = kind.shortlist()
-    elif isinstance(candidates, str) and candidates == "all":
-        candidates = kind.everything()
-    entries = CandidateTable([_entry(*each, sample, kind) for each in labelled(candidates)], test)
-    entries.fit(sample, resolution, rounding)
-    route = as_null("auto", n_mc_samples, Auto(QUICK, len(entries.candidates), _MOST))
-    entries.run_tests(engine, lambda _: route)
+    rounds = [kind.shortlist(), kind.mixtures(2), kind.mixtures(3)]
+    if candidates is not None:
+        everything = isinstance(candidates, str) and candidates == "all"
+        rounds = [kind.everything() if everything else candidates]
+    entries, effort = CandidateTable([], test), SearchEffort(len(labelled(rounds[0])))
+    asked = as_null("auto", n_mc_samples)
+
+    def null_for(each: Candidate) -> NullDistribution:
+        effort.behind = each.aic - entries.best().aic
+        return effort if n_mc_samples is None else asked
+
+    for more in filter(None, rounds):
+        entries.candidates += [_entry(*each, sample, kind) for each in labelled(more)]
+        entries.fit(sample, resolution, rounding)
+        entries.run_tests(engine, null_for)
+        pvalues = [each.row["pvalue"] for each in entries.candidates if "pvalue" in each.row]
+        if not pvalues or max(pvalues) > _LEVEL:
+            break
     for each, model in entries.fitted():
         params = tuple(each.row.get("params", model.summary.params).values())
         each.row["distribution"] = model.hypothesis.family.frozen(params)
         each.row["distance"] = distances(model.display())[0]
+    if (best := entries.best()).row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
+        result = result_of(test, best.model.n, best.model.summary, best.verdict, best.model)
+        causes = "".join(f": {each.text}" for each in result.findings[:1])
+        words = ["even the best candidate is rejected" + causes, best.row["message"]]
+        best.row["message"] = "; ".join(filter(None, words))
     table = entries.ranked([*_COLUMNS, "message"])
     odds = np.exp((table["aic"].min() - table["aic"]) / 2)
     table["weight"] = odds / odds.sum()
-    if table.at[0, "pvalue"] <= _LEVEL:
-        words = ["even the best candidate is rejected", table.at[0, "message"]]
-        table.at[0, "message"] = "; ".join(filter(None, words))
     return table
 
 
-def _entry(label: Any, dist: Any, sample: Sample, kind: Kind) -> Candidate:
-    dist, known = dist if is_pair(dist) else (dist, None)
+def _entry(label: Any, given: Any, sample: Sample, kind: Kind) -> Candidate:
+    dist, known = given if is_pair(given) else (given, None)
     family, frozen = as_family(dist, sample.values)
     known = kind.settled(family) if known is None and frozen is None else known
-    return Candidate.of(label, dist, known, sample.values)
+    entry = Candidate.of(label, dist, known, sample.values)
+    if isinstance(given, WithTrials) and entry.hypothesis is not None:
+        entry.row["n_params"] += 1
+        entry.remark("n was estimated; AIC counts it, and the test takes it as known")
+    return entry

@@ -89,7 +89,7 @@ def check_sample(
     if sample.propagates_nan:
         summary = nan_summary(hypothesis, sample)
         verdict = Verdict(np.nan, Calibration(np.nan, "not computed"), summary.notes)
-        return _result(test, sample.size, summary, verdict)
+        return result_of(test, sample.size, summary, verdict)
     battery = battery_for(test, sample.size)
     model = build_model(hypothesis, sample, resolution, rounding, statistic_of(test).tabulates)
     return run_test(test, model, null, engine, battery)
@@ -115,7 +115,7 @@ def run_test(
     verdict = judge_one(pose(test, model, engine, battery), null)
     if doubt := verdict.doubt():
         warn(f"{doubt}. Fixing a parameter, or a simpler model, usually helps.", RuntimeWarning)
-    return _result(test, model.n, model.summary, verdict, model, explain, engine)
+    return result_of(test, model.n, model.summary, verdict, model, explain, engine)
 
 
 def pose(test: Any, model: Model, engine: Engine, battery: Battery | None = None) -> Problem:
@@ -166,7 +166,7 @@ def judge_one(problem: Problem, null: NullDistribution) -> Verdict:
     return next(judge([problem], lambda problem: [null.calibrate(problem)]))
 
 
-def _result(
+def result_of(
     test: Any,
     n: int,
     summary: Summary,

@@ -160,6 +160,9 @@ class _Objective:
             members.append(params)
             logs.append(rows.logs(part.family, params).reshape(len(points), *rows.x.shape))
             penalties.append(part.penalty(quartiles, problems) + np.zeros(points.shape[:2]))
+        if (empty := rows.counts == 0).any():  # a table's empty cell may be impossible
+            for each in logs:
+                each[:, empty] = 0.0
         far = ~rows.points & (reduce(np.maximum, (each[0] for each in logs)) < -14)
         for part, params, each in zip(self.parts, members, logs) if far.any() else ():
             rows.mend(each, part.family, params, far)

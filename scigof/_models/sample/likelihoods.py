@@ -111,6 +111,8 @@ def best_likelihood(
     as_fitted = reading.rounding is None or family.discrete or family.angular
     if isinstance(model, RecordedModel):
         as_fitted = as_fitted or reading.is_like(reading_of(model))
+    if shared and reading.rounding is None:  # the rows themselves differ from the model's
+        as_fitted = False
     if as_fitted or model.summary.impossible:
         loglik = log_likelihood(model, params)
         at_edge = model.status in (Status.OFF_EDGE, Status.AT_LIMIT) and any(

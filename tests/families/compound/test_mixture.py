@@ -80,6 +80,13 @@ def test_a_pile_is_not_excused_by_a_mixture():
     assert scigof.Adaptive().test(NORMALS, x, n_mc_samples=39, rng=0).pvalue <= 0.05
 
 
+@pytest.mark.parametrize("name", ["counts", "gammas"])
+def test_pearsons_table_may_have_impossible_cells(name):
+    law, family = LAWS[name], LAWS[name].family.to_plain()
+    result = scigof.Pearson().test(family, law.rvs(200, 0).round(), n_mc_samples=19, rng=0)
+    assert result.n_failed == 0
+
+
 def test_known_parameters_are_held():
     x = WAITS.rvs(300, 0)
     fit = scigof.fit(NORMALS, x, known_params={"weight_1": 0.64, "scale_2": 6})
@@ -116,7 +123,7 @@ def test_a_result_is_stored_and_drawn():
 def test_refusals():
     x = WAITS.rvs(100, 0)
     for few in (x[:5], np.repeat([1.0, 2, 3, 4], 20), Observations.binned([5, 9, 4], np.arange(4))):
-        with pytest.raises(scigof.FitError, match="too (few|short)"):
+        with pytest.raises(scigof.FitError, match=r"too (few|short)"):
             scigof.fit(NORMALS, few)
     with pytest.raises(scigof.FitError, match="move an edge"):
         scigof.fit(MixtureFamily("norm", "uniform"), x)
@@ -126,7 +133,7 @@ def test_refusals():
         MixtureFamily("norm", "poisson")
     with pytest.raises(ValueError, match="not valid"):
         scigof.fit(NORMALS, x, known_params={"weight_1": 1.2})
-    with pytest.raises(ValueError, match="Asymptotic|asymptotic"):
+    with pytest.raises(ValueError, match=r"Asymptotic|asymptotic"):
         scigof.goodness_of_fit(NORMALS, x, null=scigof.Asymptotic())
     with pytest.raises(TypeError, match="also needs"):
         NORMALS(0.5, 0, 1)
