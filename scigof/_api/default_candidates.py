@@ -31,12 +31,13 @@ class WithTrials(NamedTuple):
 
 @dataclass(frozen=True)
 class Kind:
-    """A sample's distinct values or bounds, how often each occurs, and whether they may be counts."""
+    """A sample's distinct values or bounds, their frequencies, and whether they may be counts."""
 
     values: Floats
     counts: Floats
     zeros: float  # how many rows are exactly zero
     whole: bool
+    complete: bool = False
 
     @classmethod
     def of(cls, sample: Sample, resolution: Any, rounding: str) -> "Kind":
@@ -49,11 +50,11 @@ class Kind:
         whole = whole and np.gcd.reduce((x - x.min()).astype(np.int64)) <= 1
         values, places = np.unique(x, return_inverse=True)
         if data is None:
-            return cls(values, np.bincount(places) * 1.0, float((x == 0).sum()), bool(whole))
+            return cls(values, np.bincount(places) * 1.0, float((x == 0).sum()), bool(whole), True)
         places = np.searchsorted(values, np.where(np.isinf(data.upper), data.lower, data.upper))
-        counts = np.bincount(np.minimum(places, values.size - 1), data.counts, values.size)
+        counts = np.bincount(np.minimum(places, values.size - 1), data.counts, values.size) * 1.0
         zeros = data.counts[(data.lower == 0) & (data.upper == 0)].sum()
-        return cls(values, counts, float(zeros), bool(whole))
+        return cls(values, counts, float(zeros), bool(whole), sample.is_plain)
 
     @property
     def low(self) -> float:
@@ -73,11 +74,21 @@ class Kind:
         counts = [*self._for_counts(), *self._binomials()] if self.whole else []
         if self.whole and self.high < _MANY_LEVELS:  # the normal stands in for little spread
             return [*counts, "norm", *_LIFETIMES * (self.values.size >= _FEW_LEVELS)]
-        positive = [name for name in _POSITIVE if self.low > 0 or name != "pareto"]
-        plain = [*["beta"] * self.is_share, *positive * (self.low >= 0), *_LINE, "uniform"]
-        if self.low >= 0 and 50 < self.high <= 100:
-            plain.append(("beta", {"loc": 0, "scale": 100}))
-        return [*counts, *plain, *self._with_thresholds(), *self._with_zeros()]
+        suited = {"pareto": self.low > 0, "lomax": self._may_outspread_expon()}
+        positive = [name for name in _POSITIVE if suited.get(name, True)]
+        plain: list[Any] = [
+            *["beta"] * self.is_share,
+            *positive * (self.low >= 0),
+            *_LINE,
+            "uniform",
+        ]
+        percent = [("beta", {"loc": 0, "scale": 100})] * (self.low >= 0 and 50 < self.high <= 100)
+        return [*counts, *plain, *percent, *self._with_thresholds(), *self._with_zeros(percent)]
+
+    def _may_outspread_expon(self) -> bool:
+        """Unless the spread exceeds the mean, the likeliest Lomax is the exponential."""
+        mean, square = (np.average(self.values**k, weights=self.counts) for k in (1, 2))
+        return not self.complete or bool(square > 2 * mean**2)
 
     def _for_counts(self) -> list[Any]:
         families: list[Any] = ["poisson", "nbinom", "geom", *["logser", "zipf"] * (self.low >= 1)]
@@ -109,12 +120,14 @@ class Kind:
         leans = last - middle > middle - first and self.values.size > _FEW_LEVELS
         return [(name, {}) for name in _LIFETIMES if apart and leans]
 
-    def _with_zeros(self) -> list[ZeroInflated]:
+    def _with_zeros(self, percent: list[Any]) -> list[ZeroInflated]:
         """Suggest a mass at zero if it is commoner than the values beside it."""
         beside = self.counts[np.argsort(np.abs(self.values))[1:3]].max(initial=0)
         if self.zeros <= beside:
             return []
-        names = ("norm", "t") if self.low < 0 else (*_LIFETIMES, *["beta"] * self.is_share)
+        names = (
+            ("norm", "t") if self.low < 0 else (*_LIFETIMES, *["beta"] * self.is_share, *percent)
+        )
         return [ZeroInflated(name) for name in names]
 
     def mixtures(self, parts: int) -> list[MixtureFamily]:

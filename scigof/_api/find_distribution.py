@@ -56,9 +56,8 @@ def find_distribution(
     statistic, circular : optional
         The test, as for `goodness_of_fit`.
     n_mc_samples : int, optional
-        The simulations for every candidate. By default one that plainly fits, or plainly does not,
-        stops at 99, and the others get up to 999. One that is more than 10 behind in AIC gets 99,
-        or none if a bound rejects it.
+        The simulations for every candidate. By default the best one gets up to 999, and the
+        others 99. One that is more than 10 behind in AIC gets none if a bound rejects it.
     rng, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
@@ -87,14 +86,14 @@ def find_distribution(
     if candidates is not None:
         everything = isinstance(candidates, str) and candidates == "all"
         rounds = [kind.everything() if everything else candidates]
-    entries, effort = CandidateTable([], test), SearchEffort(len(labelled(rounds[0])))
+    entries, effort = CandidateTable([], test), SearchEffort()
     asked = as_null("auto", n_mc_samples)
 
     def null_for(each: Candidate) -> NullDistribution:
         effort.behind = each.aic - entries.best().aic
         return effort if n_mc_samples is None else asked
 
-    for more in filter(None, rounds):
+    for more in (rounds[0], *filter(None, rounds[1:])):
         entries.candidates += [_entry(*each, sample, kind) for each in labelled(more)]
         entries.fit(sample, resolution, rounding)
         entries.run_tests(engine, null_for)

@@ -13,18 +13,18 @@ from scigof._nulls.ranking import rank
 from scigof._nulls.stopping import FIRST_LOOK
 
 _FAR_BEHIND = 10.0  # in AIC: such a candidate has under a hundredth of the best one's weight
-_MOST = 999
-_PLAIN = 1e-3  # a bound that needs no simulation to confirm it
+_MOST, _SHARE = 999, 10  # the best one's simulations, within a tenth of a single test's work
+_PLAIN = 0.01  # a bound that needs no simulation to confirm it
 
 
 @dataclass
 class SearchEffort:
     """The default route of a search, whose candidates come to it in the order of their AIC.
 
-    One that is far behind gets the tail bound if that plainly rejects it, and else one look.
+    The best one gets the usual count, and the others one look. One that is far behind gets none if
+    the tail bound rejects it.
     """
 
-    n_tests: int
     behind: float = 0.0  # the next candidate's AIC above the best
     _leaders_null: Floats | None = None  # which puts a combined statistic on a scale
 
@@ -37,7 +37,8 @@ class SearchEffort:
                 statistic = float(rank(own.measure, own.observed, null).statistics[0])
                 pvalue, method = max(bound, LEAST_PVALUE), "no simulation" + BOUNDED
                 return Simulation(pvalue, method, np.empty(0), np.nan, None, statistic)
-        found = Auto(QUICK, self.n_tests, FIRST_LOOK if far else _MOST).calibrate(problem)
+            return own.simulate(FIRST_LOOK)
+        found = Auto(QUICK, _SHARE, FIRST_LOOK if self.behind else _MOST).calibrate(problem)
         if null is None and isinstance(found, Simulation) and found.reached is not None:
             self._leaders_null = found.reached.null
         return found

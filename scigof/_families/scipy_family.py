@@ -66,6 +66,10 @@ class ScipyFamily(Solved):
 
     def _quickly(self, method: str, values: Floats, *shapes: Any) -> Floats:
         """Return `logpdf` or `ppf` in standard form, skipping SciPy's checks if that is safe."""
+        if np.ndim(values) == 1 and np.size(values) > 1:  # as a column, they suit the formulas
+            columns = (np.broadcast_to(each, values.shape)[:, None] for each in (values, *shapes))
+            if all(np.ndim(shape) < 2 for shape in shapes):
+                return ScipyFamily._quickly(self, method, *columns)[:, 0]
         if self.key and not self.traits.costly and np.ndim(values) == 2:
             formulas = self.remembered(
                 "formulas",

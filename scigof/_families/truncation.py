@@ -14,6 +14,9 @@ _ROUNDS = 8  # of rejection sampling, before the inverse CDF takes over
 
 def at_entries(params: Params, shape: tuple[int, ...], chosen: Any) -> Params:
     """Return the parameters at the `chosen` entries, after broadcasting them to `shape`."""
+    if len(shape) == 2 and all(np.shape(p) in ((), (shape[0], 1)) for p in params):
+        lengths = np.count_nonzero(chosen, axis=1)
+        return tuple(np.repeat(p, lengths) if np.ndim(p) else p for p in params)
     return tuple(np.broadcast_to(p, shape)[chosen] if np.ndim(p) else p for p in params)
 
 
@@ -34,7 +37,11 @@ def _log_tail(family: Family, x: Floats, params: Params, side: int) -> Floats:
     logs, finite = np.where((x > 0) == side, -np.inf, 0.0), np.isfinite(x)
     x, params = x[finite], at_entries(params, finite.shape, finite)
     found = np.array((family.logsf if side else family.logcdf)(x, params), dtype=float)
-    lost = ~(found > -np.inf) & ~np.isnan(family.support(params)[0] + x)
+    lost = ~(found > -np.inf)
+    if lost.any():
+        edge = family.support(params)[side]
+        found[(x >= edge) if side else (x < edge)] = -np.inf
+        lost &= (x < edge) if side else (x >= edge if family.discrete else x > edge)
     if lost.any():
         found[lost] = log_tails(family, x[lost], at_entries(params, x.shape, lost))[side]
     logs[finite] = found
@@ -47,8 +54,11 @@ def log_probability(family: Family, lower: Floats, upper: Floats, params: Params
     logs = np.log(np.maximum(above - below, 0.0))
     # Our own CDFs are right to the last digit, so they can resolve all but tiny upper cells.
     imprecise = (below > 0.999) & (above - below < (1e-5 if family.trusted else 1.0))
-    for side, far in enumerate((above < 1e-100, imprecise)):
-        far = far & (lower < upper)
+    tails = np.array([above < 1e-100, imprecise]) & (lower < upper)
+    if tails.any():  # beyond the support, zero is no underflow
+        low, high = family.support(params)
+        tails &= ~((upper < low) | (lower >= high))
+    for side, far in enumerate(tails):
         if far.any():
             own = at_entries(params, far.shape, far)
             outer, inner = (

@@ -52,7 +52,8 @@ def test_simulations_go_to_the_doubtful():
     table = scigof.find_distribution(grid(stats.gamma(2), 400), ["gamma", "lognorm", "norm"], rng=0)
     assert "stopped early" in table["method"][0]
     assert table["pvalue"].iloc[-1] < 1e-6
-    assert table["method"].iloc[-1].endswith("stopped early, with a tail bound")
+    assert table["method"].iloc[-1] == "no simulation, with a tail bound"
+    assert table["statistic"].is_monotonic_increasing
 
 
 def test_size_with_early_stops():
@@ -96,3 +97,80 @@ def test_failed_replicates_are_reported_in_their_own_row():
     table = scigof.find_distribution(x, {"own": Fragile(), "norm": "norm"}, rng=0)
     doubted = table["message"].str.contains("could not be fitted")
     assert table["candidate"][doubted].tolist() == ["own"]
+
+
+RNG = np.random.default_rng(0)
+RAIN = RNG.gamma(0.9, 8, 400) * (RNG.random(400) < 0.6)
+
+
+def best(x, **options):
+    return scigof.find_distribution(x, **QUICK | options).iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("x", "label"),
+    [
+        (np.round(grid(stats.lognorm(0.45, 0, 5), 500)), "lognorm(loc=0)"),
+        (grid(stats.weibull_min(1.6, 100, 20), 500), "weibull_min"),
+        (grid(stats.beta(0.9, 0.7, 0, 100), 300), "beta(loc=0, scale=100)"),
+        (grid(stats.binom(10, 0.85), 300), "binom(n=10)"),
+        (grid(stats.betabinom(6, 1, 0.8, loc=1), 300), "betabinom(n=6, loc=1)"),
+        (grid(scigof.ZeroInflated("gamma")(0.3, a=3, scale=2), 400), "ZeroInflated(gamma)"),
+        (grid(scigof.ZeroInflated("poisson")(0.3, 4), 400), "ZeroInflated(poisson)"),
+        (np.r_[grid(stats.norm(), 80), grid(stats.norm(6), 120)], "MixtureFamily(norm, norm)"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_the_data_suggest_their_own_family(x, label):
+    row = best(x)
+    assert (row["candidate"], row["pvalue"] > 0.05) == (label, True)
+
+
+def test_an_estimated_number_of_trials_counts_as_a_parameter():
+    row = best(grid(stats.binom(10, 0.85), 300))
+    assert row["aic"] == pytest.approx(4 - 2 * row["loglik"])
+    assert "n was estimated" in row["message"]
+
+
+def test_mixtures_wait_until_all_else_is_rejected():
+    table = scigof.find_distribution(grid(stats.norm(), 100), **QUICK)
+    assert not table["candidate"].str.contains("Mixture|Zero").any()
+
+
+def test_a_mass_at_zero_is_not_scored_against_a_density():
+    names = [scigof.ZeroInflated("gamma"), ("gamma", {"loc": 0}), "norm"]
+    small, large = (scigof.compare(unit * RAIN, names, **QUICK) for unit in (1e-6, 1e6))
+    assert small["candidate"][0] == "ZeroInflated(gamma)"
+    assert np.diff(small["aic"]) == pytest.approx(np.diff(large["aic"]), abs=0.01)
+
+
+def test_the_best_row_says_what_it_fails_to_explain():
+    x = np.append(grid(stats.norm(), 300), [1.5] * 40)
+    row = best(x, candidates=["norm", "logistic"], statistic="adaptive", n_mc_samples=None)
+    assert row["message"].startswith("even the best candidate is rejected: ")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        RAIN,
+        RAIN.round(1),
+        RNG.poisson(3, 100),
+        scigof.Observations.right_censored(np.minimum(RAIN + RNG.random(400), 9), RAIN > 9),
+    ],
+    ids=["zeros", "rounded", "counts", "censored"],
+)
+def test_the_best_are_drawn_over_the_data(data):
+    candidates = {"$a$": scigof.ZeroInflated("gamma"), "normal": "norm"}
+    figure = scigof.plot_compare(scigof.find_distribution(data, candidates, **QUICK), data)
+    top, *below = figure.axes
+    assert len(top.get_legend().get_texts()) == len(below) + 1 == 3
+    assert any(text.get_text().startswith(r"\$a\$") for text in top.get_legend().get_texts())
+    assert (top.get_ylabel() == "Survival") == isinstance(data, scigof.Observations)
+
+
+def test_a_table_from_compare_is_drawn_if_it_names_its_laws():
+    x = grid(stats.gamma(3), 50)
+    assert scigof.plot_compare(scigof.compare(x, [("gamma", {"loc": 0})], **QUICK), x).axes
+    with pytest.raises(ValueError, match="find_distribution"):
+        scigof.plot_compare(scigof.compare(x, {"mine": "gamma"}, **QUICK), x)

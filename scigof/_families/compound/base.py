@@ -26,6 +26,13 @@ class Part:
     def names(self) -> tuple[str, ...]:
         return tuple(name + self.suffix for name in self.family.param_names)
 
+    @property
+    def label(self) -> str:
+        """The family's name, with what it holds if that is not the usual."""
+        held = ", ".join(f"{name}={value:g}" for name, value in self.held.items())
+        usual = not held or self.held == self.family.natural_origin()
+        return self.family.name if usual else f"{self.family.name}({held})"
+
     def own(self, values: Known) -> dict[str, float]:
         """Return those of a compound's parameters that are this part's, by its own names."""
         pairs = zip(self.family.param_names, self.names)
@@ -41,7 +48,7 @@ class Compound(Family):
     def __init__(self, source: Any, shares: tuple[str, ...], parts: list[Part]) -> None:
         self._source, self.shares, self.parts = source, shares, parts
         families = [part.family for part in parts]
-        self.name = f"{type(source).__name__}({', '.join(each.name for each in families)})"
+        self.name = f"{type(source).__name__}({', '.join(part.label for part in parts)})"
         self.param_names = self.shape_names = sum((part.names for part in parts), shares)
         self.discrete, self.trusted = families[0].discrete, all(f.trusted for f in families)
         self.own_fit = any(each.own_fit for each in families)

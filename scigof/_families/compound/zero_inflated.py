@@ -140,15 +140,12 @@ class _Profiled(RecordedLikelihood):
 
     is_plain = False
 
-    def _without_zeros(self) -> RecordedLikelihood:
-        return replace(self, weights=self.counts * ~self.zero)
+    @property
+    def informative(self) -> Bools:
+        return (self.counts > 0) & ~self.zero
 
     def quantiles(self, levels: Floats) -> Floats:
-        return RecordedLikelihood.quantiles(self._without_zeros(), levels)
-
-    @property
-    def exposed(self) -> Bools:
-        return super(_Profiled, self._without_zeros()).exposed  # type: ignore[misc]
+        return RecordedLikelihood.quantiles(replace(self, weights=self.counts * ~self.zero), levels)
 
     def _logs(self, params: Params, rows: Ints, sides: Bools | None) -> tuple[Floats, Floats]:
         """Return the family's log probabilities of the rows, and of their windows."""

@@ -16,41 +16,42 @@ from scigof._results.plots.recorded import draw_estimate
 _MAX_BINS = 60
 
 
-def draw_density(
-    ax: Any, family: Family, params: Params, x: Floats, cells: Cells | None
-) -> tuple[float, float]:
-    """Draw the histogram of sorted values and the fitted law; return the range shown."""
+def draw_histogram(ax: Any, x: Floats, cells: Cells | None, discrete: bool, color: str) -> Floats:
+    """Draw the histogram of sorted values as a density, and return its edges."""
     low, high = _bulk(x)
     bins = int(np.clip(2.5 * x.size**0.4, 6, _MAX_BINS))
     edges: Floats = np.linspace(low, high, bins + 1)
     if isinstance(cells, Grid):  # whole cells to a bin, or the bars would alternate in height
         first, last = cells.number(np.array([low, high]))
-        per_bin = np.ceil((last - first + 1) / (_MAX_BINS if family.discrete else bins))
+        per_bin = np.ceil((last - first + 1) / (_MAX_BINS if discrete else bins))
         edges = cells.value(np.arange(first, last + per_bin + 1, per_bin) - 0.5)
     counts, _ = np.histogram(x, edges)
     hidden = x.size - counts.sum()
     label = "Data" + (f" ({hidden} beyond the axis)" if hidden else "")
-    ax.stairs(
-        counts / (x.size * np.diff(edges)), edges, fill=True, color=DATA, alpha=0.45, label=label
-    )
-    tallest = (counts / (x.size * np.diff(edges))).max()
-    if family.discrete:
-        heights = np.diff(family.cdf(edges, params)) / np.diff(edges)
-        ax.plot(
-            (edges[1:] + edges[:-1]) / 2,
-            heights,
-            "o-",
-            color=MODEL,
-            markersize=3.5,
-            linewidth=0.8,
-            label="Model",
-        )
-    else:
-        margin = 0.04 * (edges[-1] - edges[0])
-        grid = np.linspace(edges[0] - margin, edges[-1] + margin, 500)
-        heights = np.diff(family.cdf(grid, params)) / np.diff(grid)
-        ax.plot((grid[1:] + grid[:-1]) / 2, heights, color=MODEL, linewidth=1.5, label="Model")
-    ax.set_ylim(0, 1.4 * max(tallest, min(heights.max(), 2 * tallest)))
+    heights = counts / (x.size * np.diff(edges))
+    ax.stairs(heights, edges, fill=True, color=color, alpha=0.45, label=label)
+    ax.set_ylim(0, 1.4 * heights.max())
+    return edges
+
+
+def draw_law(ax: Any, cdf: Any, edges: Floats, by_bin: bool, color: str, label: str) -> Floats:
+    """Draw a law's density over a histogram, or its mean in each bin; return the heights."""
+    margin = 0.04 * (edges[-1] - edges[0])
+    grid = edges if by_bin else np.linspace(edges[0] - margin, edges[-1] + margin, 500)
+    heights = np.diff(cdf(grid)) / np.diff(grid)
+    style = {"marker": "o", "markersize": 3.5, "linewidth": 0.8} if by_bin else {"linewidth": 1.5}
+    ax.plot((grid[1:] + grid[:-1]) / 2, heights, color=color, label=label, **style)
+    return heights
+
+
+def draw_density(
+    ax: Any, family: Family, params: Params, x: Floats, cells: Cells | None
+) -> tuple[float, float]:
+    """Draw the histogram of sorted values and the fitted law; return the range shown."""
+    edges, top = draw_histogram(ax, x, cells, family.discrete, DATA), ax.get_ylim()[1]
+    by_bin = family.discrete or family.has_atom
+    heights = draw_law(ax, lambda x: family.cdf(x, params), edges, by_bin, MODEL, "Model")
+    ax.set_ylim(0, np.clip(1.4 * heights.max(), top, 2 * top))
     return ax.get_xlim()
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from scigof._results.plots.candidates import plot_candidates
 from scigof._results.plots.canvas import DATA, MUTED, axes_or_new, finish, literal
 from scigof._results.printing import state_pvalue
 
@@ -15,19 +16,33 @@ def _check_table(table: Any, columns: set[str], source: str) -> None:
         )
 
 
-def plot_compare(table: Any, *, ax: Any = None) -> Any:
-    """Draw each candidate's AIC above the best one, with its p-value.
+def plot_compare(
+    table: Any,
+    data: Any = None,
+    *,
+    ax: Any = None,
+    resolution: float | str = "auto",
+    rounding: str = "nearest",
+) -> Any:
+    """Draw each candidate's AIC above the best one; or, given the data, the best three over them.
 
     Parameters
     ----------
     table : pandas.DataFrame
         From `compare` or `find_distribution`. Rejected candidates, at 0.05, are grey.
+    data : array_like or Observations, optional
+        The sample of the table. The figure then has its histogram, or the Kaplan-Meier curve of
+        censored rows, and a Q-Q plot for each law. Their bands take that law as known, so they are
+        wider than those of `GofResult.plot`.
     ax : matplotlib.axes.Axes, optional
-        Where to draw.
+        Where to draw the bars of AIC.
+    resolution, rounding : optional
+        As they were for the table.
 
     Returns
     -------
-    matplotlib.axes.Axes
+    matplotlib.axes.Axes or matplotlib.figure.Figure
+        The axes of the bars; or with `data`, the figure.
 
     Examples
     --------
@@ -38,6 +53,10 @@ def plot_compare(table: Any, *, ax: Any = None) -> Any:
     ['norm', 'laplace']
     """
     _check_table(table, {"candidate", "aic", "pvalue"}, "compare")
+    if data is not None:
+        if ax is not None:
+            raise ValueError("With `data` there are several panels, so leave out `ax`.")
+        return plot_candidates(table, data, resolution, rounding)
     ax = axes_or_new(ax, (6.5, 1.4 + 0.4 * len(table)))
     aic = table["aic"].to_numpy(dtype=float)
     ranked = np.isfinite(aic)

@@ -20,6 +20,7 @@ from scigof._families.fits.general.multistart import search
 from scigof._families.fits.interval_location_scale import fit_by_newton, has_newton
 from scigof._families.truncation import at_entries, cdf_at, log_probability
 
+_STAND_INS = 300  # values, from which a dedicated estimator gives a start
 _LEAST_WINDOW = -600.0  # least log probability of a truncation window that can be sampled
 
 
@@ -43,7 +44,8 @@ class RecordedLikelihood(Likelihood):
     def of_rows(cls, family: Family, rows: Rows) -> "RecordedLikelihood":
         """Return the likelihood of rows that are sorted and merged, as by `Rows.tidied`."""
         x, (lower, upper) = rows.typical(), rows.inside()
-        narrow = _is_narrow(x, upper - lower, *((1e-3, 0.01) if family.rugged else (0.02, 0.05)))
+        limits = (1e-3, 0.01) if family.rugged else (0.02, 0.05 if _has_edges(family) else np.inf)
+        narrow = _is_narrow(x, upper - lower, *limits)
         # A density could raise a spike in a cell that holds much of the sample.
         light = rows.counts < 0.05 * rows.counts.sum(axis=1, keepdims=True) + 2
         narrow = (narrow & light) | _is_narrow(x, upper - lower, 0, 0)
@@ -78,6 +80,22 @@ class RecordedLikelihood(Likelihood):
             self, **{**arrays, "weights": np.tile(times * totals[-1] / 502, (len(self), 1))}
         )
 
+    def spread_out(self, most: int) -> Floats:
+        """Return sorted values that stand for the first sample, with ties spread over cells."""
+        counts = self.counts[0] * self.informative[0]
+        totals = np.cumsum(counts)
+        ranks = np.linspace(0.5, totals[-1] - 0.5, int(np.clip(totals[-1], 2, most)))
+        rows = np.searchsorted(totals, ranks)
+        widths = np.nan_to_num((self.upper - self.lower)[0, rows], posinf=0.0)
+        return np.sort(self.x[0, rows] + widths * (0.5 - (totals[rows] - ranks) / counts[rows]))[
+            None
+        ]
+
+    @property
+    def informative(self) -> Bools:
+        """The rows that show where the family's values lie."""
+        return self.counts > 0
+
     @property
     def end_columns(self) -> Ints:
         first, last = (self.as_points[:, ::way].argmax(axis=1) for way in (1, -1))
@@ -86,7 +104,7 @@ class RecordedLikelihood(Likelihood):
     @property
     def exposed(self) -> Bools:
         """Whether the extreme row on each side is exact, with no interval beyond it."""
-        present, (first, last) = (self.counts > 0) & ~self.as_points, self.extremes.T[:, :, None]
+        present, (first, last) = self.informative & ~self.as_points, self.extremes.T[:, :, None]
         shielded = [
             (present & (self.upper <= first)).any(1),
             (present & (self.lower >= last)).any(1),
@@ -139,6 +157,10 @@ class RecordedLikelihood(Likelihood):
         return float(self.counts[0] @ (logs + np.log(np.where(points & (width > 0), width, 1)))[0])
 
 
+def _has_edges(family: Family) -> bool:
+    return bool(family.compound or family.bounded_sides({}).any())
+
+
 def _is_narrow(x: Floats, width: Floats, of_spread: float, of_room: float) -> Bools:
     """Mark the cells whose probability is well given by the density at their middle.
 
@@ -147,7 +169,7 @@ def _is_narrow(x: Floats, width: Floats, of_spread: float, of_room: float) -> Bo
     """
     size = x.shape[1]
     spread = x[:, [3 * (size - 1) // 4]] - x[:, [size // 4]]
-    room = np.minimum(x - x[:, :1], x[:, -1:] - x)
+    room = np.minimum(x - x[:, :1], x[:, -1:] - x) + 1e-300
     return (width < 1e-7 * spread) | ((width < of_spread * spread) & (width < of_room * room))
 
 
@@ -191,7 +213,7 @@ def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -
         return fits
     if family.has_estimator:
         low, high = family.fixed_support(known)
-        x = likelihood.quantiles(np.linspace(0.02, 0.98, 40)[None])
+        x = likelihood.spread_out(_STAND_INS)
         margin = 1e-3 * np.ptp(x)
         x = (
             np.clip(np.ceil(x), low, high)
@@ -200,13 +222,14 @@ def fit_recorded(likelihood: RecordedLikelihood, known: Known, guessed: Known) -
         )
         start = family.fit(x, known)
         if start.succeeded[0]:
-            guessed = {**dict(zip(family.param_names, start.params[0])), **guessed}
-            # With no support bound to estimate, a local maximum is taken as the global one.
-            if (
-                not (finite_edges(family, start.params) & family.movable_edges(known)).any()
-                and start.status[0] == Status.MAXIMUM
-            ):
+            # Censored rows distort the start, so it may then lie under another maximum.
+            bounded = (finite_edges(family, start.params) & family.movable_edges(known)).any()
+            closed = (
+                np.isfinite(likelihood.upper - likelihood.lower).all() and likelihood.low is None
+            )
+            if (closed and not guessed) or (not bounded and start.status[0] == Status.MAXIMUM):
                 fits = maximize_from(likelihood, known, start.params, THOROUGH)
-                if fits.status[0] == Status.MAXIMUM:
+                if fits.status[0] <= (Status.AT_LIMIT if closed else Status.MAXIMUM):
                     return fits
+            guessed = {**dict(zip(family.param_names, start.params[0])), **guessed}
     return search(likelihood, known, guessed, THOROUGH)

@@ -1,0 +1,120 @@
+"""The best few candidates of a table, over the data."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from scigof._data.nonparametric_cdf import nonparametric_cdf
+from scigof._data.sample import Sample, as_sample
+from scigof._families.hypothesis import as_family, as_hypothesis
+from scigof._families.truncation import cdf_at
+from scigof._models.sample.build import build_model
+from scigof._models.sample.interval_draws import overall_law
+from scigof._models.sample.likelihoods import OneSample, recording_of
+from scigof._results.plots.canvas import MODEL, MUTED, finish, literal, pyplot
+from scigof._results.plots.fit import draw_histogram, draw_law
+from scigof._results.plots.quantiles import draw_quantiles
+from scigof._results.printing import state_pvalue
+
+_SHOWN = 3
+_COLOURS = ("#0072b2", "#d55e00", "#009e73")
+
+
+@np.errstate(all="ignore")
+def plot_candidates(table: Any, data: Any, resolution: Any, rounding: str) -> Any:
+    sample = as_sample(data, "omit")
+    rows = [
+        row for _, row in table[np.isfinite(table["aic"].astype(float))].iloc[:_SHOWN].iterrows()
+    ]
+    if not rows:
+        raise ValueError("No candidate of this table was fitted, so there is nothing to draw.")
+    models = [_model(row, sample, resolution, rounding) for row in rows]
+    figure, axes = pyplot().subplot_mosaic(
+        [["data"] * len(rows), [*map(str, range(len(rows)))]],
+        figsize=(10, 7.2),
+        layout="constrained",
+    )
+    labels = [
+        literal(f"{row['candidate']}: AIC +{row['aic'] - rows[0]['aic']:.1f}, {_verdict(row)}")
+        for row in rows
+    ]
+    (_histogram if sample.is_plain else _survival)(axes["data"], sample, models, labels)
+    for place, (row, model, colour) in enumerate(zip(rows, models, _COLOURS)):
+        ax = draw_quantiles(axes[str(place)], model, 0.95)
+        ax.set_title(literal(row["candidate"]), loc="left", fontsize="small", color=colour)
+        if place:
+            ax.set_ylabel("")
+    return figure
+
+
+def _verdict(row: Any) -> str:
+    pvalue = row["pvalue"]
+    return "not tested" if np.isnan(pvalue) else state_pvalue(pvalue, str(row.get("method", "")))
+
+
+def _model(row: Any, sample: Sample, resolution: Any, rounding: str) -> OneSample:
+    """Return the model of the data under a row's fitted law, taken as known."""
+    if "distribution" in row:
+        hypothesis = as_hypothesis(row["distribution"], sample.values)
+    else:
+        name = str(row["candidate"]).partition("(")[0]
+        try:
+            as_family(name, sample.values)
+        except ValueError:
+            raise ValueError(
+                f"A table from `compare` does not hold the law of {row['candidate']!r}. Pass the "
+                "same candidates to `find_distribution`, and draw its table."
+            ) from None
+        hypothesis = as_hypothesis(name, sample.values, row["params"])
+    direction = "nearest" if hypothesis.family.discrete else rounding
+    return build_model(hypothesis, sample, resolution, direction)
+
+
+def _histogram(ax: Any, sample: Sample, models: list[OneSample], labels: list[str]) -> None:
+    x, families = np.sort(sample.expanded().values), [model.hypothesis.family for model in models]
+    counted = any(family.discrete for family in families)
+    # A mass at zero would dwarf the rest, so it goes in the legend instead.
+    zero = (x == 0) & (any(family.has_atom for family in families) and not counted)
+    rounding = recording_of(models[0]).reading.grid
+    if rounding is not None and not rounding.discrete:
+        x = np.mean(rounding.of_recorded(x), axis=0)
+    cells = models[0].cells if rounding is None or rounding.direction == "nearest" else None
+    edges = draw_histogram(ax, x[~zero], cells, counted, MUTED)
+    for model, label, colour in zip(models, labels, _COLOURS):
+        cdf = partial(cdf_at, model.hypothesis.family, params=model.params)
+        if zero.any():
+            span = np.array(
+                [-1e-200, 1e-200]
+                if rounding is None
+                else np.ravel(rounding.of_recorded(np.zeros(1)))
+            )
+            label += f", zeros {np.diff(cdf(span))[0]:.0%}"
+            cdf = partial(_without, cdf, span)
+        draw_law(ax, cdf, edges, counted, colour, label)
+    title = "The best candidates" + (f", apart from {zero.mean():.0%} zeros" if zero.any() else "")
+    finish(
+        ax, title, sample.name, "Probability" if counted and edges[1] - edges[0] == 1 else "Density"
+    )
+
+
+def _without(cdf: Any, span: Any, x: Any) -> Any:
+    """Return the CDF of the values that lie outside a span."""
+    below, above = cdf(span)
+    u = cdf(x)
+    return (u - np.clip(u - below, 0, above - below)) / (1 - above + below)
+
+
+def _survival(ax: Any, sample: Sample, models: list[OneSample], labels: list[str]) -> None:
+    rows = recording_of(models[0]).observed
+    steps, heights, name = nonparametric_cdf(rows)
+    bounds = np.union1d(*rows.inside())
+    first, last = bounds[np.isfinite(bounds)][[0, -1]]
+    path = np.r_[first, steps, last], 1 - np.r_[0.0, heights, heights[-1]]
+    ax.step(*path, where="post", color=MODEL, linewidth=1, label=name)
+    grid = np.linspace(first, last, 500)
+    for model, label, colour in zip(models, labels, _COLOURS):
+        law = overall_law(model.hypothesis.family, rows)
+        ax.plot(grid, 1 - cdf_at(law, grid, model.params), color=colour, label=label)
+    ax.set_ylim(0, 1.03)
+    finish(ax, "The best candidates", sample.name, "Survival")
