@@ -35,6 +35,7 @@ from scigof._data.observations import Observations
 from scigof._diagnosis.finding import Finding
 from scigof._families.compound.classes import MixtureFamily, ZeroInflated
 from scigof._families.user_distributions import DistributionFamily
+from scigof._intervals.interval import Interval
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
@@ -67,6 +68,7 @@ __all__ = [
     "Gap",
     "GofResult",
     "GofTest",
+    "Interval",
     "KolmogorovSmirnov",
     "Kuiper",
     "MixtureFamily",

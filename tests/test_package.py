@@ -21,6 +21,7 @@ LAYERS = [
     "theory",
     "_nulls",
     "_diagnosis",
+    "_intervals",
     "_results",
     "_api",
 ]

@@ -21,7 +21,7 @@ from scigof._nulls.engine import Engine
 from scigof._nulls.problem import BOUNDED, Problem, Simulation
 from scigof._nulls.protocol import Calibration, Component, NullDistribution
 from scigof._results.facts import Context
-from scigof._results.fit_result import fit_result_of
+from scigof._results.fit_result import after_test, fit_result_of
 from scigof._results.result import GofResult
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
@@ -179,7 +179,9 @@ def result_of(
     components = dict(getattr(calibration, "components", {}))
     reached = getattr(calibration, "reached", None)
     return GofResult(
-        fit_result=fit_result_of(summary, model),
+        fit_result=after_test(
+            fit_result_of(summary, model), calibration.pvalue, calibration.method
+        ),
         statistic=verdict.statistic,
         pvalue=float(calibration.pvalue),
         null_distribution=np.asarray(calibration.null_distribution, dtype=float),

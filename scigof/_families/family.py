@@ -156,6 +156,16 @@ class Family:
         found = np.append(mean, terms[1:].sum(axis=1))
         return np.where(np.logical_and.accumulate(exists | self.discrete), found, np.nan)
 
+    def mean(self, params: Params) -> Floats:
+        """Return the mean of each member, for parameters in columns; NaN where there is none."""
+        levels, weights = level_rule(0.0, 1.0)
+        inside = np.flatnonzero((levels > 1e-15) & (levels < 1 - 1e-15))[::2]
+        terms = self.ppf(levels[None, inside], params) * 2 * weights[inside]
+        ends = np.abs(terms[:, [0, -1]]).max(axis=1)
+        return np.where(ends <= 1e-4 * np.abs(terms).sum(axis=1), terms.sum(axis=1), np.nan)[
+            :, None
+        ]
+
     def around_atom(self, lower: Floats, upper: Floats) -> Floats:
         """Return lower bounds that make each exact zero an interval, if zero has a mass."""
         return lower

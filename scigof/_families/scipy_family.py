@@ -200,6 +200,11 @@ class ScipyFamily(Solved):
     def frozen(self, params: Params) -> Any:
         return self._dist(*params)
 
+    def mean(self, params: Params) -> Floats:
+        if not (self.discrete or defines(self._dist, "_stats", "_munp")):
+            return super().mean(params)  # SciPy would integrate for each member
+        return self._call("mean", *params)
+
     def moments(self, params: Params) -> Floats:
         with quiet():
             mean, variance, skew, kurtosis = self._dist.stats(*params, moments="mvsk")

@@ -100,6 +100,14 @@ class Domain:
                 return _Bound(sign, other)
         return _Bound(float(f"{bound:.11g}") if abs(bound) > 1e-15 else 0.0)
 
+    def limits(self, k: int) -> tuple[float, float]:
+        """Return the range of the free shape k. A bound that another shape sets counts as none."""
+        low, high = self._bounds[self.free.index(k)]
+        return (
+            low.value if low.other is None else -np.inf,
+            high.value if high.other is None else np.inf,
+        )
+
     def shapes(self, theta: Floats) -> Floats:
         """Return all the shapes at coordinates by [row, free shape]."""
         shapes = np.tile(self.members[0], (len(theta), 1))

@@ -3,25 +3,33 @@
 from collections import namedtuple
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Floats, warn
 from scigof._data.interval_rows import Rows
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
 from scigof._data.sample import as_sample
+from scigof._diagnosis.finding import REJECTED
 from scigof._families.family import Family
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.hypothesis import as_family
+from scigof._intervals.interval import Interval, Intervals
 from scigof._models.model import Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
 from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, log_likelihood
+from scigof._nulls.engine import Engine
 from scigof._pickling import FORMAT, can_pickle, check_format
+from scigof._results import layout
 from scigof._results.plots.fit import plot_fit
+from scigof._results.plots.return_levels import plot_return_levels
+
+if TYPE_CHECKING:
+    import pandas
 
 
 def named_params(names: Iterable[str], values: Iterable[float]) -> Any:
@@ -40,7 +48,7 @@ def _through_a_fit(params: Any) -> tuple[Any, ...]:
     return getattr, (FitResult(params, True, ""), "params")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FitResult:
     """A fitted distribution, from `fit` or from a test.
 
@@ -69,6 +77,7 @@ class FitResult:
     _data: Floats | Rows | None = field(default=None, repr=False, compare=False)
     _source: Model | Recipe | None = field(default=None, repr=False, compare=False)
     _summary: Summary | None = field(default=None, repr=False, compare=False)
+    _assumes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def _model(self) -> OneSample | None:
@@ -149,6 +158,130 @@ class FitResult:
                 return -RecordedLikelihood.of_rows(family, rows).total(member)
             return float(-family.logpdf(np.asarray(rows), member).sum())
 
+    def _intervals(self, level: Any, count: Any, engine: Engine) -> Intervals:
+        if not self.success:
+            raise ValueError(f"There is no fit, and so no interval. {self.message}")
+        if self._model is None:
+            raise ValueError(
+                "Intervals need the fit of one sample, with its data. A regression has them in "
+                "statsmodels; a fit that was stored without its family must be made again."
+            )
+        return Intervals(self._model, level, count, engine)
+
+    def confidence_interval(
+        self,
+        of: str,
+        at: Any = None,
+        *,
+        confidence_level: float = 0.95,
+        rng: Any = None,
+        n_mc_samples: int | None = None,
+        workers: Any = None,
+        progress: bool | str = "auto",
+    ) -> Interval:
+        """Return a confidence interval for a parameter, the mean, a quantile or a probability.
+
+        It is that of the profile likelihood, calibrated on samples that are drawn from the fit and
+        recorded as the data were. Where it may not hold, there is a warning or an error.
+
+        Parameters
+        ----------
+        of : str
+            A parameter's name, ``"mean"``, or one of ``"ppf"``, ``"isf"``, ``"cdf"`` and ``"sf"``.
+        at : float or array_like, optional
+            The argument of those four.
+        confidence_level : float
+            Each end misses with half of the rest.
+        rng, workers, progress : optional
+            As for `goodness_of_fit`.
+        n_mc_samples : int, optional
+            The simulated samples: by default 999, or none if the data are many.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import scigof, statsmodels.api as sm
+        >>> flow = sm.datasets.nile.load_pandas().data["volume"]
+        >>> flood = scigof.fit("genextreme", flow).confidence_interval("ppf", 0.99, rng=0)
+        >>> [round(each, -2) for each in flood]
+        [1300.0, 1300.0, 1500.0]
+        """
+        intervals = self._intervals(confidence_level, n_mc_samples, Engine(rng, workers, progress))
+        (found,) = intervals.of([(of, at)])
+        for caveat in dict.fromkeys(intervals.caveats):
+            warn(f"{caveat[0].upper()}{caveat[1:]}.", RuntimeWarning)
+        return found
+
+    def summary(self, *, confidence_level: float = 0.95, rng: Any = None) -> "pandas.DataFrame":
+        """Return the estimated parameters with their confidence intervals.
+
+        Parameters
+        ----------
+        confidence_level, rng : optional
+            As for `confidence_interval`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``estimate``, ``low`` and ``high``, by parameter. If the intervals rest on something
+            doubtful, such as a family that the test rejected, a column ``note`` says so, and
+            ``attrs["notes"]`` lists the same.
+
+        Examples
+        --------
+        >>> import scigof, statsmodels.api as sm
+        >>> flow = sm.datasets.nile.load_pandas().data["volume"]
+        >>> scigof.fit("norm", flow).summary(rng=0).round(-1)
+               estimate    low   high
+        loc       920.0  890.0  950.0
+        scale     170.0  150.0  200.0
+        """
+        import pandas
+
+        intervals = self._intervals(confidence_level, None, Engine(rng))
+        assert self._model is not None
+        names = self._model.hypothesis.free
+        table = pandas.DataFrame(intervals.of([(name, None) for name in names]), index=list(names))
+        table.attrs["notes"] = [*self._assumes, *intervals.caveats]
+        if table.attrs["notes"]:
+            table["note"] = "; ".join(table.attrs["notes"])
+        return table
+
+    def _rows(self) -> layout.Rows:
+        summary, params = self._summary, self.params._asdict()
+        known = summary.known if summary else {}
+        rows = (
+            [("data", f"{summary.data_name}, n = {self._model.n:,}")]
+            if summary and self._model
+            else []
+        )
+        rows += [
+            ("known", layout.format_params(known)),
+            (
+                "estimated",
+                layout.format_params({k: v for k, v in params.items() if k not in known}),
+            ),
+            (
+                "criteria",
+                f"AIC = {self.aic:.1f}, BIC = {self.bic:.1f}" * bool(np.isfinite(self.aic)),
+            ),
+            ("message", self.message),
+        ]
+        return [row for row in rows if row[1]]
+
+    @property
+    def _title(self) -> str:
+        return f"Fit of {self._family.name}" if self._family else "Fit"
+
+    def __repr__(self) -> str:
+        return layout.as_text(self._title, self._rows())
+
+    def _repr_html_(self) -> str:
+        return layout.as_html(self._title, self._rows())
+
     def plot(self, ax: Any = None, *, plot_type: str = "hist") -> Any:
         """Compare the data with the fit, as SciPy's ``FitResult.plot`` does.
 
@@ -156,8 +289,9 @@ class FitResult:
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; new axes by default.
-        plot_type : {"hist", "qq", "pp", "cdf"}
-            The kind of comparison.
+        plot_type : {"hist", "qq", "pp", "cdf", "quantiles"}
+            The kind of comparison. The last draws the fitted quantiles, with their 95% intervals,
+            against the return period.
 
         Returns
         -------
@@ -174,6 +308,11 @@ class FitResult:
             raise ValueError(f"There is no fit to draw. {self.message}")
         if self._family is None or self._data is None:
             raise ValueError("This fit holds no single sample to draw; use `result.plot()`.")
+        if plot_type == "quantiles":
+            band = partial(self.confidence_interval, "isf", rng=0)
+            return plot_return_levels(
+                self._intervals(0.95, None, Engine(0)).model, tuple(self.params), band, ax
+            )
         data = self._data if isinstance(self._data, Rows) else np.sort(self._data)
         return plot_fit(
             self._family,
@@ -198,6 +337,7 @@ class FitResult:
             "data": vars(self._data) if isinstance(self._data, Rows) else self._data,
             "model": source if whole and "_stored_alone" not in vars(self) else None,
             "summary": self._summary and asdict(self._summary),
+            "assumes": self._assumes,
             "criteria": vars(self).get("_criteria") if whole else self._criteria,
         }
 
@@ -213,6 +353,7 @@ class FitResult:
             _family=None if family is None else as_family(family, values)[0],
             _data=data,
             _source=state.get("model"),
+            _assumes=state.get("assumes", ()),
             _summary=Summary(**state["summary"]) if state.get("summary") else None,
         )
         if state.get("criteria"):
@@ -228,6 +369,18 @@ def lend_model(fit: FitResult, source: Model | Recipe | None, summary: Summary) 
     """Give a fit that was stored without its model that of its test. Its `nllf` stays as it was."""
     if vars(fit).get("_source") is None and vars(fit).get("_family") is not None:
         vars(fit).update(_source=source, _summary=summary, _stored_alone=True)
+
+
+def after_test(fit: FitResult, pvalue: float, method: str) -> FitResult:
+    """Record on a fit what its test says of the assumptions of its intervals."""
+    name = getattr(vars(fit).get("_family"), "name", "the model")
+    assumes = [f"the intervals assume {name}, which the test rejected"] * bool(pvalue <= REJECTED)
+    if "serial" in method:
+        assumes.append(
+            "the intervals assume independent values, so for a series they are too short"
+        )
+    vars(fit)["_assumes"] = tuple(assumes)
+    return fit
 
 
 def fit_result_of(summary: Summary, model: Model | None) -> FitResult:

@@ -1,9 +1,7 @@
 """One printer for every result: as text, and as a table for notebooks."""
 
-import html
 import math
-import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,9 +11,8 @@ from scigof._diagnosis.strongest import strongest_first
 from scigof._nulls.problem import BOUNDED
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
+from scigof._results.layout import Rows, format_params
 from scigof._results.region import Region
-
-Rows = list[tuple[str, str]]
 
 _MOST_COMPONENTS = 4
 
@@ -36,13 +33,6 @@ def state_pvalue(pvalue: float, method: str) -> str:
 
 def format_count(expected: float) -> str:
     return f"{expected:.3g}" if expected < 100 else f"{expected:,.0f}"
-
-
-def format_params(params: Mapping[str, float], digits: int = 6, most: int = 8) -> str:
-    shown = [f"{name} = {value:.{digits}g}" for name, value in params.items()]
-    if len(shown) > most:  # a regression's coefficients; its own summary has them all
-        shown[most - 2 : -1] = [f"{len(shown) - most + 1} more"]
-    return ", ".join(shown)
 
 
 def format_distance(distance: Distance) -> str:
@@ -143,27 +133,3 @@ def _statistic_rows(facts: Facts) -> Rows:
             ("", f"{name:<{width}}  {parts[name].statistic:<9.5g} p = {own}, adjusted {adjusted}")
         )
     return rows
-
-
-def as_text(title: str, rows: Rows) -> str:
-    width = max(len(label) for label, _ in rows) + 2
-    lines = [title, "-" * len(title)]
-    for label, value in rows:
-        head = f"{label}:" if label else ""
-        lines.append(
-            textwrap.fill(
-                value, 88, initial_indent=head.ljust(width), subsequent_indent=" " * width
-            )
-        )
-    return "\n".join(lines)
-
-
-def as_html(title: str, rows: Rows) -> str:
-    # The class stops MathJax from reading dollar signs in a user's names.
-    left = 'style="text-align: left"'
-    body = "".join(
-        f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(value)}</td></tr>"
-        for label, value in rows
-    )
-    caption = f"<caption>{html.escape(title)}</caption>"
-    return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{body}</table>'

@@ -8,7 +8,7 @@ from typing import Any
 from scigof._checks import check_level
 from scigof._diagnosis.departures import Departure
 from scigof._diagnosis.finding import REJECTED, Finding
-from scigof._results import printing, storage
+from scigof._results import layout, printing, storage
 from scigof._results.critical_value import critical_value
 from scigof._results.distance import Distance, distance
 from scigof._results.facts import Context, Facts
@@ -209,12 +209,12 @@ class GofResult(Facts):
         return plot_result(self, self._context, self.worst_region, kind, ax, level)
 
     def __repr__(self) -> str:
-        return printing.as_text(self._context.title, self._rows())
+        return layout.as_text(self._context.title, self._rows())
 
     def _repr_html_(self) -> str:
-        return printing.as_html(self._context.title, self._rows())
+        return layout.as_html(self._context.title, self._rows())
 
-    def _rows(self) -> printing.Rows:
+    def _rows(self) -> layout.Rows:
         return printing.rows(
             self, self._context, self.findings, lambda: self.worst_region, self.distance
         )

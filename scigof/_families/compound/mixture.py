@@ -78,6 +78,10 @@ class Mixture(Compound):
         x, weights = zip(*(f.quadrature(own, low, high) for f, own in self.split(params)))
         return np.hstack(x), np.hstack([*map(np.multiply, self._weights(params), weights)])
 
+    def mean(self, params: Params) -> Floats:
+        means = (family.mean(own) for family, own in self.split(params))
+        return reduce(np.add, map(np.multiply, self._weights(params), means))
+
     def moments(self, params: Params) -> Floats:
         of_parts = [family.moments(own) for family, own in self.split(params)]
         return mixed_moments(self._weights(params), of_parts)

@@ -14,11 +14,12 @@ from scipy import special
 
 from scigof._checks import Floats, Ints
 from scigof._families.compound.base import Part
-from scigof._families.compound.mixture_parts import NUDGE, FittedPart
+from scigof._families.compound.mixture_parts import FittedPart
 from scigof._families.compound.mixture_rows import MixtureRows
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.fits.newton import maximize
+from scigof._families.fits.stencil import NUDGE, derivatives, stencil
 
 _CUTS: dict[int, list[tuple[float, ...]]] = {
     2: [(0.15,), (0.5,), (0.85,)],
@@ -42,7 +43,7 @@ def fit_mixture(
     sizes = np.tile(np.log(np.diff(spans)[..., 0].T), len(likelihood))
     theta, problems = objective.start(sizes), np.arange(sizes.shape[1])
     theta = objective.climb(rows.few(), theta, problems, 1e-3, 8)
-    values = objective.over(rows, theta, problems, derivatives=False)[0].reshape(-1, len(spans))
+    values = objective.over(rows, theta, problems, in_full=False)[0].reshape(-1, len(spans))
     best = np.nan_to_num(values, nan=-np.inf).argmax(axis=1) + len(spans) * np.arange(len(values))
     theta = objective.climb(rows, theta[:, best], best, 4e-3 / rows.counts[0].sum(), 30)
     found = np.isfinite(values.ravel()[best])
@@ -94,9 +95,7 @@ class _Objective:
 
         return maximize(objective, theta, -reach, reach, 1.5, iterations, tolerance)[0]
 
-    def over(
-        self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool = True
-    ) -> Any:
+    def over(self, rows: MixtureRows, theta: Floats, problems: Ints, in_full: bool = True) -> Any:
         """Return the value, the gradient and the Hessian, with the problems last."""
         step = max(1, _VALUES_AT_ONCE // rows.x.shape[1])
         pieces = [
@@ -104,15 +103,15 @@ class _Objective:
                 rows.take(own // self._starts).with_windows(),
                 theta[:, k : k + step],
                 own,
-                derivatives,
+                in_full,
             )
             for k in range(0, problems.size, step)
             for own in [problems[k : k + step]]
         ]
         return tuple(np.concatenate(each, axis=-1) for each in zip(*pieces))
 
-    def _evaluate(self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool) -> Any:
-        logs, penalties = self._of_parts(rows, theta, problems, derivatives)
+    def _evaluate(self, rows: MixtureRows, theta: Floats, problems: Ints, in_full: bool) -> Any:
+        logs, penalties = self._of_parts(rows, theta, problems, in_full)
         weights, shares = self.weights(theta)
         joint = [each[0] + np.log(weight)[:, None] for each, weight in zip(logs, weights)]
         top = reduce(np.maximum, joint)
@@ -120,7 +119,7 @@ class _Objective:
         total, counts = chances.sum(axis=0), rows.counts
         n = np.maximum(counts, 0).sum(axis=1)
         value = np.einsum("ij,ij->i", counts, top + np.log(total)) - sum(p[0] for p in penalties)
-        if not derivatives:
+        if not in_full:
             return (value / n,)
         chances /= total
         size, odds = len(theta), self._odds
@@ -135,7 +134,7 @@ class _Objective:
                 changes[~np.isfinite(changes)] = 0.0
             gains = np.einsum("sij,ij->si", changes, chances[k] * counts)
             gains -= penalties[k][1:] - penalties[k][0]
-            gradient[own], hessian[own, own] = _derivatives(gains, part.size)
+            gradient[own], hessian[own, own] = derivatives(gains, part.size)
             scores.append((changes[: part.size] - changes[part.size : 2 * part.size]) / (2 * NUDGE))
         for j, k in combinations(range(len(logs)), 2):
             apart = np.zeros((problems.size, size, counts.shape[1]))
@@ -149,13 +148,13 @@ class _Objective:
         return value / n, gradient / n, hessian / n
 
     def _of_parts(
-        self, rows: MixtureRows, theta: Floats, problems: Ints, derivatives: bool
+        self, rows: MixtureRows, theta: Floats, problems: Ints, in_full: bool
     ) -> tuple[list[Floats], list[Floats]]:
         """Return each part's log-likelihoods by [point, problem, row], and its penalties."""
         logs, members = [], []
         penalties: list[Floats] = []
         for part, own in zip(self.parts, self.slices):
-            points = theta[own].T + part.stencil[: None if derivatives else 1, None]
+            points = theta[own].T + stencil(part.size)[: None if in_full else 1, None]
             params, quartiles = part.members(points, problems)
             members.append(params)
             logs.append(rows.logs(part.family, params).reshape(len(points), *rows.x.shape))
@@ -167,15 +166,6 @@ class _Objective:
         for part, params, each in zip(self.parts, members, logs) if far.any() else ():
             rows.mend(each, part.family, params, far)
         return logs, penalties
-
-
-def _derivatives(gains: Floats, size: int) -> tuple[Floats, Floats]:
-    """Return the gradient and the Hessian from a function's gains at the points of a stencil."""
-    up, down = gains[:size], gains[size : 2 * size]
-    hessian = np.eye(size)[..., None] * (up + down)
-    for (i, j), both in zip(combinations(range(size), 2), gains[2 * size :]):
-        hessian[i, j] = hessian[j, i] = both - up[i] - up[j]
-    return (up - down) / (2 * NUDGE), hessian / NUDGE**2
 
 
 def _in_order(

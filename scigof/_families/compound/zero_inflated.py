@@ -85,6 +85,9 @@ class WithZeros(Compound):
         mass = [params[0]] * (low <= 0 <= high and params[0] > 0)
         return np.append(x, [0.0] * len(mass)), np.append((1 - params[0]) * weights, mass)
 
+    def mean(self, params: Params) -> Floats:
+        return (1 - params[0]) * self._rest.mean(params[1:])
+
     def moments(self, params: Params) -> Floats:
         rest = self._rest.moments(params[1:])
         return mixed_moments([params[0], 1 - params[0]], [np.zeros(4), rest])

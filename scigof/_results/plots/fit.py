@@ -70,7 +70,9 @@ def plot_fit(
 ) -> Any:
     """Draw one of the plots of SciPy's `FitResult`."""
     if plot_type not in ("hist", "qq", "pp", "cdf"):
-        raise ValueError(f"`plot_type` must be 'hist', 'qq', 'pp' or 'cdf', not {plot_type!r}.")
+        raise ValueError(
+            f"`plot_type` must be 'hist', 'qq', 'pp', 'cdf' or 'quantiles', not {plot_type!r}."
+        )
     ax = axes_or_new(ax)
     if isinstance(x, Rows):
         return _plot_rows(ax, overall_law(family, x), params, x, plot_type)

@@ -11,6 +11,7 @@ from scigof._models.model import MAX_PLACED, Display, Model
 from scigof._models.regression.base import RegressionModel
 from scigof._results.band import shown_ranks
 from scigof._results.facts import Context, Facts
+from scigof._results.layout import format_params
 from scigof._results.plots.canvas import (
     ALERT,
     DATA,
@@ -25,7 +26,7 @@ from scigof._results.plots.fit import draw_density
 from scigof._results.plots.quantiles import draw_quantiles
 from scigof._results.plots.recorded import draw_estimate
 from scigof._results.plots.terms import term_panels
-from scigof._results.printing import format_count, format_params, state_pvalue
+from scigof._results.printing import format_count, state_pvalue
 from scigof._results.region import Region
 from scigof._statistics.base import Statistic
 from scigof._statistics.battery import rotations_of
