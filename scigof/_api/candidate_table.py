@@ -182,13 +182,17 @@ def _around_zeros(
     """Return rows in which exact zeros are an interval, if some candidate has a mass there.
 
     A probability and a density cannot be compared. The interval reaches halfway to the next value.
+    A value on the edge of a support, where a density may be infinite, gets one too.
     """
-    data = sample.as_observations()
-    zero, others = (data.lower == 0) & (data.upper == 0), np.abs(sample.values[sample.values != 0])
-    has_mass = any(model.hypothesis.family.has_atom for model in models)
-    if not (has_mass and zero.any() and others.size) or (reading and reading.grid):
+    data, hypotheses = sample.as_observations(), [model.hypothesis for model in models]
+    if not any(each.family.has_atom for each in hypotheses) or (reading and reading.grid):
         return None
-    reach = zero * others.min() / 2
+    reach = np.zeros(data.lower.size)
+    for point in {0.0}.union(*(each.family.fixed_support(each.known) for each in hypotheses)):
+        gaps = np.abs(sample.values[sample.values != point] - point)
+        reach[(data.lower == point) & (data.upper == point)] = gaps.min(initial=np.inf) / 2
+    if not reach.any():
+        return None
     bounds = data.lower - reach, data.upper + reach
     return Observations(*bounds, counts=data.counts, truncation=data.truncation), Reading()
 

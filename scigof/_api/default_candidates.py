@@ -68,9 +68,10 @@ class Kind:
     def is_share(self) -> bool:
         return self.low >= 0 and self.high <= 1 and not self.whole
 
+    @np.errstate(all="ignore")
     def shortlist(self) -> list[Any]:
-        if self.whole and self.high == 1:
-            return ["bernoulli", *self._for_counts()]
+        if self.whole and (self.high == 1 or (self.low, self.high) == (1, 2)):
+            return [("bernoulli", {"loc": self.high - 1}), *self._for_counts()]
         counts = [*self._for_counts(), *self._binomials()] if self.whole else []
         if self.whole and self.high < _MANY_LEVELS:  # the normal stands in for little spread
             return [*counts, "norm", *_LIFETIMES * (self.values.size >= _FEW_LEVELS)]
@@ -87,7 +88,9 @@ class Kind:
 
     def _may_outspread_expon(self) -> bool:
         """Unless the spread exceeds the mean, the likeliest Lomax is the exponential."""
-        mean, square = (np.average(self.values**k, weights=self.counts) for k in (1, 2))
+        mean, square = (
+            np.average((self.values / (self.high or 1)) ** k, weights=self.counts) for k in (1, 2)
+        )
         return not self.complete or bool(square > 2 * mean**2)
 
     def _for_counts(self) -> list[Any]:
@@ -122,8 +125,9 @@ class Kind:
 
     def _with_zeros(self, percent: list[Any]) -> list[ZeroInflated]:
         """Suggest a mass at zero if it is commoner than the values beside it."""
-        beside = self.counts[np.argsort(np.abs(self.values))[1:3]].max(initial=0)
-        if self.zeros <= beside:
+        nearest = np.argsort(np.abs(self.values))[1:3]
+        near = np.abs(self.values[nearest]) <= 10 * np.median(np.append(np.diff(self.values), 0))
+        if self.zeros <= self.counts[nearest[near]].max(initial=1):
             return []
         names = (
             ("norm", "t") if self.low < 0 else (*_LIFETIMES, *["beta"] * self.is_share, *percent)

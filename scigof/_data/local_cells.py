@@ -20,8 +20,12 @@ def local_cells(values: Floats, counts: Ints) -> LocalCells:
     """
     gaps = np.diff(values)
     steps = _local_steps(np.diff(np.repeat(values, counts)))[np.cumsum(counts)[:-1] - 1]
+    if duplicates := _are_duplicates(gaps, counts):  # two piles among exact values are no grid
+        steps = np.where(
+            np.minimum(counts[:-1], counts[1:]) > _NEIGHBOURS, _local_steps(gaps), steps
+        )
     cells = _cells_in(gaps, steps)
-    return (Duplicates if _are_duplicates(gaps, counts) else LocalCells)(
+    return (Duplicates if duplicates else LocalCells)(
         values,
         np.concatenate([[0.0], np.cumsum(cells)]),
         f"no regular grid, so local cells (median step {np.median(steps):.3g})",

@@ -40,13 +40,15 @@ def cells_of(
     return find_cells(x, step, edges, on_window or direction != "nearest") if x.size else None
 
 
-def cells_beside_zeros(data: Observations, step: float | None, direction: str) -> Cells | None:
+def cells_beside_zeros(
+    data: Observations, step: float | None, direction: str, edges: tuple[float, float]
+) -> Cells | None:
     """Return the cells of data whose zeros may be exact, and so are no sign of rounding."""
     x = _measured_values(data)
     rest = x[x != 0]
     if rest.size == 0 or (step is None and rest[0] == rest[-1]):
         return None
-    cells = find_cells(rest, step, (), direction != "nearest")
+    cells = find_cells(rest, step, edges, direction != "nearest")
     if cells is None or (Rounding(cells).is_grid and cells.holds(np.zeros(1))[0]):
         return cells
     if step is not None:

@@ -12,6 +12,7 @@ from scigof._data.local_cells import local_cells
 
 _EMPTY_OCTAVES = 4  # between the sizes of noise and of steps
 _LONE_PAIR_OCTAVES = 9  # the same for one close pair, which exact values often have by chance
+_LEAST_ULPS = 64  # in a cell, for its edges to be computed
 _LOOSE = 1e-3  # of a step: the noise that a grid is always allowed
 _CHANCE = 1e-4  # the most that a grid's fit may owe to luck
 
@@ -92,8 +93,21 @@ def find_cells(
     Ties show rounding, and so does a value on one of the support's `edges`. If the data are said
     to be `rounded`, a regular grid is accepted without either.
     """
-    if step is not None:
-        return _stated_grid(x, step) if step else None
+    cells = (
+        _found_cells(x, edges, rounded) if step is None else _stated_grid(x, step) if step else None
+    )
+    size = float(np.abs(x[[0, -1]]).max())
+    if cells is not None and x[-1] - x[0] < 1e-9 * size and tied_to_next(x).any():
+        gaps = np.diff(x)
+        if gaps[gaps > 0].min(initial=np.inf) < _LEAST_ULPS * np.spacing(size):
+            raise ValueError(
+                "The values differ only in the last digits that a double holds, so their ties "
+                f"cannot be told from its rounding. Subtract an origin first, such as {x[0]:.17g}."
+            )
+    return cells
+
+
+def _found_cells(x: Floats, edges: tuple[float, ...], rounded: bool) -> Cells | None:
     on_edge = any(edge in x for edge in edges)
     rounded = on_edge or (rounded and x[0] < x[-1])
     if not (rounded or may_be_rounded(x)):
@@ -289,6 +303,8 @@ def _log_grid(distinct: _Distinct) -> LogGrid | None:
         if np.abs(distinct.values).max() * log_base > 40:
             continue
         raw = np.exp(distinct.values * log_base)
+        if not np.diff(raw).all():  # values too near zero to be logs of a grid
+            continue
         unlogged = _Distinct(raw, distinct.counts, raw * (log_base * distinct.error + 1e-15))
         grid = _decimal_grid(unlogged) or _any_grid(unlogged)
         if grid is not None and _explains_ties(grid, unlogged):

@@ -9,10 +9,19 @@ import numpy as np
 from scipy import special
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Frozen:
     family: Any
     args: tuple[Any, ...]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frozen) and (other.family.name, other.args) == (
+            self.family.name,
+            self.args,
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.family.name)
 
     def __repr__(self) -> str:
         values = (
@@ -68,8 +77,10 @@ class Frozen:
         return self._at("isf", q)
 
     def rvs(self, size: Any = None, random_state: Any = None) -> Any:
-        if isinstance(random_state, np.random.RandomState):
-            random_state = random_state.randint(2**31)
+        if random_state is None or isinstance(random_state, np.random.RandomState):
+            random_state = (random_state or np.random).randint(
+                2**31, size=4
+            )  # as SciPy's follow it
         shape = () if size is None else tuple(np.atleast_1d(size))
         rng, count = np.random.default_rng(random_state), int(np.prod(shape))
         x = self.family.sample(rng, (1, count), self.args).reshape(shape)

@@ -115,9 +115,8 @@ class Intervals:
         summit, twice = self._summit, of.take(np.tile(np.arange(of.at.size), 2))
         theta, found = summit.reach(twice, roots.ravel())
         limits = np.where(roots.ravel() > 0, *of.limits)
-        low, high = np.where(
-            found, twice.values(summit.profile.around.members(theta.T)), limits
-        ).reshape(2, -1)
+        ends = twice.values(summit.profile.around.members(theta.T))
+        low, high = np.where(found & ~np.isnan(ends), ends, limits).reshape(2, -1)
         # A textbook estimate from coarsely rounded values is biased, and may lie outside.
         estimate = np.where(
             (low <= estimate) & (estimate <= high), estimate, of.values(summit.params)

@@ -174,3 +174,33 @@ def test_a_table_from_compare_is_drawn_if_it_names_its_laws():
     assert scigof.plot_compare(scigof.compare(x, [("gamma", {"loc": 0})], **QUICK), x).axes
     with pytest.raises(ValueError, match="find_distribution"):
         scigof.plot_compare(scigof.compare(x, {"mine": "gamma"}, **QUICK), x)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.clip(RNG.normal(0.6, 0.3, 150), 0, 1),
+        np.r_[np.zeros(20), RNG.beta(0.8, 0.8, 130), 1.0],
+        np.r_[np.zeros(99), [float(f"{v:.7g}") for v in np.repeat(RNG.gamma(1, 30, 50), 2)], 0.5],
+        1e200 * RAIN[RAIN > 0],
+    ],
+    ids=["both edges", "a lone 1", "a tiny cell at zero", "huge"],
+)
+def test_every_likelihood_is_finite(x):
+    table = scigof.find_distribution(x, **QUICK | {"n_mc_samples": 1})
+    assert np.isfinite(table["loglik"].dropna()).all()
+    assert table["weight"].sum() == pytest.approx(1)
+
+
+def test_two_piles_among_exact_values_are_not_rounding():
+    x = np.r_[np.zeros(30), np.full(30, 2.0), 2 + np.random.default_rng(0).gamma(0.7, 3, 100)]
+    options = {"known_params": {"loc": 0}, "n_mc_samples": 99, "rng": 0}
+    assert scigof.Adaptive().test("lognorm", x, **options).pvalue <= 0.01
+    assert scigof.find_distribution(x, **QUICK)["candidate"].str.contains("Zero").any()
+
+
+def test_a_histogram_is_drawn_as_one():
+    data = scigof.Observations.binned(*np.histogram(grid(stats.gamma(3), 500), 12))
+    top = scigof.plot_compare(scigof.find_distribution(data, ["gamma"], **QUICK), data).axes[0]
+    bars, curve = top.patches[0].get_data().values, top.lines[0].get_ydata()
+    assert curve == pytest.approx(bars, abs=0.01)

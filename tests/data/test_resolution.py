@@ -105,3 +105,14 @@ def test_rows_that_show_a_grid_are_found_to_lie_on_it(step):
             assert type(cells) is Grid
             assert (cells.step, cells.origin) == pytest.approx((step, 0))
     assert shown > 100
+
+
+def test_ties_of_floating_point_are_refused_with_the_mend():
+    x = 1.7e9 + 2e-6 * np.random.default_rng(0).normal(size=3000)
+    with pytest.raises(ValueError, match="Subtract an origin"):
+        scigof.goodness_of_fit("norm", x)
+
+
+def test_values_that_underflow_are_not_taken_for_logs():
+    x = np.random.default_rng(0).beta(0.1, 0.1, 2000)
+    assert scigof.fit("beta", x, known_params={"loc": 0, "scale": 1}).params.a < 0.15

@@ -15,6 +15,12 @@ from scigof._families.hypothesis import as_family, as_hypothesis, check_params
 
 
 class _Described(FamilyMaker):
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
     def __call__(self, *args: float, **params: float) -> Frozen:
         """Return the distribution with these parameters, as SciPy's families do when called."""
         names = self.as_family().param_names
@@ -26,7 +32,7 @@ class _Described(FamilyMaker):
         return Frozen(hypothesis.family, hypothesis.known_params())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ZeroInflated(_Described):
     """A family with an added mass at zero. It is accepted wherever `dist` is.
 
@@ -67,7 +73,7 @@ class ZeroInflated(_Described):
         return WithZeros(self, _part(self.family))
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class MixtureFamily(_Described):
     """A mixture of two or three families. It is accepted wherever `dist` is.
 
@@ -83,8 +89,8 @@ class MixtureFamily(_Described):
 
     Notes
     -----
-    The fit maximises the likelihood under a slight penalty on narrow parts [1]_, from fixed splits
-    of the sorted sample. No part may be much narrower than a rounding cell, or shrink onto a
+    The fit maximises the likelihood under a slight penalty on narrow parts [1]_, from several
+    splits of the sorted sample. No part may be much narrower than a rounding cell, or shrink onto a
     repeated value.
 
     References

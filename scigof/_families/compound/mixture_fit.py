@@ -1,4 +1,4 @@
-"""Penalized maximum likelihood for a mixture, by Newton's method from fixed splits of the sample.
+"""Penalized maximum likelihood for a mixture, by Newton's method from several splits of the sample.
 
 The Hessian is that of the EM algorithm's objective, plus the variance of the parts' scores (Louis,
 1982, Journal of the Royal Statistical Society B 44, 226-233). The parts are differenced
@@ -6,7 +6,7 @@ numerically.
 """
 
 from functools import reduce
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,12 @@ from scigof._checks import Floats, Ints
 from scigof._families.compound.base import Part
 from scigof._families.compound.mixture_parts import FittedPart
 from scigof._families.compound.mixture_rows import MixtureRows
+from scigof._families.compound.mixture_starts import start_spans
 from scigof._families.family import Fits, Known, Status
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.fits.newton import maximize
 from scigof._families.fits.stencil import NUDGE, derivatives, stencil
 
-_CUTS: dict[int, list[tuple[float, ...]]] = {
-    2: [(0.15,), (0.5,), (0.85,)],
-    3: [(0.15, 0.5), (1 / 3, 2 / 3), (0.5, 0.85), (0.15, 0.85)],
-}
-# A narrow part inside a wide one, which no cut would give.
-_NESTED = {2: [(0.2, 0.8), (0.0, 1.0)], 3: [(0.1, 0.4), (0.6, 0.9), (0.0, 1.0)]}
 _VALUES_AT_ONCE = 2**13
 
 
@@ -37,25 +32,24 @@ def fit_mixture(
     rows, weights = MixtureRows.of(likelihood), [*map(known.get, shares), None]
     traits = [(p.family.key or id(p.family), p.own(known), w) for p, w in zip(parts, weights)]
     kinds = [traits.index(each) for each in traits]
-    spans = _starts(kinds)
-    fitted = [FittedPart(p.family, p.own(known), rows, spans[:, k]) for k, p in enumerate(parts)]
-    objective = _Objective(fitted, weights, len(spans))
-    sizes = np.tile(np.log(np.diff(spans)[..., 0].T), len(likelihood))
-    theta, problems = objective.start(sizes), np.arange(sizes.shape[1])
-    theta = objective.climb(rows.few(), theta, problems, 1e-3, 8)
-    values = objective.over(rows, theta, problems, in_full=False)[0].reshape(-1, len(spans))
-    best = np.nan_to_num(values, nan=-np.inf).argmax(axis=1) + len(spans) * np.arange(len(values))
-    theta = objective.climb(rows, theta[:, best], best, 4e-3 / rows.counts[0].sum(), 30)
-    found = np.isfinite(values.ravel()[best])
-    return _in_order(objective, theta, best, kinds, found)
-
-
-def _starts(kinds: list[int]) -> Floats:
-    """Return the levels that go to each part, by [start, part, end]."""
-    count = len(kinds)
-    spans = np.array([*([*pairwise((0, *cuts, 1))] for cuts in _CUTS[count]), _NESTED[count]])
-    orders = {tuple(kinds[k] for k in order): order for order in permutations(range(count))}
-    return np.vstack([spans[:, np.argsort(order)] for order in orders.values()])
+    supports = np.array([part.family.fixed_support(part.own(known)) for part in parts])
+    spans = start_spans(rows, kinds, (supports[:, 0].min(), supports[:, 1].max()))
+    fitted = [FittedPart(p.family, p.own(known), rows, spans[:, :, k]) for k, p in enumerate(parts)]
+    count = spans.shape[1]
+    objective, problems = _Objective(fitted, weights, count), np.arange(len(spans) * count)
+    start = objective.start(np.log(np.diff(spans).reshape(-1, len(parts)).T))
+    theta = objective.climb(rows.few(), start, problems, 1e-3, 8)
+    # A few rows can miss a small part, so a start competes with where it led.
+    theta, problems = np.hstack([theta, start]), np.tile(problems, 2)
+    values = np.nan_to_num(
+        objective.over(rows, theta, problems, False)[0], nan=-np.inf, neginf=-np.inf
+    )
+    places = (
+        np.arange(problems.size).reshape(2, -1, count).transpose(1, 0, 2).reshape(len(spans), -1)
+    )
+    best = places[np.arange(len(spans)), values[places].argmax(axis=1)]
+    theta = objective.climb(rows, theta[:, best], problems[best], 4e-3 / rows.counts[0].sum(), 30)
+    return _in_order(objective, theta, problems[best], kinds, np.isfinite(values[best]))
 
 
 class _Objective:

@@ -19,15 +19,21 @@ class FittedPart:
     """A part in every problem, which is one start for one sample."""
 
     def __init__(self, family: Family, known: Known, rows: MixtureRows, spans: Floats) -> None:
-        """`spans` has, for each start, the levels between which the sample goes to this part."""
+        """`spans` has, by [sample, start], the levels of the sample that go to this part."""
         self.family, self.known, self._edges = family, known, family.fixed_support(known)
         self.size = len(family.param_names) - len(known)
         self._n, self._local, self._least = (
-            np.repeat(each, len(spans))
+            np.repeat(each, spans.shape[1])
             for each in (rows.counts.sum(axis=1), *rows.spreads(self._edges))
         )
-        levels = spans[:, :1] + np.diff(spans) * _LEVELS
-        start, at_limit = self._fitted(rows.quantiles(levels.ravel()).reshape(-1, _LEVELS.size))
+        # Where modes lie far apart, the sample's own spread would widen every part.
+        self._typical = np.fmin(
+            np.repeat(rows.deviation(self._edges), spans.shape[1]), 2 * self._local
+        )
+        levels = spans[..., :1] + np.diff(spans) * _LEVELS
+        start, at_limit = self._fitted(
+            rows.quantiles(levels.reshape(len(spans), -1)).reshape(-1, _LEVELS.size)
+        )
         coordinates = QuartileCoordinates(
             family, known, start, at_limit & all(family.frees(known)), 2
         )
@@ -60,12 +66,12 @@ class FittedPart:
         return start, status == Status.AT_LIMIT
 
     def narrowness(self, quartiles: Floats, problems: Ints) -> tuple[Floats, Floats]:
-        """Return the sample's local spread, and the least allowed, each over the part's own."""
+        """Return the sample's spread, and the least allowed, each over the part's own."""
         if self.family.discrete or not self.size:
             return np.ones(problems.size), np.zeros(problems.size)
         y = on_line(quartiles, self._edges)
         spread = (y[..., 2] - y[..., 0]) / _NORMAL_IQR
-        return self._local[problems] / spread, self._least[problems] / spread
+        return self._typical[problems] / spread, self._least[problems] / spread
 
     def penalty(self, quartiles: Floats, problems: Ints) -> Floats:
         """Return Chen and Tan's penalty on a small variance, and a barrier at the least one."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from scigof._checks import Bools, Floats, Ints
 from scigof._families.family import Family, Params
@@ -94,6 +94,13 @@ class MixtureRows:
         lower, upper = (np.broadcast_to(end, far.shape)[far] for end in (self.lower, self.upper))
         logs[far] = log_probability(family, lower, upper, at_entries(params, far.shape, far))
 
+    def deviation(self, edges: tuple[float, float]) -> Floats:
+        """Return each sample's standard deviation on the line."""
+        y = on_line(self.x, edges)
+        weights, y = self.counts * np.isfinite(y), np.where(np.isfinite(y), y, 0.0)
+        weights = weights / weights.sum(axis=1, keepdims=True)
+        return np.sqrt((weights * (y - (weights * y).sum(axis=1, keepdims=True)) ** 2).sum(axis=1))
+
     def spreads(self, edges: tuple[float, float]) -> tuple[Floats, Floats]:
         """Return each sample's local standard deviation, and the least that a part may have.
 
@@ -108,9 +115,16 @@ class MixtureRows:
         widths = on_line(self.upper, edges) - on_line(self.lower, edges)
         counts = self.counts * np.isfinite(widths)
         cell = np.nan_to_num(np.where(counts > 0, widths, np.inf).min(axis=1), posinf=0.0)
-        others = np.array([[1, 1, 1, 0, 1, 1, 1]])
-        beside = ndimage.maximum_filter(counts, footprint=others, mode="constant")
-        pile = (counts - 4 * beside - 1).max(axis=1) / self.counts.sum(axis=1)
+        beside = np.zeros(counts.shape)
+        for shift in range(1, 4) if cell.any() else ():  # censored rows may lie between two cells
+            gap = np.abs(self.lower[:, shift:] - self.upper[:, :-shift])
+            touch = gap < 1e-6 * (self.upper - self.lower)[:, shift:]
+            beside[:, shift:] = np.maximum(beside[:, shift:], touch * counts[:, :-shift])
+            beside[:, :-shift] = np.maximum(beside[:, :-shift], touch * counts[:, shift:])
+        # A part of the least width has 20 times as many in its cell as in the next. Among fine
+        # cells no part is that narrow.
+        ratio = 4 + 16 * np.minimum(10 * cell / local, 1.0)[:, None]
+        pile = (counts - ratio * (beside + 0.5)).max(axis=1) / self.counts.sum(axis=1)
         return local, np.maximum(_OF_A_CELL * cell, np.minimum(2 * pile, 0.5) * local)
 
 

@@ -126,9 +126,9 @@ def _find_cells(
                 "A discrete distribution has its own cells; leave `resolution` at 'auto'."
             )
         return hypothesis.lattice()
-    if hypothesis.family.has_atom:
-        return cells_beside_zeros(sample.as_observations(), step, rounding)
     edges = hypothesis.family.fixed_support(hypothesis.known)
+    if hypothesis.family.has_atom:
+        return cells_beside_zeros(sample.as_observations(), step, rounding, edges)
     if sample.observations is not None:
         return cells_of(sample.observations, step, rounding, edges)
     return find_cells(np.sort(sample.values), step, edges, rounding != "nearest")

@@ -193,6 +193,7 @@ def _check_enough(
             if inspected
             else f"There are too few uncensored rows: it takes {free + tested}, not all alike"
         )
+        cause = cause.replace("uncensored rows", "values") if recording.is_complete else cause
         raise FitError(
             f"{cause}, and {family.name} cannot be fitted. Add data, or pass `known_params`."
         )

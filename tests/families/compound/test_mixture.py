@@ -137,3 +137,32 @@ def test_refusals():
         scigof.goodness_of_fit(NORMALS, x, null=scigof.Asymptotic())
     with pytest.raises(TypeError, match="also needs"):
         NORMALS(0.5, 0, 1)
+
+
+THREE = MixtureFamily("norm", "norm", "norm")
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        THREE(0.9, 0.05, 0, 1, 8, 1, 16, 1),
+        THREE(0.03, 0.07, -20, 1, -9, 1, 0, 1),
+        THREE(0.33, 0.33, 0, 1, 8, 1, 1000, 1),
+        NORMALS(0.9, 0, 1, 1, 0.03),
+        NORMALS(0.3, 0, 1, 1e6, 1),
+        NORMALS(0.995, 0, 1, 1e4, 1),
+    ],
+    ids=repr,
+)
+def test_lopsided_and_distant_parts_are_found(law):
+    x = np.sort(law.rvs((20, 600), 0))
+    fits = law.family.fit(x, {}, law.args)
+    with np.errstate(all="ignore"):
+        found = law.family.logpdf(x, fits.columns()).sum(axis=1)
+    assert (found > law.logpdf(x).sum(axis=1) - 1).all()
+
+
+@pytest.mark.parametrize("width", [0.4, 0.5])
+def test_a_narrow_mode_of_rounded_values_is_no_pile(width):
+    x = NORMALS(0.5, 3, width, 10, 2).rvs(400, 0).round()
+    assert scigof.fit(NORMALS, x).params.scale_1 == pytest.approx(width, abs=0.07)

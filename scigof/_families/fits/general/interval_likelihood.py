@@ -52,8 +52,8 @@ class RecordedLikelihood(Likelihood):
         has_density = not family.discrete and family.has_density
         if rows.values is not None and has_density:
             lower, upper = (np.where(np.isinf(rows.values), end, x) for end in (lower, upper))
-        if family.has_atom:
-            lower = family.around_atom(lower, upper)
+        lower = family.around_atom(lower, upper)
+        if _has_edges(family):  # at zero there may be an edge or a mass
             narrow &= (lower > 0) | (upper < 0)
         as_points = (lower == upper) | (narrow & has_density)
         return cls(family, x, rows.counts, lower, upper, as_points, rows.low, rows.high)
