@@ -20,7 +20,11 @@ def find():
     return scigof.plot_compare(scigof.find_distribution(inflation, rng=0), inflation)
 
 
-FIGURES = [find]
+def intervals():
+    return scigof.fit("genextreme", data("nile")["volume"]).plot(plot_type="quantiles").figure
+
+
+FIGURES = [find, intervals]
 
 if __name__ == "__main__":
     for draw in FIGURES:

@@ -78,7 +78,13 @@ class Intervals:
             self._at_limit,
         )
         self._error = np.sqrt(np.diag(self._summit.covariance).max())
-        if isinstance(family, Compound) and len(family.parts) > 1 and self._error > _VAGUE:
+        is_mixture = isinstance(family, Compound) and len(family.parts) > 1
+        if is_mixture and self._summit.value > self._summit.start_value + 1:
+            raise ValueError(
+                f"A part of {family.name} rests on so few values that it may be needless, and no "
+                "interval holds. Fit fewer parts."
+            )
+        if is_mixture and self._error > _VAGUE:
             self.caveats.append(
                 f"the data hardly tell the parts of {family.name} apart, so one may be needless, "
                 "and the intervals may cover less than they claim"

@@ -96,7 +96,7 @@ class Summit:
         self.profile, first = profile, np.zeros(1, dtype=np.intp)
         start = np.zeros((profile.around.size, 1))
         top = profile.climb(start, first, 1e-9)
-        self.value = profile.values(top, first)[0, 0]
+        self.start_value, self.value = (profile.values(each, first)[0, 0] for each in (start, top))
         self.params = profile.around.members(top.T)
         # Right at a limit of the family, the likelihood is too flat to leave again.
         self.theta = profile.climb(start, first, 3e-3) if at_limit else top
@@ -147,8 +147,8 @@ class Summit:
                 break
             own, aim = of.take(active), ahead[active]
             scale = np.minimum(error[active], aim)
-            pulled = own, (centre + way * ahead)[active], 10 * _STIFF / scale**2
-            trial = profile.climb(theta[:, active], first[active], 1e-6, *pulled)
+            pulled = own, (centre + way * ahead)[active], _STIFF / 3 / scale**2
+            trial = profile.climb(theta[:, active], first[active], 1e-5, *pulled)
             value, h = profile.values(trial, first[active], own)
             r, gone = (
                 np.sqrt(2 * np.maximum(self.value - value, 0.0)),

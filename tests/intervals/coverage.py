@@ -45,7 +45,7 @@ def asked(law, rng):
     return "sf", law.ppf(0.8), law.sf(law.ppf(0.8))
 
 
-def misses(name, way, n, rng, count=199):
+def misses(name, way, n, rng, count=199, level=0.95):
     """Return whether the interval lies below the truth, and above it; NaN if it was refused."""
     law, known = LAWS[name]
     data, (of, at, truth) = recorded(law, way, n, rng), asked(law, rng)
@@ -53,7 +53,9 @@ def misses(name, way, n, rng, count=199):
         warnings.filterwarnings("ignore", "An edge of|.*could not be fitted")
         try:
             fit = scigof.fit(name, data, known_params=known)
-            found = fit.confidence_interval(of, at, rng=rng, n_mc_samples=count, workers=1)
+            found = fit.confidence_interval(
+                of, at, confidence_level=level, rng=rng, n_mc_samples=count, workers=1
+            )
         except ValueError:
             return np.nan, np.nan
     return found.high < truth, found.low > truth

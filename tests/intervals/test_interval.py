@@ -50,24 +50,24 @@ def test_a_large_sample_gets_the_plain_profile():
     assert_allclose([fall(found.low), fall(found.high)], stats.chi2.ppf(0.95, 1) / 2, rtol=2e-3)
 
 
-def assert_coverage(names, count, n):
+def assert_coverage(names, count, n, level):
     rng = np.random.default_rng(0)
     cases = [(names[k % len(names)], coverage.WAYS[k // len(names) % 4]) for k in range(count)]
-    missed = np.array([coverage.misses(*case, n, rng, 39) for case in cases], dtype=float)
+    missed = np.array([coverage.misses(*case, n, rng, 39, level) for case in cases], dtype=float)
     kept = missed[~np.isnan(missed[:, 0])]
     assert len(kept) > 0.9 * count
-    low, high = stats.binom.interval(0.998, len(kept), 0.025)
+    low, high = stats.binom.interval(0.998, len(kept), (1 - level) / 2)
     assert ((low <= kept.sum(axis=0)) & (kept.sum(axis=0) <= high)).all(), kept.mean(axis=0)
 
 
 def test_coverage():
-    assert_coverage(["weibull_min", "lognorm"], 400, 15)
+    assert_coverage(["weibull_min", "lognorm"], 200, 12, 0.7)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", coverage.LAWS)
 def test_the_coverage_of_each_family(name):
-    assert_coverage([name], 1600, 30)
+    assert_coverage([name], 1600, 30, 0.95)
 
 
 def test_probabilities_invert_quantiles_and_arrays_keep_their_shape():

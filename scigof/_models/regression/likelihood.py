@@ -143,7 +143,7 @@ class LikelihoodModel(RegressionModel):
         self._gain = summit.value.max() - self.loglike()
         self._start, self._fit = self._inside(self._theta[0]), self._params(self._theta)
         self._conditional = Conditional(y[None], self._fit)
-        self.fitted = self.family.mean(self._fit)[0]  # type: ignore[attr-defined]
+        self.fitted = self.family.mean(self._fit)[0]
         if not (np.isfinite(self._gain) and self.fitted.max() < _LARGEST_MEAN):
             raise ValueError(DIVERGED)
         # Simulate the mean's Fisher information, which has no closed form for most of these laws.
