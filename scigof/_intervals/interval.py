@@ -42,7 +42,7 @@ class Interval(NamedTuple):
     >>> fit = scigof.fit("norm", [4.1, 5.2, 4.7, 6.3, 5.5, 4.9])
     >>> estimate, low, high = fit.confidence_interval("mean", rng=0)
     >>> print(f"{estimate:.2f}: {low:.1f} to {high:.1f}")
-    5.12: 4.3 to 5.9
+    5.12: 4.3 to 5.8
     """
 
     estimate: Any

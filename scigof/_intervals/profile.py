@@ -51,6 +51,10 @@ class Profile:
     def values(self, theta: Floats, samples: Ints, of: Quantities | None = None) -> Floats:
         return self._at(theta, samples, of, np.zeros((1, len(theta))))[:, 0]
 
+    def nearby(self, theta: Floats, samples: Ints, of: Quantities) -> Floats:
+        """Return h at points around each theta."""
+        return self._at(theta, samples, of, 3 * stencil(len(theta)))[1]
+
     def expansions(self, theta: Floats, samples: Ints, of: Quantities | None) -> list[Any]:
         """Return the value, gradient and Hessian of the log-likelihood, and of h."""
         found = []
@@ -167,14 +171,17 @@ class Summit:
                 within, guess, (short[active] + np.minimum(beyond[active], 3 * aim)) / 2
             )
             done |= beyond[active] - short[active] < 1e-5 * short[active]
-            found[active] = done & ~self._is_cornered(trial, *pulled)
+            if done.any():
+                found[active] = done & ~self._is_cornered(trial, *pulled)
             active = active[~done & (ahead[active] < _FAR)]
         return theta, found
 
     def _is_cornered(self, theta: Floats, of: Quantities, aims: Floats, stiffness: Floats) -> Bools:
-        """Return whether it is a bound of the coordinates, and not the data, that ends a search."""
+        """Return whether a search ends at a bound of the coordinates, or where h turns infinite."""
+        first = np.zeros(aims.size, dtype=np.intp)
+        cornered = ~np.isfinite(self.profile.nearby(theta, first, of)).all(axis=0)
         at_bound = np.abs(theta) >= self.profile.around.reach * (1 - 1e-9)
-        if not at_bound.any():
-            return at_bound[0]
-        gradient = self.profile.objective(theta, np.zeros(aims.size, int), of, aims, stiffness)[1]
-        return np.asarray((at_bound & (gradient * np.sign(theta) > 0.02)).any(axis=0))
+        if at_bound.any():
+            gradient = self.profile.objective(theta, first, of, aims, stiffness)[1]
+            cornered |= (at_bound & (gradient * np.sign(theta) > 0.02)).any(axis=0)
+        return np.asarray(cornered)
