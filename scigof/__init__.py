@@ -7,6 +7,7 @@ from scigof import theory
 from scigof._api import format_1 as _format_1
 from scigof._api.anderson import AndersonResult, SignificanceResult, anderson
 from scigof._api.check_model import check_model
+from scigof._api.check_predictions import check_predictions
 from scigof._api.classes.adaptive import Adaptive
 from scigof._api.classes.adaptive_parts import Gap, Moments, Scan, Waves
 from scigof._api.classes.anderson_darling import (
@@ -36,6 +37,7 @@ from scigof._diagnosis.finding import Finding
 from scigof._families.compound.classes import MixtureFamily, ZeroInflated
 from scigof._families.user_distributions import DistributionFamily
 from scigof._intervals.interval import Interval
+from scigof._models.predictions.forms import Predictions
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
@@ -81,6 +83,7 @@ __all__ = [
     "Omnibus",
     "ParametricBootstrap",
     "Pearson",
+    "Predictions",
     "Region",
     "ReweightedAndersonDarling",
     "Scan",
@@ -92,6 +95,7 @@ __all__ = [
     "Zhang",
     "anderson",
     "check_model",
+    "check_predictions",
     "check_residuals",
     "compare",
     "find_distribution",

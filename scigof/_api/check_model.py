@@ -72,13 +72,18 @@ def check_model(
     check = model_check(model)
     model.add_note(unchecked(model))
     explain = partial(diagnose, model, check.components)
-    return run_test(_Checks(check), model, route, engine, explain=explain)
+    return run_test(Checks(check), model, route, engine, explain=explain)
 
 
 @dataclass(frozen=True)
-class _Checks(Face):
+class Checks(Face):
+    """The test object of a check of a model, or of predictions."""
+
     check: ModelCheck
-    name: str = "model"
+
+    @property
+    def name(self) -> str:
+        return self.check.code
 
     def _statistic(self) -> Statistic:
         return self.check

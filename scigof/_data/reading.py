@@ -64,6 +64,16 @@ class Reading:
         way = self.ways(side)[0]
         return self._ranges(x, way, takes_cell_above=way == "below")
 
+    def written(self, bounds: Floats, side: int) -> Floats:
+        """Return the number that stands for each true censoring limit: the inverse of `limits`."""
+        way, grid = self.ways(side)[0], self.grid
+        if grid is None or way == "exact":
+            return bounds
+        finite = np.isfinite(bounds)
+        places = grid.cells.position(np.where(finite, bounds, 0.0))
+        inward = {"recorded": -0.25, "below": 0.25}.get(way, 0.0)
+        return np.where(finite, grid.recorded(grid.cells.value(places + inward)), bounds)
+
     def entries(self, x: Floats, side: int) -> Bounds:
         """Return the range in which each true end of a truncation window lies."""
         return self._ranges(x, self.ways(side)[1], takes_cell_above=side > 0)

@@ -7,7 +7,7 @@ from scigof._data.censoring_schemes import FixedLimit
 from scigof._data.infer_censoring import infer_scheme, window_ends
 from scigof._data.interval_rows import Rows
 from scigof._data.observations import tally
-from scigof._data.reading import middle
+from scigof._data.reading import Bounds, middle
 from scigof._data.recording import Recording
 
 
@@ -21,6 +21,10 @@ class Replay:
 
     def record(self, rng: np.random.Generator, x: Floats) -> Rows:
         """Censor and round true values, by [sample, observation]."""
+        return self.in_order(*self.censor(rng, x)).tidied()
+
+    def censor(self, rng: np.random.Generator, x: Floats) -> Bounds:
+        """Return the true bounds of each value, which are equal if it is measured."""
         lower, upper = self.scheme.replay(rng, x)
         reading, start = self.recording.reading, self.recording.start
         if self.scheme.function is not None:  # it writes down limits as the user did
@@ -36,8 +40,12 @@ class Replay:
                 np.where(x > start, upper, start),
             )
             lower = np.where(x > start, lower, -np.inf)
-        windows = (np.tile(end, (len(x), 1)) for end in self.windows)
-        return self.rows(lower, upper, np.ones(x.shape), *windows).tidied()
+        return lower, upper
+
+    def in_order(self, lower: Floats, upper: Floats) -> Rows:
+        """Return one row for each observation, with its window."""
+        windows = (np.tile(end, (len(lower), 1)) for end in self.windows)
+        return self.rows(lower, upper, np.ones(lower.shape), *windows)
 
     def rows(self, lower: Floats, upper: Floats, *rest: Floats) -> Rows:
         """Return rows in which each measured value has become its cell."""

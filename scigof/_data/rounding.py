@@ -51,6 +51,10 @@ class Rounding:
         finite = np.isfinite(values)
         return np.where(finite, self.cells.value(self.numbers(np.where(finite, values, 0))), values)
 
+    def written(self, values: Floats) -> Floats:
+        """Return recorded values as the very doubles that `recorded` gives."""
+        return self.cells.value(self.cells.number(values))
+
     def describe(self) -> str:
         way = "" if self.direction == "nearest" else f" {self.direction}"
         return self.cells.describe().replace("rounded", f"rounded{way}")

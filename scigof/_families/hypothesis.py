@@ -17,6 +17,7 @@ from scigof._families.frozen import Frozen
 from scigof._families.names import by_name
 from scigof._families.scipy_family import is_builtin
 from scigof._families.user_distributions import (
+    FOR_EACH_ROW,
     BareCdf,
     DistributionFamily,
     FrozenOnly,
@@ -196,5 +197,8 @@ def check_params(family: Family, argument: str, values: Any) -> dict[str, float]
             or math.isnan(number)
             or (math.isinf(number) and not infinite_allowed)
         ):
-            raise ValueError(f"In `{argument}`, {name} must be one finite number, not {value!r}.")
+            raise ValueError(
+                f"In `{argument}`, {name} must be one finite number, not {value!r}."
+                + FOR_EACH_ROW * (np.size(value) > 1)
+            )
     return {name: float(value) for name, value in values.items()}

@@ -16,6 +16,8 @@ from scigof._families.numerical_mle import Solved
 from scigof._families.quiet import quiet
 from scigof._pickling import PICKLING_ERRORS, Call
 
+FOR_EACH_ROW = " If each row has its own distribution, use `scigof.check_predictions`."
+
 
 @runtime_checkable
 class DistributionFamily(Protocol):
@@ -160,6 +162,14 @@ class SolvedUserFamily(UserFamily, Solved):
     fit, cost = Solved.fit, Solved.cost
 
 
+def plain_variable(source: Any) -> Any:
+    """Return what pickles as a random variable. From protocol 2 on, a `Normal` loses its values."""
+    try:
+        return Call(pickle.loads, pickle.dumps(source, protocol=1))
+    except PICKLING_ERRORS:
+        return source
+
+
 class RandomVariable(_Delegate):
     """One of SciPy's newer random variables, such as `stats.Normal` or `stats.Mixture`."""
 
@@ -168,7 +178,10 @@ class RandomVariable(_Delegate):
         self.name = " ".join(str(source).split())
         median = source.median()
         if np.ndim(median) or np.isnan(median):
-            raise ValueError("`dist` must be a single distribution with valid, scalar parameters.")
+            raise ValueError(
+                "`dist` must be a single distribution with valid, scalar parameters."
+                + FOR_EACH_ROW * bool(np.ndim(median))
+            )
         # Discrete if the CDF jumps at an integer median, and is flat on both sides of it.
         with quiet():
             below, at = source.cdf(median - np.array([0.25, 0.0]))
@@ -179,11 +192,7 @@ class RandomVariable(_Delegate):
             )
 
     def to_plain(self) -> Any:
-        # From protocol 2 on, every `stats.Normal` comes back as the standard one.
-        try:
-            return Call(pickle.loads, pickle.dumps(self._source, protocol=1))
-        except PICKLING_ERRORS:
-            return self._source
+        return plain_variable(self._source)
 
     def ppf(self, q: Floats, params: Params) -> Floats:
         return self._source.icdf(q)

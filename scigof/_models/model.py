@@ -1,7 +1,7 @@
 """What every model gives to the statistics and to the simulation engine."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,6 +109,10 @@ class Sampler:
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         raise NotImplementedError
 
+    def replicates(self, rng: np.random.Generator, first: int, size: int) -> Draw:
+        """Return the replicates from the `first` on. Only a finite stock of them needs that."""
+        return self.simulate(rng, size)
+
 
 class Model(Sampler):
     """An observed sample under a hypothesis, and the means to replicate it."""
@@ -132,6 +136,9 @@ class Model(Sampler):
     def can_place(self) -> bool:
         """Whether there are few enough observations to give each its own uniform."""
         return self.n <= max(self.width, MAX_PLACED)
+
+    def add_note(self, note: str) -> None:
+        self.summary = replace(self.summary, notes=(*self.summary.notes, note))
 
     def observed(self) -> Draw:
         raise NotImplementedError

@@ -10,6 +10,7 @@ from scigof._data.recording import Recording
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
+from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.description import Regression
 from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
 from scigof._models.sample.recorded import RecordedModel
@@ -56,7 +57,18 @@ def _regression(recipe: Recipe, summary: Summary) -> Model:
     return model
 
 
-_BUILDERS = {"sample": _sample, "recorded": _recorded, "regression": _regression}
+def _predictions(recipe: Recipe, summary: Summary) -> Model:
+    model = PredictionModel.from_recipe(recipe)
+    model.summary = summary
+    return model
+
+
+_BUILDERS = {
+    "predictions": _predictions,
+    "sample": _sample,
+    "recorded": _recorded,
+    "regression": _regression,
+}
 
 
 @np.errstate(all="ignore")

@@ -71,6 +71,17 @@ def normal_scores(lower: Floats, upper: Floats) -> Floats:
     return np.where(lower < upper, 1.0, -1.0) * special.ndtri_exp(np.minimum(lower, upper))
 
 
+def normal_moments(low: Floats, high: Floats, mass: Floats, point: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the mean square of a normal variable in cells of this `mass`.
+
+    A cell of hardly any mass is taken as its `point`.
+    """
+    first, last = (np.exp(-end * end / 2) / np.sqrt(2 * np.pi) for end in (low, high))
+    wide = mass > 1e-7
+    squares = np.where(wide, 1 + (low * first - high * last) / mass, point * point)
+    return np.where(wide, (first - last) / mass, point), squares
+
+
 def as_uniforms(u: Any) -> tuple[Uniforms, tuple[int, ...]]:
     """Check and sort a user's uniforms; also return the shape of their leading axes."""
     array = np.asarray(u)

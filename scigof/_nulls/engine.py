@@ -23,7 +23,7 @@ _VALUES_AT_ONCE = 2**23  # across threads, as each needs some hundred bytes a va
 _BATCHES_PER_MAP = 256
 _PROGRESS_DELAY = 2.0
 
-Batch = tuple[int, int]  # its number, which seeds it, and its size
+Batch = tuple[int, int, int]  # its number, which seeds it; its first replicate; and its size
 
 
 class Evaluator(Protocol):
@@ -44,11 +44,11 @@ class _Job:
     seed: np.random.SeedSequence
 
     def __call__(self, batch: Batch) -> Floats:
-        number, size = batch
+        number, first, size = batch
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, number))
         rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
         with np.errstate(all="ignore"):
-            values = self.evaluator.evaluate(self.sampler.simulate(rng, size))
+            values = self.evaluator.evaluate(self.sampler.replicates(rng, first, size))
         return values[~np.isnan(values).any(axis=1)]
 
 
@@ -107,7 +107,10 @@ class Engine:
     def run(
         self, sampler: Sampler, evaluator: Evaluator, count: int, stream: tuple[int, ...] = ()
     ) -> Floats:
-        """Return the values of `count` replicates, less those that failed."""
+        """Return the values of `count` replicates, less those that failed.
+
+        A `stream` begins with the number of replicates that came before these.
+        """
         job = _Job(sampler, evaluator, np.random.SeedSequence(self.entropy, spawn_key=stream))
         # Cheap statistics leave the batches alone, so that they all see the same replicates.
         cost = sampler.cost + (evaluator.cost if evaluator.cost > 2500 * sampler.n else 0)
@@ -118,9 +121,10 @@ class Engine:
         np.empty(_HEAP_HINT)
         self._bar_due = self._bar_due or time.monotonic() + self._delay
         sizes = [min(largest, count - first) for first in range(0, count, largest)]
+        batches = [(k, sum(stream[:1]) + k * largest, size) for k, size in enumerate(sizes)]
         with (
             closing(_Progress(self._bar_due, count)) as progress,
-            closing(self._map(job, list(enumerate(sizes)))) as outcomes,
+            closing(self._map(job, batches)) as outcomes,
         ):
             for size, values in zip(sizes, outcomes, strict=True):
                 results.append(values)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.base import RegressionModel
 from scigof._nulls.problem import BOUNDED, Problem
 from scigof._results.facts import Context, Facts
 from scigof._statistics.battery import Battery
 from scigof._statistics.structure.model_check import ModelCheck, model_check
+from scigof._statistics.structure.prediction_check import prediction_check
 from scigof._statistics.table import statistic_of
 
 
@@ -39,5 +41,7 @@ def _null(facts: Facts, context: Context, alpha: float) -> Floats:
     measure = statistic_of(context.test)
     if facts.test_name == ModelCheck.code and isinstance(model, RegressionModel):
         measure = model_check(model)  # a stored result keeps the model, but not its checks
+    elif isinstance(model, PredictionModel):
+        measure = prediction_check(model)
     problem = Problem(measure, model, continuation.engine, Battery(measure.parts(), model.n))
     return continuation.statistics(problem, totals, facts.method.endswith(BOUNDED))

@@ -177,11 +177,12 @@ class GofResult(Facts):
 
         Parameters
         ----------
-        kind : {None, "density", "qq", "rotations", "null", "residuals", "term"}
+        kind : {None, "density", "qq", "rotations", "null", "residuals", "term", "calibration"}
             The data with the fitted density and the worst region; the Q-Q plot with a
             simultaneous band; the statistic across rotations; the null distribution; or, for a
             regression, residuals against fitted values, or along the worst term of `check_model`.
-            None draws the whole figure.
+            `check_predictions` has "calibration", which is the PIT histogram or the reliability
+            diagram, "term" and "null". None draws the whole figure.
         ax : matplotlib.axes.Axes, optional
             Where to draw a single panel.
         level : float
@@ -203,7 +204,8 @@ class GofResult(Facts):
         if self._context.model is None:
             raise ValueError(
                 "This result has nothing to plot: its data held a NaN, or it was pickled with a "
-                "distribution or statistic that cannot be, such as a lambda. Run the test again."
+                "distribution or statistic that cannot be, such as a lambda, or with predictions "
+                "that are a function. Run the test again."
             )
         level = check_level(level, "level")
         return plot_result(self, self._context, self.worst_region, kind, ax, level)

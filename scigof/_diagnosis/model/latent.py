@@ -58,21 +58,25 @@ class Fit:
 class Latent:
     """The quantile residuals of a model, to which extensions are fitted."""
 
-    def __init__(self, model: Any, base: Extension) -> None:
-        """`base` is what a refit of the model itself would free."""
-        residuals, self._base, self.n = model.observed().residuals, base, model.n
-        # A mixed model's residuals within groups hide whatever differs between them.
-        mixed = model.used.kind == "mixed"
-        z = residuals.scores[0][0, model.tested] if mixed else residuals.normal[0]
+    def __init__(self, z: Floats, base: Extension, residuals: Any = None) -> None:
+        """`base` is what a refit would free. `residuals` gives the cells, if `z` lie in any."""
+        self._base, self.n = base, z.size
         self.z = self.low = self.high = np.nan_to_num(z, posinf=1e3, neginf=-1e3)
         self._in_cell = np.zeros(self.n, dtype=bool)
-        if model.has_atoms:
+        if residuals is not None:
             low, high = residuals.cell_edges()
             self._in_cell = high - low > _NARROW
             self.low, self.high = (np.where(self._in_cell, end, self.z) for end in (low, high))
-            self._is_zero = residuals.law.response[0] == 0
+            self._is_zero = residuals.is_zero[0]
             chances = np.clip(residuals.zero_probabilities[0], 1e-12, 1 - 1e-12)
             self.zero_odds, self._zero_edge = special.logit(chances), special.ndtri(chances)
+
+    def below(self, score: float, fit: Fit) -> Floats:
+        """Return each row's chance, under the fit, to lie below a score; 0 or 1 if that is seen."""
+        law, cut = fit.predictors[[0, 1, 3, 4]], np.clip(score, self.low, self.high)
+        part, whole = (_log_mass(self.low, end, law)[0] for end in (cut, self.high))
+        inside = (self.low < score) & (score < self.high)
+        return np.where(inside, np.exp(part - whole), self.high <= score)
 
     def _bases(self, extensions: Sequence[Extension]) -> list[Floats]:
         """Return an orthonormal basis for each predictor."""

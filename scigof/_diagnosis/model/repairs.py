@@ -49,7 +49,11 @@ class Subject:
         zeros = zero_design(model) if "zero part" in model.checks else None
         self.whole_scale = self.one[:, blames_dispersion:]
         scale = self.whole_scale if model.free_spread else None
-        self.latent = Latent(model, Extension(self.design, scale, zeros))
+        # A mixed model's residuals within groups hide whatever differs between them.
+        own, mixed = self.residuals, model.used.kind == "mixed"
+        z = own.scores[0][0, model.tested] if mixed else own.normal[0]
+        base = Extension(self.design, scale, zeros)
+        self.latent = Latent(z, base, own if model.has_atoms else None)
 
     def whitened(self, columns: Floats) -> Floats:
         return self.model.whiten(columns)[self.model.tested]
@@ -73,7 +77,7 @@ class Subject:
         return found
 
     def repairs(self, check: Any) -> list[Repair]:
-        make = _shrunken if isinstance(check, GroupEffects) else _REPAIRS[check.kind]
+        make = _shrunken if isinstance(check, GroupEffects) else REPAIRS[check.kind]
         return [Repair(check, extension, form) for form, extension in make(self, check)]
 
 
@@ -234,7 +238,7 @@ def _random_effects(subject: Subject, check: Any) -> Forms:
     yield "", Extension(cost=-check.of_draw(subject.model.observed())[0])
 
 
-_REPAIRS: dict[str, Callable[[Subject, Any], Forms]] = {
+REPAIRS: dict[str, Callable[[Subject, Any], Forms]] = {
     "mean": _mean,
     "waves": _mean,
     "interaction": _interaction,

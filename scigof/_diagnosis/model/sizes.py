@@ -16,9 +16,9 @@ from scigof._statistics.structure.time_checks import correlations
 
 # A misfit is called small below these.
 _SMALL_RATIO = 1.2  # of standard deviations, of variances, or of counts
-_SMALL_ERROR = 0.2  # of the mean, in residual standard deviations
-_SMALL_CORRELATION = 0.1
-_SMALL_DISTANCE = 0.02  # between two distribution functions
+SMALL_ERROR = 0.2  # of the mean, in residual standard deviations
+SMALL_CORRELATION = 0.1
+SMALL_DISTANCE = 0.02  # between two distribution functions
 _LEAST_ROWS = 5  # of a level whose spread is quoted
 
 
@@ -49,7 +49,7 @@ def _ratio(value: float) -> str:
     return f"{value:.2f}" if 0.8 < value < 1.25 else number(value)
 
 
-def _near_one(ratio: float) -> bool:
+def near_one(ratio: float) -> bool:
     return 1 / _SMALL_RATIO < ratio < _SMALL_RATIO
 
 
@@ -97,7 +97,7 @@ def _error_of_mean(subject: Subject, repair: Repair, fault: str, x: Floats | Non
     where = ""
     if x is not None:
         where = f" (too {'low' if errors[row] > 0 else 'high'} near {place(x[row], x)})"
-    return Size(size, f"{fault}, and the fit is off by up to {amount}{where}", size < _SMALL_ERROR)
+    return Size(size, f"{fault}, and the fit is off by up to {amount}{where}", size < SMALL_ERROR)
 
 
 def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -157,17 +157,17 @@ def _spread(subject: Subject, repair: Repair, fit: Fit) -> Size:
             f"{spread} differs between the levels of {along}, and is {_ratio(ratio)} times as "
             f"large at {levels[wide]} as at {levels[narrow]}"
         )
-        return Size(ratio, text, _near_one(ratio))
+        return Size(ratio, text, near_one(ratio))
     ratio, bow = spread_trend(subject, fit, x)
     if repair.form == "curve" and abs(np.log(bow)) > abs(np.log(ratio)):
         text = f"changes along {along}, and is {_ratio(bow)} times as large at the ends as midway"
-        return Size(ratio, f"{spread} {text}", _near_one(bow))
+        return Size(ratio, f"{spread} {text}", near_one(bow))
     top, bottom = ("last", "first") if is_time(subject, name) else ("top", "bottom")
     text = (
         f"{spread} {'grows' if ratio > 1 else 'shrinks'} with {along}, and is {_ratio(ratio)} "
         f"times as large in the {top} fifth as in the {bottom}"
     )
-    return Size(ratio, text, _near_one(ratio) and _near_one(bow))
+    return Size(ratio, text, near_one(ratio) and near_one(bow))
 
 
 def variance_ratio(model: Any) -> float:
@@ -194,7 +194,7 @@ def _dispersion(subject: Subject, repair: Repair, fit: Fit) -> Size:
     if (subject.residuals.squares[0].mean() > 1) != (ratio > 1):
         return Size(ratio, f"the counts' distribution has the wrong shape, and {variance}")
     fault = "much (overdispersion)" if ratio > 1 else "little (underdispersion)"
-    return Size(ratio, f"the counts vary too {fault}, and {variance}", _near_one(ratio))
+    return Size(ratio, f"the counts vary too {fault}, and {variance}", near_one(ratio))
 
 
 def count_zeros(subject: Subject, rows: Any = slice(None)) -> tuple[int, float]:
@@ -204,15 +204,15 @@ def count_zeros(subject: Subject, rows: Any = slice(None)) -> tuple[int, float]:
     return seen, float(residuals.zero_probabilities[0, rows].sum())
 
 
-def _zeros_in_words(seen: int, due: float) -> str:
+def zeros_in_words(seen: int, due: float) -> str:
     return f"{seen:,} zero{'s' * (seen != 1)} where {number(due)} are expected"
 
 
 def _zeros(subject: Subject, repair: Repair, fit: Fit) -> Size:
     seen, due = count_zeros(subject)
     ratio = seen / max(due, 1e-300)
-    text = f"too {'many' if seen > due else 'few'} zeros, with {_zeros_in_words(seen, due)}"
-    return Size(ratio, text, _near_one(ratio))
+    text = f"too {'many' if seen > due else 'few'} zeros, with {zeros_in_words(seen, due)}"
+    return Size(ratio, text, near_one(ratio))
 
 
 def _zero_part(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -227,9 +227,9 @@ def _zero_part(subject: Subject, repair: Repair, fit: Fit) -> Size:
     seen, due = counts[where]
     text = (
         f"the chance of a zero is wrong along {_named(subject, name)}, with "
-        f"{_zeros_in_words(seen, due)} {where}"
+        f"{zeros_in_words(seen, due)} {where}"
     )
-    return Size(seen / max(due, 1e-300), text, _near_one(seen / max(due, 1e-300)))
+    return Size(seen / max(due, 1e-300), text, near_one(seen / max(due, 1e-300)))
 
 
 def _outlier(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -262,7 +262,7 @@ def _distribution(subject: Subject, repair: Repair, fit: Fit) -> Size:
     beyond_range = (
         f"{far:,} of them outside the model's 99% range where {number(n / 100)} are expected"
     )
-    small = distance < _SMALL_DISTANCE and far < 1.5 * n / 100
+    small = distance < SMALL_DISTANCE and far < 1.5 * n / 100
     shape, skewness = shape_of(subject, repair, fit), stats.skew(z)
     if found := pile(model):
         return Size(distance, f"{found[0]:,} of {n:,} responses are exactly {found[1]:g}")
@@ -310,7 +310,7 @@ def _serial(subject: Subject, repair: Repair, fit: Fit) -> Size:
     reach = repair.form + subject.model.used.details.get("ar", np.ones(1)).size - 1
     lag, size = strongest_lag(subject, repair.check, reach)
     text = f"the residuals are correlated at lag {lag} ({size:.2f})"
-    return Size(size, text, abs(size) < _SMALL_CORRELATION)
+    return Size(size, text, abs(size) < SMALL_CORRELATION)
 
 
 def _season(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -318,7 +318,7 @@ def _season(subject: Subject, repair: Repair, fit: Fit) -> Size:
     size = correlations(subject.residuals.in_order, np.array([lag]))[0, 0]
     size /= np.sqrt(subject.model.n - lag)
     text = f"a season of {lag} rows is left out, and the residuals are correlated at that lag"
-    return Size(size, f"{text} ({size:.2f})", abs(size) < _SMALL_CORRELATION)
+    return Size(size, f"{text} ({size:.2f})", abs(size) < SMALL_CORRELATION)
 
 
 def _volatility(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -327,7 +327,7 @@ def _volatility(subject: Subject, repair: Repair, fit: Fit) -> Size:
         f"large errors come in clusters, and the spread is {_ratio(ratio)} times as large after "
         "rough spells as after calm ones"
     )
-    return Size(ratio, text, _near_one(ratio))
+    return Size(ratio, text, near_one(ratio))
 
 
 def _random_slope(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -342,7 +342,7 @@ def _random_slope(subject: Subject, repair: Repair, fit: Fit) -> Size:
     deviation = np.sqrt(max((totals**2 - noise * information).sum() / (information**2).sum(), 0))
     size = deviation / subject.terms[check.terms[0]].values.std()
     text = f"the slope of `{check.terms[0]}` differs between groups"
-    small = deviation < _SMALL_ERROR / 2 * np.sqrt(noise)
+    small = deviation < SMALL_ERROR / 2 * np.sqrt(noise)
     return Size(size, f"{text}, with a standard deviation of {number(size)}", small)
 
 

@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from scigof._checks import Ints
 from scigof._models.adapters.common import data_column
 from scigof._models.regression.base import RegressionModel
 
+BY_ALPHABET = "`order` is text, and was sorted by the alphabet"
 _HOUR = 3600.0
 _CYCLES = (24 * _HOUR, 7 * 24 * _HOUR, 365.25 * 24 * _HOUR)
 
 
 def set_order(model: RegressionModel, order: Any, results: Any) -> None:
     """Give the model its tested rows in time order, and the seasons that their dates suggest."""
-    import pandas
-
     flag = isinstance(order, bool | np.bool_)
     if flag and not order:
         model.order = None
@@ -26,20 +26,28 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
             "`order` has no meaning with `freq_weights`, whose repeated rows have no times of "
             "their own. Leave it out, or fit one row for each observation."
         )
+    rows: Ints
     if order is None or flag:
         rows, times = np.arange(model.n), used.index[model.tested]
     else:
         times = _keys(order, results, model)[model.tested]
-        try:
-            rows = np.argsort(pandas.factorize(times, sort=True)[0], kind="stable")
-        except TypeError as error:
-            raise ValueError("`order` cannot be sorted; pass numbers or dates.") from error
+        rows = in_time_order(times)
         if times.inferred_type == "string":
-            model.add_note("`order` is text, and was sorted by the alphabet")
+            model.add_note(BY_ALPHABET)
     groups = used.details.get("groups")
     if groups is not None:
         rows = rows[np.argsort(groups[model.tested][rows], kind="stable")]
     model.order, model.seasons = rows, seasons_of(times)
+
+
+def in_time_order(times: Any) -> Ints:
+    """Return the rows in the order of a pandas Index; categories keep their own order."""
+    import pandas
+
+    try:
+        return np.argsort(pandas.factorize(times, sort=True)[0], kind="stable")
+    except TypeError as error:
+        raise ValueError("`order` cannot be sorted; pass numbers or dates.") from error
 
 
 def _keys(order: Any, results: Any, model: RegressionModel) -> Any:

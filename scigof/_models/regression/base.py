@@ -125,9 +125,6 @@ class RegressionModel(Model):
         """Return the autocorrelations that the fit gives to independent errors, if they matter."""
         return np.zeros(lags.size)
 
-    def add_note(self, note: str) -> None:
-        self.summary = replace(self.summary, notes=(*self.summary.notes, note))
-
     def _note_gain(self, gain: float, mend: str) -> None:
         """Say so if our refit of the observed response did not reproduce the user's estimates."""
         if gain > _SHORT:

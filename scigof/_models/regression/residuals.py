@@ -13,7 +13,13 @@ from scigof._families.tails import FAR, LogTails, log_tails
 from scigof._lazy import lazy
 from scigof._models.interval_uniforms import Runs, log_tails_within, place
 from scigof._models.model import Draw
-from scigof._models.uniforms import Uniforms, normal_scores, transform, with_far_tails
+from scigof._models.uniforms import (
+    Uniforms,
+    normal_moments,
+    normal_scores,
+    transform,
+    with_far_tails,
+)
 
 _SAME_RESIDUAL = 1e-11
 
@@ -142,13 +148,8 @@ class Residuals:
             z[far] = normal_scores(*self._log_tails(0.5 if self.model.has_atoms else None, *far))
         if not self.model.has_atoms:
             return z, z * z
-        # The mean and the mean square of a normal variable between the ends of the cell.
         low, high = (np.clip(special.ndtri(end), -9, 9) for end in (below, above))
-        first, last = (np.exp(-end * end / 2) / np.sqrt(2 * np.pi) for end in (low, high))
-        width = above - below
-        wide = width > 1e-7
-        squares = np.where(wide, 1 + (low * first - high * last) / width, z * z)
-        return np.where(wide, (first - last) / width, z), squares
+        return normal_moments(low, high, above - below, z)
 
     @property
     def normal(self) -> Floats:
@@ -197,6 +198,10 @@ class Residuals:
         params = take(self.law.params, 0 * columns, columns)
         below, above = (log_tails(self._family, edge[0], params) for edge in self._edges)
         return normal_scores(*below), normal_scores(*above)
+
+    @property
+    def is_zero(self) -> np.ndarray:
+        return self.law.response == 0
 
     @lazy
     def zero_probabilities(self) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._diagnosis.finding import REJECTED
 from scigof._models.model import MAX_PLACED, Display, Model
+from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.base import RegressionModel
 from scigof._results.band import shown_ranks
 from scigof._results.facts import Context, Facts
@@ -23,6 +24,7 @@ from scigof._results.plots.canvas import (
     pyplot,
 )
 from scigof._results.plots.fit import draw_density
+from scigof._results.plots.predictions import prediction_panels
 from scigof._results.plots.quantiles import draw_quantiles
 from scigof._results.plots.recorded import draw_estimate
 from scigof._results.plots.terms import term_panels
@@ -37,7 +39,7 @@ from scigof._statistics.combined import Combined
 from scigof._statistics.table import statistic_of
 
 _MAX_POINTS = 2000
-_KINDS = ("density", "qq", "rotations", "null", "residuals", "term")
+_KINDS = ("density", "qq", "rotations", "null", "residuals", "term", "calibration")
 
 
 @np.errstate(all="ignore")
@@ -52,6 +54,18 @@ def plot_result(
         raise ValueError("`level` is limited to 0.999, as the band is simulated.")
     model, test = context.model, statistic_of(context.test)
     assert model is not None
+    explained = context.diagnosis is not None and facts.pvalue <= REJECTED
+    leading = [each.kind for each in context.findings] if explained else []
+    if isinstance(model, PredictionModel):
+        own = prediction_panels(model, facts, leading, level)
+        every = {**own, "null": lambda ax: _null(ax, facts, context.law, test)}
+        if kind is None:
+            return _figure(facts, context, every, [list(own)])
+        if kind not in every:
+            raise ValueError(f"These predictions have the panels {', '.join(every)}; not {kind!r}.")
+        return every[kind](axes_or_new(ax))
+    if kind == "calibration":
+        raise ValueError("kind='calibration' is for the results of `check_predictions`.")
     view = model.display()
     if kind == "residuals" and view.against_fitted is None:
         raise ValueError("kind='residuals' is for the results of `check_residuals`.")
@@ -70,7 +84,6 @@ def plot_result(
         "residuals": lambda ax: _residuals(ax, view),
     }
     if context.diagnosis is not None and isinstance(model, RegressionModel):
-        leading = [each.kind for each in context.findings] if facts.pvalue <= REJECTED else []
         worst = term_panels(model, facts.components, leading, level, 3)
         panels |= dict(zip(("term", "second", "third"), worst))
     if kind == "term" and kind not in panels:
@@ -90,19 +103,23 @@ def plot_result(
         layout = [names[:2], names[2:4]] if len(names) > 3 else [names[:2]]
     elif view.against_fitted is not None:
         layout.insert(0, ["residuals", "residuals"])
+    return _figure(facts, context, panels, layout)
+
+
+def _figure(facts: Facts, context: Context, panels: dict[str, Any], layout: list[list[str]]) -> Any:
     figure, axes = pyplot().subplot_mosaic(
         layout, figsize=(10, 3.5 * len(layout) + 0.4), layout="constrained"
     )
     for name, panel in axes.items():
         panels[name](panel)
-    summary = model.summary
+    summary = context.summary
     params = f" ({format_params(summary.params, 4, 5)})" if summary.params else ""
     if len(summary.data_name + summary.hypothesis + params) > 90:  # it would not fit
         params = ""
     figure.suptitle(
         literal(
             f"{summary.data_name} against {summary.hypothesis}{params}\n{context.title}: "
-            f"n = {model.n:,}, {state_pvalue(facts.pvalue, facts.method)}"
+            f"n = {facts.n:,}, {state_pvalue(facts.pvalue, facts.method)}"
         )
     )
     return figure

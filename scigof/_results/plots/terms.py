@@ -41,7 +41,7 @@ class _GroupMeans:
     def evaluate(self, draw: Draw) -> Floats:
         residuals = draw.residuals
         if self.kind == "zero part":
-            values = (residuals.law.response == 0) - residuals.zero_probabilities
+            values = residuals.is_zero - residuals.zero_probabilities
         else:
             values = residuals.squares if self.kind == "spread" else residuals.normal
         sizes, order = np.bincount(self.groups), np.argsort(self.groups, kind="stable")
@@ -128,16 +128,32 @@ def _banded(
     with np.errstate(all="ignore"):
         own = evaluator.evaluate(model.observed())[0]
     centre, reach = simultaneous_reach(replicates(model, evaluator, level, Engine(0)), level)
-    band = {"color": MUTED, "alpha": 0.55, "label": f"{100 * level:g}% simultaneous band"}
-    if joined:
-        ax.fill_between(at, centre - reach, centre + reach, linewidth=0, **band)
-    else:
-        ax.bar(at, 2 * reach, 0.6, centre - reach, **band)
-    ax.plot(at, own, "o-" if joined else "o", color=MODEL, markersize=4, linewidth=1, label=label)
-    outside = np.abs(own - centre) > reach
-    ax.plot(at[outside], own[outside], "o", color=ALERT, markersize=6)
+    draw_band(ax, at, own, [centre - reach, centre + reach], level, label, None if joined else 0.6)
+
+
+def draw_band(
+    ax: Any, at: Floats, own: Floats, ends: Any, level: float, label: str | None, width: Any
+) -> None:
+    """Draw points, and any band between its `ends`: as bars of a `width`, or else joined."""
+    style = "o-" if width is None else "o"
+    ax.plot(at, own, style, color=MODEL, markersize=4, linewidth=1, label=label)
+    if ends:
+        band = {"color": MUTED, "alpha": 0.55, "label": f"{100 * level:g}% simultaneous band"}
+        if width is None:
+            ax.fill_between(at, *ends, linewidth=0, **band)
+        else:
+            ax.bar(at, ends[1] - ends[0], width, ends[0], **band)
+        outside = (own < ends[0] - 1e-12) | (own > ends[1] + 1e-12)
+        ax.plot(at[outside], own[outside], "o", color=ALERT, markersize=6)
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top + 0.2 * (top - bottom))
+
+
+def label_levels(ax: Any, term: Term, at: Floats) -> None:
+    if term.levels:
+        ticks = at[:: -(-at.size // _MAX_TICKS)]
+        names = [literal(term.levels[round(code)]) for code in ticks]
+        ax.set_xticks(ticks, names, rotation=90 * (sum(len(name) + 1 for name in names) > 45))
 
 
 def _along(model: RegressionModel, term: Term, kind: str, level: float, title: str, ax: Any) -> Any:
@@ -155,10 +171,7 @@ def _along(model: RegressionModel, term: Term, kind: str, level: float, title: s
         points = (x + jitter)[shown], (np.abs(z) if kind == "spread" else z)[shown]
         ax.plot(*points, ".", color=DATA, alpha=0.35, markersize=4)
     _banded(ax, model, _GroupMeans(groups, kind), at, level, label, joined=not term.levels)
-    if term.levels:
-        ticks = at[:: -(-at.size // _MAX_TICKS)]
-        names = [literal(term.levels[int(code)]) for code in ticks]
-        ax.set_xticks(ticks, names, rotation=90 * (sum(len(name) + 1 for name in names) > 45))
+    label_levels(ax, term, at)
     name = "Fitted value" if term.name == "fitted" else term.name
     return finish(ax, title, name, ylabel, "upper left")
 

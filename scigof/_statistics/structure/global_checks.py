@@ -29,7 +29,7 @@ class Zeros(Check):
 
     def of_draw(self, draw: Draw) -> Floats:
         chances = draw.residuals.zero_probabilities
-        surplus = ((draw.residuals.law.response == 0) - chances).sum(axis=1)
+        surplus = (draw.residuals.is_zero - chances).sum(axis=1)
         # Round, so that samples tie when no zero is seen and hardly any is expected.
         return np.round(surplus / np.sqrt((chances * (1 - chances)).sum(axis=1) + 0.25), 2)
 

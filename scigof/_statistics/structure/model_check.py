@@ -27,12 +27,12 @@ from scigof._statistics.structure.term_checks import (
 )
 from scigof._statistics.structure.wave_check import MeanWaves
 
-_MOST_INTERACTING = 8  # terms; every pair of them is checked
-_MOST_DIRECTIONS = 30  # of a factor or an interaction
+MOST_INTERACTING = 8  # terms; every pair of them is checked
+MOST_DIRECTIONS = 30  # of a factor or an interaction
 _LEAST_GROUPS = 3  # that vary along a term, to check for a random slope
 _LEAST_TIMES = 10
 # Each kind's weight is shared among its terms, of which the fitted values count as a third of one.
-_WEIGHTS = {
+WEIGHTS = {
     "distribution": 0.2,
     "mean": 0.42,
     "spread": 0.21,
@@ -97,7 +97,7 @@ def model_check(model: RegressionModel) -> ModelCheck:
     kinds = np.array([check.kind for check in checks])
     shares = np.array([1 / 3 if check.terms == ("fitted",) else 1.0 for check in checks])
     weights = (
-        _WEIGHTS[kind] * share / shares[kinds == kind].sum() for kind, share in zip(kinds, shares)
+        WEIGHTS[kind] * share / shares[kinds == kind].sum() for kind, share in zip(kinds, shares)
     )
     return ModelCheck(tuple(checks), tuple(weights))
 
@@ -105,14 +105,14 @@ def model_check(model: RegressionModel) -> ModelCheck:
 def unchecked(model: RegressionModel) -> str:
     """Return a note of the faults that no check of this model looks for."""
     used, left = model.used, ["regressors that the model lacks"]
-    if len(used.terms) > _MOST_INTERACTING:
+    if len(used.terms) > MOST_INTERACTING:
         left.append(
-            f"interactions, except among the {_MOST_INTERACTING} terms with the largest effects"
+            f"interactions, except among the {MOST_INTERACTING} terms with the largest effects"
         )
     elif len(used.terms) > 2:
         left.append("interactions of three terms")
-    if any(len(term.levels) > _MOST_DIRECTIONS + 1 for term in used.terms):
-        left += [f"the spread of levels beyond the commonest {_MOST_DIRECTIONS}"] * (
+    if any(len(term.levels) > MOST_DIRECTIONS + 1 for term in used.terms):
+        left += [f"the spread of levels beyond the commonest {MOST_DIRECTIONS}"] * (
             "spread" in model.checks
         )
     if model.order is None:
@@ -149,7 +149,7 @@ def _spreads(model: RegressionModel, terms: dict[str, Term]) -> Iterator[Check]:
 def common_levels(term: Term) -> Floats:
     """Return a factor's indicators. The rarest levels of a large one join the reference level."""
     levels, counts = np.unique(term.values, return_counts=True)
-    common = np.sort(np.argsort(-counts[1:], kind="stable")[:_MOST_DIRECTIONS])
+    common = np.sort(np.argsort(-counts[1:], kind="stable")[:MOST_DIRECTIONS])
     return 1.0 * (term.values[:, None] == levels[1:][common])
 
 
@@ -159,20 +159,23 @@ def _spread(model: RegressionModel, name: str, columns: Floats, is_factor: bool)
 
 
 def _standardised(term: Term) -> Floats:
-    return (term.values - term.values.mean()) / term.values.std()
+    return (term.values - term.values.mean()) / (term.values.std() or 1.0)
 
 
-def products(first: Term, second: Term) -> Floats:
+def products(first: Term, second: Term, *, centred: bool = True) -> Floats:
     """Return the columns of two terms' interaction."""
-    a, b = (indicators(t) if t.levels else _standardised(t)[:, None] for t in (first, second))
+    a, b = (
+        indicators(t) if t.levels else (_standardised(t) if centred else t.values)[:, None]
+        for t in (first, second)
+    )
     return (a[:, :, None] * b[:, None]).reshape(len(a), -1)
 
 
 def _interactions(model: RegressionModel, terms: dict[str, Term]) -> Iterator[Check | None]:
-    strongest = sorted(terms, key=lambda name: -terms[name].effect)[:_MOST_INTERACTING]
+    strongest = sorted(terms, key=lambda name: -terms[name].effect)[:MOST_INTERACTING]
     for names in itertools.combinations([name for name in terms if name in strongest], 2):
         pair = [terms[name] for name in names]
-        if np.prod([max(len(term.levels) - 1, 1) for term in pair]) <= _MOST_DIRECTIONS:
+        if np.prod([max(len(term.levels) - 1, 1) for term in pair]) <= MOST_DIRECTIONS:
             yield Mean(names, beyond(model.basis, model.whiten(products(*pair))))
             continue
         codes = np.column_stack([term.values for term in pair if term.levels])

@@ -10,7 +10,7 @@ from scigof._models.model import Draw
 from scigof._models.regression.description import Term
 from scigof._statistics.base import Statistic, log_mixture
 
-_SECOND = 0.3  # relative weight of the second direction: cubic for a mean, quadratic for a spread
+_TWO = (1.0, 0.3)  # weights: of a quadratic and a cubic mean, or a linear and a quadratic spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +61,13 @@ def indicators(term: Term) -> Floats:
     return 1.0 * (term.values[:, None] == np.unique(term.values)[1:])
 
 
-def _pooled(scores: Floats, ordered: bool) -> Floats:
+def _pooled(scores: Floats, priors: tuple[float, ...] | None) -> Floats:
     """Return one statistic from standard scores: half their sum of squares.
 
-    If they are `ordered`, return instead a log mean likelihood ratio that favours the first.
+    If they have `priors`, return instead the log of their mean likelihood ratio.
     """
-    if ordered:
-        return log_mixture(scores**2 / 2, np.array([1, _SECOND])[: scores.shape[1]])
+    if priors:
+        return log_mixture(scores**2 / 2, np.array(priors[: scores.shape[1]]))
     return (scores**2).sum(axis=1) / 2
 
 
@@ -78,6 +78,10 @@ class Mean(Directed):
     @property
     def kind(self) -> str:  # type: ignore[override]
         return "interaction" if self.terms[1:] else "mean"
+
+    @property
+    def priors(self) -> tuple[float, ...] | None:
+        return None if self.terms[1:] else _TWO
 
     def cost(self, n: int) -> float:
         return 4.0 * self.directions.size
@@ -92,7 +96,7 @@ class Mean(Directed):
                 shared = weighted @ basis
                 left = weighted @ direction - np.einsum("ij,ijk,ik->i", shared, inverse, shared)
                 totals[:, k] /= np.sqrt(np.maximum(left, 1e-9))
-        return _pooled(totals, ordered=len(self.terms) == 1)
+        return _pooled(totals, self.priors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +108,9 @@ class Spread(Directed):
     kind = "spread"
 
     def of_draw(self, draw: Draw) -> Floats:
-        return _pooled(draw.residuals.excess_squares @ self.directions, not self.is_factor)
+        return _pooled(
+            draw.residuals.excess_squares @ self.directions, None if self.is_factor else _TWO
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +126,9 @@ class ZeroPart(Directed):
 
     def of_draw(self, draw: Draw) -> Floats:
         chances = draw.residuals.zero_probabilities
-        totals = ((draw.residuals.law.response == 0) - chances) @ self.directions
+        totals = (draw.residuals.is_zero - chances) @ self.directions
         variances = (chances * (1 - chances)) @ self.directions**2
         # Round, so that samples tie when no zero is seen and hardly any is expected.
-        return np.round(_pooled(totals / np.sqrt(variances + 0.05), not self.is_factor), 3)
+        return np.round(
+            _pooled(totals / np.sqrt(variances + 0.05), None if self.is_factor else _TWO), 3
+        )

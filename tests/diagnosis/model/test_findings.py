@@ -8,7 +8,6 @@ import statsmodels.formula.api as smf
 from scipy import optimize
 
 import scigof
-from scigof._api.residuals import model_of
 from scigof._diagnosis.model.latent import Extension, Latent
 from tests.models import mending
 
@@ -115,7 +114,7 @@ def test_a_repair_is_fitted_by_maximum_likelihood():
     rng = np.random.default_rng(0)
     x = np.c_[np.ones(300), rng.normal(size=300)]
     fit = sm.OLS(np.exp(0.3 * x[:, 1]) * rng.normal(size=300), x).fit()
-    latent = Latent(model_of(fit, None, "auto", None), Extension(x))
+    latent = Latent(scigof.quantile_residuals(fit).to_numpy(), Extension(x))
 
     def loss(theta):
         logs = x @ theta[2:]

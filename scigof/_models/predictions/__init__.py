@@ -1,0 +1,1 @@
+"""Any model, known only by what it predicts for each row."""

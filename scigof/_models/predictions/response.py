@@ -1,0 +1,210 @@
+"""The user's response, and replicates that are recorded and typed like it."""
+
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Floats, plural
+from scigof._data.cells import Grid, Integers, PiecewiseGrid
+from scigof._data.columns import as_column, as_numbers, name_of
+from scigof._data.observations import Observations, as_observations, missing_rows
+from scigof._data.recording import cells_of
+from scigof._data.replay import Replay, describe_rows
+from scigof._data.resolution import find_cells, tied_to_next
+from scigof._data.rounding import Rounding
+from scigof._models.predictions.classes import Classes
+from scigof._models.predictions.distributions import Distributions
+from scigof._models.predictions.forecast import Forecast, Recorded
+from scigof._models.predictions.forms import index_of, refuse_rows
+from scigof._models.sample.readings import first_recording
+
+_LEAST_ROWS = 3
+
+
+class Response:
+    """`y` as it was given. `read` then interprets it, in the light of the predictions."""
+
+    observed: Recorded
+    rounding: Rounding | None = None
+    windows: list[Floats] | None = None
+    _replay: Replay | None = None
+    _labels: list | None = None
+
+    def __init__(self, y: Any) -> None:
+        import pandas
+
+        self._given, self.index, self.notes = y, index_of(y), list[str]()
+        self.data = as_observations(y)
+        self.name = (
+            "y" if (name := name_of(y) if self.data is None else self.data.name) == "data" else name
+        )
+        if self.data is None:
+            self.column = as_column(y).copy()
+            missing = pandas.isna(self.column)
+            missing |= np.ma.getmaskarray(y).ravel() if np.ma.isMaskedArray(y) else False
+            mend = "Drop those rows from `y`, the predictions and `X` alike."
+            refuse_rows(missing, "`y` is missing (NaN, None or NA)", self.index, mend)
+            self._given = self.column if self.index is None else y.copy()
+        elif self.data is not y:
+            raise TypeError(
+                "`CensoredData` does not keep its rows in order, so they cannot be matched with "
+                "their predictions. Use `scigof.Observations`."
+            )
+        elif (self.data.counts != 1).any() or any(missing_rows(self.data)):
+            raise ValueError(
+                "Each row of `y` needs its own prediction, so these `Observations` may have no "
+                "`counts` and no missing rows. Write out each observation, and drop the missing."
+            )
+        else:
+            self.column = self.data.lower
+        self.n = self.column.size
+        if self.n < _LEAST_ROWS:
+            raise ValueError(f"`y` has {plural(self.n, 'row')}; a test needs {_LEAST_ROWS}.")
+
+    def read(self, forecast: Forecast, step: float | None, direction: str) -> None:
+        """Find how the rows were recorded: their classes, their rounding and their censoring."""
+        if (forecast.discrete or isinstance(forecast, Classes)) and (
+            step not in (None, 0, 1) or direction != "nearest"
+        ):
+            raise ValueError(
+                "Counts and classes are not rounded; drop `resolution` and `rounding`."
+            )
+        data = self.data
+        complete = data is None or (
+            (data.lower == data.upper).all()
+            and not data.truncation
+            and isinstance(data.scheme, str)
+        )
+        if not (complete or isinstance(forecast, Distributions)):
+            raise ValueError(
+                "A censored or truncated `y` needs predictions that are whole distributions, such "
+                "as `stats.weibull_min(shape, scale=scales)`."
+            )
+        if isinstance(forecast, Classes):
+            self._labels = forecast.labels
+        values = self.numbers(self.column) if complete else self.column
+        if self._labels is None:
+            self._find_rounding(values, forecast, step, direction)
+        if complete:
+            self.observed = self._in_cells(values[None])
+            return
+        assert data is not None
+        edge = -np.inf if forecast.discrete else forecast.edges[0]
+        recording = first_recording(data, self.rounding, edge)
+        if recording.n < self.n:
+            raise ValueError(
+                "With limits='rounded', a row that ends in the cell of its entry tells nothing. "
+                "Drop such rows from `y`, the predictions and `X` alike."
+            )
+        self._replay, rows = Replay(recording), recording.by_row
+        self.windows = self._replay.windows or None
+        self.observed = Recorded(np.where(recording.measured, values, np.nan)[None], *rows.inside())
+        self.notes = [*describe_rows(recording, self._replay), *recording.notes()]
+        if data.limits == "auto" and recording.reading.grid is not None and not forecast.discrete:
+            for side, censored in ((1, recording.above), (-1, recording.below)):
+                truncated = bool(data.truncation and np.isfinite(data.truncation[side < 0]).any())
+                self.notes += recording.reading.describe(side, bool(censored.any()), truncated)
+
+    def numbers(self, y: Any) -> Floats:
+        """Return a response as floats; for classes, their numbers."""
+        if self._labels is None:
+            values = as_numbers(y)
+            refuse_rows(~np.isfinite(values), "The response is NaN or infinite", self.index)
+            return values
+        numbers = {label: number for number, label in enumerate(self._labels)}
+        values = np.array([numbers.get(label, np.nan) for label in as_column(y).tolist()], float)
+        refuse_rows(np.isnan(values), "The response is of an unknown class", self.index)
+        return values
+
+    def _find_rounding(
+        self, values: Floats, forecast: Forecast, step: float | None, direction: str
+    ) -> None:
+        if forecast.discrete:
+            self.rounding = Rounding(Integers(1.0, 0.0))
+            return
+        if self.data is not None:
+            cells = cells_of(self.data, step, direction, forecast.edges)
+        elif step is None and not np.ptp(values):  # a constant shows no step
+            cells = None
+        else:
+            cells = find_cells(np.sort(values), step, forecast.edges, direction != "nearest")
+        self.rounding = Rounding.of(cells, direction)
+        if self.rounding is None:
+            return
+        if self.rounding.is_grid:
+            self.notes.append(f"{self.name}: {self.rounding.describe()}")
+        elif isinstance(forecast, Distributions):
+            # Gaps between the values reflect the predictions, so they say nothing of rounding.
+            width = forecast.scale / self.n
+            words = f"ties on no grid, spread over cells of {width:.3g}"
+            self.rounding = Rounding(PiecewiseGrid(np.array([0, width]), np.array([0, 1.0]), words))
+            self.notes.append(f"{self.name}: {words}; if it was rounded, pass `resolution`")
+        else:
+            self.rounding = None
+
+    @property
+    def n_ties(self) -> int:
+        values = self.observed.values[0]
+        return 0 if self._labels else int(tied_to_next(np.sort(values[~np.isnan(values)])).sum())
+
+    @property
+    def resolution(self) -> float | None:
+        cells = self.rounding and self.rounding.cells
+        return cells.step if isinstance(cells, Grid) else None
+
+    def _in_cells(self, values: Floats) -> Recorded:
+        if self.rounding is None:
+            return Recorded(values, values, values)
+        return Recorded(values, *self.rounding.of_recorded(values))
+
+    def record(self, rng: np.random.Generator, x: Floats) -> tuple[Recorded, Floats, Floats]:
+        """Return true values as they would have been recorded, and the bounds written for them."""
+        if self._replay is None:
+            values = x if self.rounding is None else self.rounding.recorded(x)
+            return self._in_cells(values), values, values
+        lower, upper = self._replay.censor(rng, x)
+        values = np.where(lower == upper, lower, np.inf)
+        values = values if self.rounding is None else self.rounding.recorded(values)
+        recorded = Recorded(
+            np.where(lower == upper, values, np.nan), *self._replay.in_order(lower, upper).inside()
+        )
+        reading = self._replay.recording.reading
+        starts = reading.written(lower, 1)
+        ends = np.where(np.isinf(lower), reading.written(upper, -1), reading.written(upper, 1))
+        return (
+            recorded,
+            np.where(lower == upper, values, starts),
+            np.where(lower == upper, values, ends),
+        )
+
+    def as_given(self, lower: Floats | None = None, upper: Floats | None = None) -> Any:
+        """Return one replicate in the type of `y`, for the user's function; by default, `y`."""
+        data, given = self.data, self._given
+        if lower is None:
+            return given if data is not None else given.copy()
+        if data is not None:
+            options = {"truncation": data.truncation, "scheme": data.scheme, "limits": data.limits}
+            return Observations(lower, upper, **options)
+        values: np.ndarray = lower
+        if self._labels is not None:
+            values = np.array(self._labels, dtype=object)[lower.astype(np.intp)]
+            values = values if self.column.dtype == object else np.array(values.tolist())
+        elif self.column.dtype.kind in "iub" and not (lower % 1).any():
+            whole = lower.astype(self.column.dtype)
+            values = whole if (whole == lower).all() else lower.astype(np.int64)
+        if self.index is None:
+            return values.copy()
+        import pandas
+
+        series = pandas.Series(values, self.index, name=getattr(given, "name", None), copy=True)
+        if given.ndim == 2:
+            return series.to_frame(given.columns[0])
+        if (
+            isinstance(given.dtype, pandas.CategoricalDtype)
+            and series.isin(given.cat.categories).all()
+        ):
+            return series.astype(given.dtype)
+        return series
+
+    def to_plain(self) -> Any:
+        return self.column if self.data is None else self.data
