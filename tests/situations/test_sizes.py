@@ -1,8 +1,8 @@
 import pytest
 
-from tests.situations import models, samples, study
+from tests.situations import models, predictions, samples, study
 
-TABLES = {"samples": samples, "models": models}
+TABLES = {"samples": samples, "models": models, "predictions": predictions}
 
 
 @pytest.mark.parametrize("table", TABLES)

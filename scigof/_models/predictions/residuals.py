@@ -104,10 +104,15 @@ class Residuals:
         return self.low[0], self.high[0]
 
     def _studentised(self, values: Floats, variances: Floats) -> Floats:
-        """Keep a wrong spread overall from being blamed on every column."""
+        """Scale down values that vary too much, or that would be blamed on every column.
+
+        They are never scaled up: in a short series, a calm spell also shapes the forecasts.
+        """
         if not self.model.studentised:
             return values
-        return values / np.sqrt(values.var(axis=1, keepdims=True) / variances.mean() + 0.01)
+        return values / np.sqrt(
+            np.maximum(values.var(axis=1, keepdims=True) / variances.mean(), 1.0)
+        )
 
     @lazy
     def scores(self) -> tuple[Floats, None]:
