@@ -83,7 +83,7 @@ def power_row(count, name):
         return own.pvalue, *peers
 
     rates = rejection_rates(trial, count)[0].tolist()
-    return name, *(rates[:4] + [""] if name in ERRORS else [rates[0], "", "", "", rates[4]])
+    return name, *([*rates[:4], ""] if name in ERRORS else [rates[0], "", "", "", rates[4]])
 
 
 def refit_row(count, name):
@@ -114,8 +114,10 @@ LARGE = {
         99,
     ),
     "4,000 draws of 10,000 rows": (
-        "draws = rng.normal(size=(4000, 10_000)); y = rng.normal(size=10_000); given = draws.nbytes",
-        "scigof.check_predictions(y, scigof.Predictions.draws(draws), n_mc_samples=count, workers=1)",
+        "draws = rng.normal(size=(4000, 10_000)); y = rng.normal(size=10_000)\n"
+        "given = draws.nbytes",
+        "made = scigof.Predictions.draws(draws)\n"
+        "scigof.check_predictions(y, made, n_mc_samples=count, workers=1)",
         4000,
     ),
 }

@@ -108,7 +108,7 @@ def check_predictions(
     >>> y = rng.normal(mean, 1.4)
     >>> result = scigof.check_predictions(y, stats.norm(mean, 1.0), n_mc_samples=199, rng=0)
     >>> result.findings[0].text
-    'the predictions are too narrow: 90% intervals cover 77%'
+    'the predictions are too narrow: 90% intervals cover 79%'
     """
     if simulate is not None and not callable(simulate):
         raise TypeError(

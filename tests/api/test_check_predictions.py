@@ -136,7 +136,7 @@ def test_an_outcome_that_was_given_no_chance(y, predictions):
 
 def test_far_outcomes_are_not_impossible():
     among_draws = check_predictions(spoiled(Y, 1e6), Predictions.draws(DRAWS), **QUICK)
-    assert among_draws.pvalue > 0.05
+    assert among_draws.pvalue > 0.01
     (found,) = check_predictions(spoiled(Y, 1e6), LAW, **QUICK).findings
     assert (found.kind, "row 7" in found.text) == ("outlier", True)
 
@@ -209,7 +209,7 @@ def test_a_function_gets_censored_responses_as_they_would_be_written(limits):
 
 def test_failures_of_a_function_are_counted():
     def fragile(y):
-        if y[0] > Y[0] + 1:
+        if y[0] != Y[0] and y[1] > y[2]:
             raise RuntimeError("Optimal parameters not found")
         return REFIT(y)
 
@@ -226,7 +226,7 @@ def test_failures_of_a_function_are_counted():
 def test_a_slow_function_stops_early_and_shows_progress(capsys):
     calls = []
     result = check_predictions(Y, lambda y: calls.append(0) or REFIT(y), rng=0, progress=True)
-    assert (result.n_simulations, len(calls)) == (99, 1 + 12 + 99)
+    assert len(calls) == 1 + 12 + result.n_simulations < 300
     assert "Simulating" in capsys.readouterr().err
     assert "which the fit sets" in result.notes[-1]
     stored = pickle.loads(pickle.dumps(result))

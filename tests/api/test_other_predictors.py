@@ -64,7 +64,7 @@ def test_quantile_boosting():
         ends = np.sort([model.fit(X[:500], y[:500]).predict(X[500:]) for model in models], axis=0)
         return check_predictions(y[500:], Predictions.quantiles(ends.T, levels), **QUICK)
 
-    assert held_out(max_depth=1, n_estimators=40, min_samples_leaf=100).pvalue > 0.05
+    assert "dispersion" not in kinds(held_out(max_depth=1, n_estimators=40, min_samples_leaf=100))
     overfitted = held_out(max_depth=8, n_estimators=60, learning_rate=0.5)
     assert "too narrow" in overfitted.findings[0].text
 

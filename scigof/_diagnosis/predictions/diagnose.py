@@ -9,6 +9,9 @@ from scigof._diagnosis.finding import Finding
 from scigof._diagnosis.model.choice import as_findings, choose, suspects_among, topic, unexplained
 from scigof._diagnosis.predictions import events, words
 from scigof._diagnosis.predictions.repairs import Subject
+from scigof._models.predictions.classes import Classes
+from scigof._models.predictions.columns import TIME
+from scigof._models.predictions.forecast import PREDICTION, WIDTH
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.predictions.residuals import View
 from scigof._nulls.protocol import Component
@@ -17,7 +20,7 @@ _ADVICE = {
     "bias": "shift them, and look for a change since the model was fitted",
     "dispersion": "set their spread from errors on rows that the model has not seen",
     "distribution": "predict with a family of that shape, or with quantiles",
-    "mean": "give the model `{0}`, or let it bend more along that",
+    "mean": "add `{0}` to the model, or let it bend more along that",
     "interaction": "let the effect of `{0}` depend on `{1}`",
     "spread": "let the predicted spread depend on `{0}`",
     "zeros": "model the chance of a zero apart",
@@ -46,7 +49,10 @@ def diagnose(
         return (unexplained(failed[0].name),)
     describe = words.describe if "dispersion" in model.forecast.checks else events.describe
     return as_findings(
-        [(each.check.name, describe(subject, each, fit), _advice(each.check)) for each in chosen]
+        [
+            (each.check.name, describe(subject, each, fit), _advice(each.check, model))
+            for each in chosen
+        ]
     )
 
 
@@ -58,9 +64,10 @@ def worst_target(model: PredictionModel, check: Any) -> View:
     return model.wholes[view.target]
 
 
-def _advice(check: Any) -> str:
-    if check.terms == ("time",):
+def _advice(check: Any, model: PredictionModel) -> str:
+    if check.terms == (TIME,) and model.layout.order is not None:
         return "refit the model more often, or on recent rows"
-    if check.terms in (("prediction",), ("predicted spread",)):
+    of_classes = check.kind == "bias" and isinstance(model.forecast, Classes)
+    if of_classes or check.terms in ((PREDICTION,), (WIDTH,)):
         return _RECALIBRATE
     return _ADVICE["mean" if check.kind == "waves" else check.kind].format(*check.terms)

@@ -26,6 +26,7 @@ from scigof._models.predictions.forecast import PREDICTION, WIDTH
 from scigof._models.predictions.residuals import FARTHEST
 
 _LEVELS = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
+_NARROW = 0.005  # the probability of a cell that may be counted as a point
 _LEAST_ROWS = 5  # of a level that is quoted
 
 
@@ -75,10 +76,13 @@ def _below(subject: Subject, level: float, fit: Fit) -> Floats:
 def _about(subject: Subject) -> str:
     """A share is estimated where cells, as of counts or of censored rows, straddle its level."""
     model = subject.predictions
-    counted = subject.residuals.exact or (
-        model.forecast.levels is not None and model.response.rounding is None
-    )
-    return "" if counted else "about "
+    own_levels = model.forecast.levels is not None and model.response.rounding is None
+    return "" if own_levels or _are_points(subject) else "about "
+
+
+def _are_points(subject: Subject) -> bool:
+    own = subject.residuals
+    return bool((special.ndtr(own.high) - special.ndtr(own.low)).max() < _NARROW)
 
 
 def _intervals(subject: Subject) -> list[tuple[float, float]]:
@@ -174,17 +178,16 @@ def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
         by = f"by up to {number(size)} standard deviations"
         text = f"the errors wave or step along {what}, {by} ({where})"
         return Size(size, text, size < SMALL_ERROR)
-    errors += fit.location.mean()
-    means = {where: errors[rows].mean() for where, rows in groups_of(subject, name).items()}
-    first, last = sorted(
-        (max(means, key=means.__getitem__), min(means, key=means.__getitem__)),
-        key=lambda k: -abs(means[k]),
-    )
-    text = f"the predictions are too {_way(means[first])} {first}"
-    if means[first] * means[last] < -0.1 * means[first] ** 2:
+    # The words quote the outcomes themselves, unless wide cells hide how far off they are.
+    seen = subject.latent.z if _are_points(subject) else errors + fit.location.mean()
+    means = {where: seen[rows].mean() for where, rows in groups_of(subject, name).items()}
+    ends = (extreme(means, key=means.__getitem__) for extreme in (max, min))
+    first, last = sorted(ends, key=lambda where: -abs(means[where]))
+    by = f"by {number(abs(means[first]))} standard deviations"
+    text = f"the predictions are too {_way(means[first])} {first}, {by}"
+    if means[first] * means[last] < -0.3 * means[first] ** 2:
         text += f", and too {_way(means[last])} {last.replace(what, 'it')}"
-    size = np.sort(np.abs(errors))[-1 - errors.size // 100]
-    return Size(size, f"{text}, by up to {number(size)} standard deviations", size < SMALL_ERROR)
+    return Size(size, text, max(size, abs(means[first])) < SMALL_ERROR)
 
 
 def _interaction(subject: Subject, repair: Repair, fit: Fit) -> Size:
@@ -201,7 +204,7 @@ def _spreads_by(subject: Subject, fit: Fit, groups: dict[str, Any]) -> tuple[str
     """Return the coverage where the errors are widest and narrowest, and each group's spread."""
     errors, wheres = (subject.latent.z - fit.location) ** 2, list(groups)
     spreads = np.exp([fit.log_scale[rows].mean() for rows in groups.values()])
-    if subject.residuals.exact:
+    if _are_points(subject):
         spreads = np.sqrt([errors[rows].mean() for rows in groups.values()])
     pair = _intervals(subject)[0]
     covered = _covered(subject, pair, fit)

@@ -32,6 +32,8 @@ def event_of(forecast: Forecast, residuals: Residuals) -> Event:
     centres = np.broadcast_to(residuals.axes[PREDICTION][:, view.rows], upper.shape)
     if isinstance(forecast, Classes):
         name = forecast.targets[view.target]
-        words = f"{name} {'is right' if name == LIKELIEST else 'occurs'}"
+        words = (
+            f"{name} is right" if name == LIKELIEST else name.replace("class", "the outcome is", 1)
+        )
         return Event(name, words, upper & (centres > 0), centres)
     return Event("an outcome of 1", "the outcome is 1", ~residuals.is_zero, centres)

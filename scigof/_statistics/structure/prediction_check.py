@@ -32,8 +32,11 @@ from scigof._statistics.structure.wave_check import MeanWaves
 _WEIGHTS = WEIGHTS | {"bias": 0.3, "dispersion": 0.3, "volatility": 0.1}
 _LEAST_TIMES = 10
 # Pooled over subsequences that move together, a mean of likelihood ratios would reject a little
-# too often, and their maximum far too seldom. This power of them lies between the two.
-_SHARPNESS = 1.3
+# too often, and their maximum far too seldom. This power of them lies between the two. It needs
+# a statistic with an exponential tail, which a correlation of a few rare events has not; so the
+# other kinds take the maximum, which is always safe.
+_SHARPNESS = 1.5
+_SOFT = ("bias", "dispersion", "mean", "spread", "interaction", "moments")
 
 
 @dataclass(frozen=True)
@@ -131,7 +134,6 @@ class Pooled(Check):
     kind: str = field()
     terms: tuple[str, ...] = field()
     members: tuple[tuple[View, Battery], ...]
-    sharpness: float = _SHARPNESS
 
     def cost(self, n: int) -> float:
         return sum(battery.cost for _, battery in self.members)
@@ -144,9 +146,9 @@ class Pooled(Check):
 
     def of_draw(self, draw: Draw) -> Floats:
         values = self.each(draw)
-        if values.shape[1] == 1 or np.isinf(self.sharpness):
+        if values.shape[1] == 1 or self.kind not in _SOFT:
             return values.max(axis=1)
-        return log_mixture(self.sharpness * values, np.ones(values.shape[1])) / self.sharpness
+        return log_mixture(_SHARPNESS * values, np.ones(values.shape[1])) / _SHARPNESS
 
 
 @np.errstate(all="ignore")
@@ -180,9 +182,7 @@ def prediction_check(model: PredictionModel) -> PredictionCheck:
 
 
 def _on_views(part: Statistic, views: list[View]) -> Pooled:
-    """Of the parts of the adaptive test, only one is on the scale of a log likelihood ratio."""
-    members = tuple((view, Battery([part], view.n)) for view in views)
-    return Pooled(part.code, (), members, _SHARPNESS if part.code == "moments" else np.inf)
+    return Pooled(part.code, (), tuple((view, Battery([part], view.n)) for view in views))
 
 
 def _settled(values: Floats) -> Floats:
