@@ -1,11 +1,18 @@
 import pytest
 
+from tests.helpers import quick_only
 from tests.situations import models, predictions, samples, study
 
 TABLES = {"samples": samples, "models": models, "predictions": predictions}
 
 
-@pytest.mark.parametrize("table", TABLES)
+def test_a_few_of_each_kind_of_predictions():
+    trials = study.run(predictions.KINDS, {"fixed": 168, "refitted": 20, "forecasts": 24})
+    faults = study.faults(trials)
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("table", quick_only(TABLES, ["samples", "models"]))
 def test_the_pooled_size(table):
     table = TABLES[table]
     faults = study.pooled_faults(study.run(table.KINDS, table.TRIALS), table.LEAST_SIZES)

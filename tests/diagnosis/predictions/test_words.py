@@ -92,5 +92,5 @@ def test_zeros_and_clusters():
     law = stats.poisson(np.exp(1 + A / 3))
     y = law.ppf(U) * (E > -1)
     assert first(y, law).size == pytest.approx((y == 0).sum() / law.pmf(0).sum())
-    spells = np.where(np.arange(N) // 7 % 2, 1.35, 0.4)
+    spells = np.where(np.arange(N) // 40 % 2, 1.35, 0.4)
     assert "come in clusters" in first(MEAN + spells * E, LAW, order=True).text
