@@ -6,7 +6,7 @@ import numpy as np
 
 from scigof._checks import LEAST_PVALUE, Floats
 from scigof._nulls.auto import QUICK, Auto
-from scigof._nulls.bound import log_bound, may_hold
+from scigof._nulls.bound import may_hold
 from scigof._nulls.problem import BOUNDED, Simulation, inside
 from scigof._nulls.protocol import Calibration, NullProblem
 from scigof._nulls.ranking import rank
@@ -32,7 +32,7 @@ class SearchEffort:
         own, far = inside(problem), self.behind > _FAR_BEHIND
         null = self._leaders_null
         if far and null is not None and own.measure.takes_bound and may_hold(own.model):
-            bound = float(np.exp(log_bound(own.model.observed().spread, own.rounded)[0]))
+            bound = float(np.exp(own.log_bounds(np.zeros(1, np.intp))[0]))
             if bound < _PLAIN:
                 statistic = float(rank(own.measure, own.observed, null).statistics[0])
                 pvalue, method = max(bound, LEAST_PVALUE), "no simulation" + BOUNDED

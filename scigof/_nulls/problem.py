@@ -110,7 +110,7 @@ class Problem(NullProblem):
             pvalues, beyond = ranks.pvalues, ranks.pvalues * (len(null) + 1) < 1.5
             if takes_bound and beyond.any():
                 new = waiting[beyond & np.isnan(bounds[waiting])]
-                logs = self._log_bounds(new)
+                logs = self.log_bounds(new)
                 bounds[new] = tempered(logs, checks()) if (logs < 0).any() else 1.0
                 least = np.fmin(np.maximum(bounds[waiting], LEAST_PVALUE), pvalues)
                 pvalues = np.where(beyond, least, pvalues)
@@ -146,7 +146,7 @@ class Problem(NullProblem):
         return values
 
     @np.errstate(all="ignore")
-    def _log_bounds(self, samples: Ints) -> Floats:
+    def log_bounds(self, samples: Ints) -> Floats:
         """Return the log of the bound for some of the samples, in increasing order."""
         members = self.members or (self,)
         firsts = np.cumsum([0, *(len(each.observed) for each in members)])

@@ -25,9 +25,11 @@ def critical_value(facts: Facts, context: Context, alpha: float) -> float:
     null = _null(facts, context, alpha)
     rank = int(alpha * (null.size + 1) + 1e-9)
     if rank < 1:
+        lost = context.continuation is not None and context.model is None
+        why = ", and was stored without the means to simulate more" if lost else ""
         raise ValueError(
             f"A critical value at level {alpha:g} takes at least {int(np.ceil(1 / alpha)) - 1} "
-            f"simulations, and this result has {null.size}. Set `n_mc_samples`."
+            f"simulations, and this result has {null.size}{why}. Set `n_mc_samples`."
         )
     return float(np.sort(null)[rank - 1 if alternative == "less" else -rank])
 

@@ -107,7 +107,10 @@ class GofResult(Facts):
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value beyond which the statistic is significant at a level.
 
-        A simulation that stopped early goes on as far as the level needs. The result is unchanged.
+        A simulation that stopped early goes on as far as the level needs. The result is unchanged,
+        so decide by `pvalue`: near the level, the two can disagree by their simulation error. The
+        statistic of a combined test is made of ranks, and compares only with its own result's
+        critical values.
 
         Parameters
         ----------

@@ -251,6 +251,23 @@ def test_unusual_polars_columns():
     assert grouped.index[2][0] == 2**60 + 1
 
 
+@pytest.mark.parametrize("convert", [lambda table: table, polars.DataFrame.to_arrow])
+def test_unusual_keys_keep_their_values(convert):
+    days = pd.date_range("2020-01-01", periods=2, tz="Asia/Tokyo")
+    table = polars.DataFrame(
+        {
+            "hash": polars.Series([2**63, 2**63 + 1, None] * 10, dtype=polars.UInt64),
+            "day": [*days.to_pydatetime()] * 15,
+            "tags": [[1], [2]] * 15,
+            "x": normal(30),
+        }
+    )
+    assert quickly(convert(table["hash", "x"]), by="hash").index[1][0] == 2**63 + 1
+    assert quickly(convert(table["day", "x"]), by="day").index.levels[0].tolist() == [*days]
+    with pytest.raises(ValueError, match="one key for each row"):
+        quickly(convert(table["tags", "x"]), by="tags")
+
+
 def test_keys_from_other_libraries():
     columns = {"plant": ["b", "a"] * 20, "line": [0] * 20 + [1] * 20, "x": normal(40)}
     table, frame = polars.DataFrame(columns), pd.DataFrame(columns, index=range(40, 0, -1))

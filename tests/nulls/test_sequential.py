@@ -72,6 +72,13 @@ def test_a_critical_value_simulates_what_it_needs(statistic):
         result.critical_value(1e-5)
 
 
+def test_a_result_stored_without_its_law_says_why_it_cannot_go_on():
+    x, null = grid(stats.uniform, 30), scigof.Sequential()
+    result = scigof.goodness_of_fit(lambda x: np.clip(x, 0, 1), x, null=null, rng=0)
+    with pytest.raises(ValueError, match="stored without the means"):
+        pickle.loads(pickle.dumps(result)).critical_value(0.001)
+
+
 def test_data_that_end_at_the_bound_are_beyond_the_critical_values():
     result = scigof.Omnibus().test(
         "norm", grid(stats.lognorm(1.5), 60), null=scigof.Sequential(), rng=0

@@ -45,10 +45,13 @@ def _series(column: Any) -> "pandas.Series":
     kind, name = column.dtype, column.name or None
     # NumPy would round whole numbers to make room for NaN, and has none of 128 bits.
     if kind.is_integer() and (column.null_count() or kind in (narwhals.Int128, narwhals.UInt128)):
+        whole = "UInt64" if kind.is_unsigned_integer() else "Int64"
         try:
-            return pandas.Series(column.to_list(), name=name, dtype="Int64")
+            return pandas.Series(column.to_list(), name=name, dtype=whole)
         except (OverflowError, TypeError):
             return pandas.Series(column.to_list(), name=name, dtype=float)
+    if zone := getattr(kind, "time_zone", None):
+        return pandas.Series(column.to_numpy(), name=name).dt.tz_localize("UTC").dt.tz_convert(zone)
     if kind.is_numeric() or kind.is_temporal() or kind == narwhals.String:
         return pandas.Series(column.to_numpy(), name=name)
     # Arrow's own conversion gives the nulls of a dictionary the value of its last category.

@@ -106,11 +106,11 @@ def _groups(frame: "pandas.DataFrame", by: Any, masks: Any) -> tuple["pandas.Ind
 
     try:
         grouped = frame.groupby(by, sort=False, dropna=False, observed=True)
-    except (KeyError, ValueError) as error:
+        keys, codes = grouped.size().index, grouped.ngroup().to_numpy()
+    except (KeyError, TypeError, ValueError) as error:
         raise ValueError(
             f"`by` must name columns of the data, or give one key for each row; not {error}."
         ) from None
-    keys, codes = grouped.size().index, grouped.ngroup().to_numpy()
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     given = [getattr(key, "name", key) for key in (by if isinstance(by, list) else [by])]
     named = [key for key in given if np.isscalar(key)]

@@ -70,7 +70,8 @@ def screen(
         `by` is given. The columns are ``n``, ``params``, ``statistic``, ``pvalue``, ``qvalue``
         (Benjamini and Hochberg's, over the samples tested), ``distance`` (the estimate of
         `Distance`), ``n_simulations`` and ``message``. A sample that cannot be tested has NaN, and
-        the reason as its message.
+        the reason as its message. A p-value below 1 / (``n_simulations`` + 1) is an upper bound,
+        or comes from an asymptotic law.
 
     Examples
     --------
