@@ -45,10 +45,12 @@ def check_count(value: Any, name: str, most: int, least: int = 1) -> int:
     return count
 
 
-def check_level(value: Any, name: str) -> float:
+def check_level(value: Any, name: str, usual: float = 0.05) -> float:
     """Return `value` as a probability strictly between 0 and 1."""
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
-        raise ValueError(f"`{name}` must be a number between 0 and 1, such as 0.05, not {value!r}.")
+        raise ValueError(
+            f"`{name}` must be a number between 0 and 1, such as {usual}, not {value!r}."
+        )
     return float(value)
 
 

@@ -60,7 +60,9 @@ class Angles(ScipyFamily):
         return self.logcdf(low + (high - x), params)  # both families are symmetric
 
     def landmarks(self, levels: Floats, shapes: Floats) -> Floats:
-        return np.broadcast_to([-1.0, 1.0], levels.shape)  # `loc` is the centre at every shape
+        return (
+            np.linspace(-1, 1, levels.shape[-1]) + 0 * levels
+        )  # `loc` is the centre at every shape
 
     def pivot(self, known: Known) -> Params | None:
         return super().pivot(known) if "scale" in known else None

@@ -53,6 +53,11 @@ def replicate_cost(model: RecordedModel) -> float:
     )
 
 
+def sure_roots(levels: Floats) -> Floats:
+    """Return Chernoff's points of r, which hold for a count of events however small it is."""
+    return np.sign(levels - 0.5) * np.sqrt(-2 * np.log(np.minimum(levels, 1 - levels)))
+
+
 def simulated_roots(
     model: RecordedModel,
     summit: Summit,
@@ -77,7 +82,13 @@ def simulated_roots(
             f"Only {len(roots)} of {count} simulated samples could be fitted, so the interval "
             "cannot be calibrated. Add data, or fix a parameter with `known_params`."
         )
-    points = iter(np.quantile(roots, levels, axis=0, method="weibull").T)
+    # A sample with too few events to fit is an extreme one, so it counts in both tails.
+    lost, sure = np.ones((count - len(roots), roots.shape[1])), sure_roots(levels)
+    ends = [
+        np.quantile(np.vstack([roots, root * lost]), level, axis=0, method="weibull")
+        for level, root in zip(levels, sure)
+    ]
+    points = iter(np.transpose(ends))
     found = []
     for h, chosen in anchors:
         own = np.array([next(points) for _ in chosen]).T

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from scigof._checks import MAX_SIMULATIONS, Floats, check_count, check_level
+from scigof._checks import MAX_SIMULATIONS, Bools, Floats, check_count, check_level
 from scigof._data.infer_censoring import UnknownDesign
 from scigof._data.observations import Observations
 from scigof._data.reading import Reading
@@ -14,10 +14,11 @@ from scigof._data.recording import Recording
 from scigof._families.compound.base import Compound
 from scigof._families.family import Params, Status
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
-from scigof._intervals.calibration import replicate_cost, simulated_roots
+from scigof._intervals.calibration import replicate_cost, simulated_roots, sure_roots
 from scigof._intervals.coordinates import Around
 from scigof._intervals.profile import Profile, Summit
 from scigof._intervals.quantities import Quantities, as_quantities
+from scigof._models.sample.fit_summary import how_to_fix_an_edge
 from scigof._models.sample.likelihoods import OneSample, recording_of
 from scigof._models.sample.recorded import RecordedModel
 from scigof._nulls.engine import Engine
@@ -55,7 +56,7 @@ class Intervals:
 
     @np.errstate(all="ignore")
     def __init__(self, model: OneSample, level: Any, count: Any, engine: Engine) -> None:
-        self._tail = (1 - check_level(level, "confidence_level")) / 2
+        self._tail = (1 - check_level(level, "confidence_level", 0.95)) / 2
         least = int(np.ceil(1 / self._tail - 1 - 1e-9))
         self._count = (
             None if count is None else check_count(count, "n_mc_samples", MAX_SIMULATIONS, least)
@@ -109,7 +110,7 @@ class Intervals:
             ends = np.array([estimate, estimate, estimate])
             if own.size:
                 ends[:, own] = self._ends(each.take(own), estimate[own], next(roots))
-            self._beyond_an_edge(each, np.setdiff1d(np.arange(estimate.size), own), ends)
+            self._near_an_edge(each, np.setdiff1d(np.arange(estimate.size), own), ends)
             found.append(
                 Interval(
                     *(end.reshape(np.shape(at)) if np.ndim(at) else float(end[0]) for end in ends)
@@ -150,15 +151,26 @@ class Intervals:
         found, lost = simulated_roots(model, self._summit, kinds, levels, count, self._engine)
         if lost > 0.1 * count:
             self.caveats.append(
-                f"{lost} of {count} simulated samples could not be fitted, so the intervals are "
-                "rough"
+                f"{lost} of {count} simulated samples could not be fitted, so the intervals were "
+                "widened, and are rough"
             )
-        if self._at_limit:  # the truth may lie inside the family, where r is not piled up at zero
-            return [
-                np.where(np.abs(usual) > np.abs(own), usual, own)
-                for own, usual in zip(found, plain)
-            ]
-        return found
+        # At a limit the truth may lie inside the family, where r is not piled up at zero. For
+        # counts r jumps, and the simulated point may be the near side of a jump.
+        if self._at_limit or self._hypothesis.family.discrete:
+            found = [_wider(own, usual) for own, usual in zip(found, plain)]
+        sure = sure_roots(levels)[:, None]
+        return [
+            np.where(self._is_rare_share(each), _wider(own, sure), own)
+            for own, each in zip(found, kinds)
+        ]
+
+    def _is_rare_share(self, of: Quantities) -> Bools:
+        """Mark the shares of zeros that are so small that a sample may well have none."""
+        family = self._hypothesis.family
+        if not (isinstance(family, Compound) and len(family.parts) == 1):
+            return np.zeros(of.at.size, bool)
+        is_share = (of.of in family.shares) | ((of.of in ("cdf", "sf")) & (of.at == 0))
+        return is_share & ((1 - self._params[0]) ** self.model.n > self._tail)
 
     def _generating(self) -> RecordedModel:
         """Return the model that draws from the likeliest member."""
@@ -173,19 +185,30 @@ class Intervals:
             getattr(self.model, "tabulated", False),
         )
 
-    def _beyond_an_edge(self, of: Quantities, outer: Any, ends: Floats) -> None:
-        """Fill in the probabilities beyond an estimated edge, from the ends of the quantiles."""
-        low, high = self._hypothesis.family.fixed_support(self._hypothesis.known)
+    def _near_an_edge(self, of: Quantities, outer: Any, ends: Floats) -> None:
+        """Fill in the probabilities near an estimated edge, from the ends of the quantiles.
+
+        Their own profile has no slope beyond the edge, and breaks off just inside it.
+        """
+        family, known = self._hypothesis.family, self._hypothesis.known
+        if of.of not in ("cdf", "sf") or not np.any(family.movable_edges(known)):
+            return
+        low, high = family.fixed_support(known)
+        outer = np.union1d(outer, np.flatnonzero((ends[1] == 0) & (ends[2] == 1)))
         outer = outer[(of.at[outer] > low) & (of.at[outer] < high)]
         tails = np.geomspace(1e-12, 0.5, 120)
         for side, above in enumerate((False, True)):
             chosen = outer[(of.at[outer] > of.centre) == above]
-            if of.of in ("cdf", "sf") and chosen.size:
+            if chosen.size:
                 reached = self.of([(("ppf", "isf")[side], tails)])[0][1 + side]
                 inside = reached >= of.at[chosen, None] if above else reached <= of.at[chosen, None]
-                most = np.append(0.0, np.append(tails[1:], 1.0))[inside.sum(axis=1)]
+                most = np.append(tails, 1.0)[inside.sum(axis=1)]
                 is_tail = (of.of == "sf") == above
                 ends[2 if is_tail else 1, chosen] = most if is_tail else 1 - most
+
+
+def _wider(roots: Floats, others: Floats) -> Floats:
+    return np.where(np.abs(others) > np.abs(roots), others, roots)
 
 
 def _caveats(model: OneSample) -> list[str]:
@@ -214,8 +237,7 @@ def _caveats(model: OneSample) -> list[str]:
     if model.status in (Status.OFF_EDGE, Status.UNBOUNDED):
         raise ValueError(
             f"An edge of {own.name} was estimated at the data, where the likelihood is not smooth, "
-            "so "
-            "no interval holds. Fix that edge, as in known_params={'loc': 0}."
+            f"so no interval holds. {how_to_fix_an_edge(own, known, params)}"
         )
     if own.regular(params):
         return []

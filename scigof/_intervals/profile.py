@@ -146,6 +146,7 @@ class Summit:
         # The search keeps the farthest point that falls short, and the nearest that overshoots.
         short, beyond = np.zeros(roots.size), np.full(roots.size, np.inf)
         ahead, active = np.minimum(goal * error, 1.0), np.flatnonzero(~found & (error > 0))
+        last_aim, last_r = np.zeros((2, roots.size))
         for _ in range(_STEPS):
             if active.size == 0:
                 break
@@ -164,6 +165,10 @@ class Summit:
             short[active[inside]], beyond[active[~inside]] = aim[inside], aim[~inside]
             # Newton's step on r, whose slope the pull gives, within the bracket.
             slope = pulled[2] * (aim - gone) / r
+            # Where h lags far behind its aim, that slope is too steep, and the search would crawl.
+            secant = np.maximum((r - last_r[active]) / (aim - last_aim[active]), 0.0)
+            slope = np.where(aim - gone > 0.3 * aim, np.fmin(slope, secant), slope)
+            last_aim[active], last_r[active] = aim, r
             step = np.minimum((goal[active] - r) / slope, np.minimum(aim, 4.0))
             guess = aim + np.where(slope > 0, step, np.minimum(aim, 4.0))
             within = (guess > short[active]) & (guess < beyond[active])

@@ -55,13 +55,14 @@ class Quantities:
         x, limits = self.values(params), self.limits
         if self.of in POINTWISE and (family.discrete or family.has_atom):
             # A quantile that stays put still nears its next jump.
-            level, limits = self.at if self.of == "ppf" else 1 - self.at, (-np.inf, np.inf)
-            reached = family.cdf(x[:, None], params)[:, 0]
+            limits, below = (-np.inf, np.inf), self.of == "ppf"
+            reached = np.exp((family.logcdf if below else family.logsf)(x[:, None], params))[:, 0]
+            past = reached - self.at if below else self.at - reached
             if family.discrete:
-                x = x - (reached - level) / np.exp(family.logpdf(x[:, None], params))[:, 0]
+                x = x - past / np.exp(family.logpdf(x[:, None], params))[:, 0]
             else:
                 share = np.ravel(params[0])
-                x = x - 2 * self.spread * np.where(x < 0, share, (x == 0) * (reached - level))
+                x = x - 2 * self.spread * np.where(x < 0, share, (x == 0) * past)
         if np.isinf(limits).all():
             return np.arcsinh((x - self.centre) / self.spread)
         return to_line(x, *limits)

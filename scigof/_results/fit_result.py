@@ -227,8 +227,8 @@ class FitResult:
         -------
         pandas.DataFrame
             ``estimate``, ``low`` and ``high``, by parameter. If the intervals rest on something
-            doubtful, such as a family that the test rejected, a column ``note`` says so, and
-            ``attrs["notes"]`` lists the same.
+            doubtful, such as a family that the test rejected, notes print below the table.
+            ``attrs["notes"]`` lists them.
 
         Examples
         --------
@@ -239,15 +239,13 @@ class FitResult:
         loc       920.0  890.0  950.0
         scale     170.0  150.0  200.0
         """
-        import pandas
+        from scigof._results.noted_table import NotedTable
 
         intervals = self._intervals(confidence_level, None, Engine(rng))
         assert self._model is not None
         names = self._model.hypothesis.free
-        table = pandas.DataFrame(intervals.of([(name, None) for name in names]), index=list(names))
+        table = NotedTable(intervals.of([(name, None) for name in names]), index=list(names))
         table.attrs["notes"] = [*self._assumes, *intervals.caveats]
-        if table.attrs["notes"]:
-            table["note"] = "; ".join(table.attrs["notes"])
         return table
 
     def _rows(self) -> layout.Rows:

@@ -210,7 +210,7 @@ class GofResult(Facts):
                 "distribution or statistic that cannot be, such as a lambda, or with predictions "
                 "that are a function. Run the test again."
             )
-        level = check_level(level, "level")
+        level = check_level(level, "level", 0.95)
         return plot_result(self, self._context, self.worst_region, kind, ax, level)
 
     def __repr__(self) -> str:

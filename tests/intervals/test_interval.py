@@ -113,6 +113,54 @@ def test_a_probability_beyond_an_estimated_edge_may_be_positive():
     assert 0.001 < found.high < 0.1
 
 
+def test_a_probability_just_inside_an_estimated_edge_is_bounded():
+    fit = scigof.fit("genextreme", grid(stats.genextreme(0.2), 100))
+    edge = fit.distribution.support()[1]
+    high = fit.confidence_interval("sf", edge - [0.3, 0.03, -1e3], rng=0, n_mc_samples=39).high
+    assert 0.02 > high[0] >= high[1] > high[2] > 0
+
+
+@pytest.mark.filterwarnings("ignore:.*could not be fitted")
+@pytest.mark.parametrize("events", [1, 2, 3, 4, 6])
+def test_few_events_get_about_the_exact_interval_or_a_wider_one(events):
+    """The reference is the mid-p interval of a Poisson count (Lancaster, 1961)."""
+
+    def end(level):
+        law = stats.poisson
+        return optimize.brentq(lambda m: law.cdf(events, m) - law.pmf(events, m) / 2 - level, 0, 30)
+
+    low, high, options = end(0.975) / 200, end(0.025) / 200, {"rng": 0, "n_mc_samples": 399}
+    seen = np.arange(200) < events
+    lifetimes = Observations.right_censored(np.where(seen, np.linspace(0.5, 9, 200), 1), ~seen)
+    for fit, asked in (
+        (scigof.fit("poisson", seen * 1), ("mean",)),
+        (scigof.fit("expon", lifetimes, known_params=ZERO), ("cdf", 1)),
+    ):
+        found = fit.confidence_interval(*asked, **options)
+        assert found.low < 1.25 * low
+        assert 0.88 * high < found.high < 1.5 * high
+
+
+def test_no_zeros_leave_the_exact_limit_on_their_share():
+    fit = scigof.fit(ZeroInflated("gamma"), grid(stats.gamma(6), 80))
+    found = fit.confidence_interval("p_zero", rng=0, n_mc_samples=39)
+    assert found.high == pytest.approx(1 - 0.025 ** (1 / 80), rel=0.02)
+
+
+def test_a_quantile_between_two_modes_has_finite_ends():
+    x = np.r_[grid(stats.norm(1.5, 0.17), 50), grid(stats.norm(4.9, 0.8), 100)]
+    fit = scigof.fit(MixtureFamily("norm", "norm"), x)
+    found = fit.confidence_interval("ppf", 0.34, rng=0, n_mc_samples=39)
+    assert 1.4 < found.low < 2 < 3.5 < found.high < 4.5
+
+
+def test_angles_have_intervals_for_their_parameters():
+    fit = scigof.fit("vonmises", grid(stats.vonmises(4), 100))
+    found = fit.confidence_interval("loc", rng=0, n_mc_samples=399)
+    # Fisher's information is kappa I1(kappa) / I0(kappa).
+    assert found.high - found.low == pytest.approx(2 * 1.96 / (100 * 4 * 0.8635) ** 0.5, rel=0.15)
+
+
 def test_counts_and_zeros_have_their_own_quantiles():
     options = {"rng": 0, "n_mc_samples": 99}
     counts = scigof.fit("poisson", grid(stats.poisson(30), 20)).confidence_interval(
@@ -142,7 +190,7 @@ def test_a_design_that_is_not_known_gets_the_plain_profile_and_says_so():
     fit = scigof.fit("weibull_min", data, known_params=ZERO)
     with pytest.warns(RuntimeWarning, match="plain profile"):
         assert np.isfinite(fit.confidence_interval("c")).all()
-    assert "plain profile" in fit.summary()["note"].iloc[0]
+    assert "plain profile" in fit.summary().attrs["notes"][0]
 
 
 def test_the_summary_says_what_a_rejection_leaves():
@@ -150,7 +198,13 @@ def test_the_summary_says_what_a_rejection_leaves():
     good, bad = (scigof.goodness_of_fit("norm", x, **options) for x in (X, LIFE**3))
     assert list(good.fit_result.summary(rng=0)) == ["estimate", "low", "high"]
     for fit in (bad.fit_result, pickle.loads(pickle.dumps(bad.fit_result))):
-        assert "assume norm, which the test rejected" in fit.summary(rng=0)["note"]["loc"]
+        table = fit.summary(rng=0).round(2)
+        assert str(table).endswith("note: the intervals assume norm, which the test rejected")
+        assert "the test rejected" in table._repr_html_()
+    assert b"scigof" not in pickle.dumps(table)
+    opened = pickle.loads(pickle.dumps(table))
+    assert opened.equals(table)
+    assert opened.attrs == table.attrs
 
 
 @pytest.mark.parametrize(("version", "name"), [("0.1.0", "coarse"), ("0.2.0", "late entry")])
@@ -172,7 +226,7 @@ def test_quantiles_are_drawn_over_the_data():
     data = Observations.right_censored(np.minimum(LIFE, 600), LIFE > 600)
     for each, shown in ((LIFE, 40), (data, (LIFE <= 600).sum())):
         ax = scigof.fit("weibull_min", each, known_params=ZERO).plot(plot_type="quantiles")
-        assert ax.get_xscale() == "log"
+        assert {"1.1", "2", "10"} <= {tick.get_text() for tick in ax.get_xticklabels()}
         assert len(ax.lines[1].get_xdata()) == shown
         assert len(ax.collections) == 1
 
@@ -180,7 +234,7 @@ def test_quantiles_are_drawn_over_the_data():
 @pytest.mark.parametrize(
     ("arguments", "options", "words"),
     [
-        (("c",), {"confidence_level": 95}, "between 0 and 1"),
+        (("c",), {"confidence_level": 95}, "between 0 and 1, such as 0.95"),
         (("shape",), {}, "must be one of 'c', 'scale', 'mean'"),
         (("loc",), {}, "known to be 0"),
         (("ppf",), {}, "needs `at`"),
@@ -200,7 +254,9 @@ def test_bad_requests(arguments, options, words):
 def test_what_has_no_interval():
     for fit, words in (
         (scigof.fit("cauchy", X), "mean does not exist"),
-        (scigof.fit("uniform", X), "edge of uniform"),
+        (scigof.fit("uniform", X), "edge of uniform.*parameters that set it"),
+        (scigof.fit("expon", X), "known_params={'loc': 0}"),
+        (scigof.fit("pareto", LIFE, known_params=ZERO), "known_params={'scale'"),
         (scigof.fit(stats.norm(), X), "Nothing was estimated"),
     ):
         with pytest.raises(ValueError, match=words):

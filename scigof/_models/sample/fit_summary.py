@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import FitError, plural
 from scigof._data.sample import Sample
-from scigof._families.family import Fits, Known, Params, Status
+from scigof._families.family import Family, Fits, Known, Params, Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Summary
 
@@ -25,9 +25,19 @@ _MESSAGES = {
     ),
     Status.UNBOUNDED: (
         "The likelihood is unbounded at an edge of the support, so that edge was set just off "
-        "the data. If you know it, fix it, as in known_params={'loc': 0}."
+        "the data."
     ),
 }
+
+
+def how_to_fix_an_edge(family: Family, known: Known, params: Params) -> str:
+    """Say which parameter, if it were known, would leave no edge of the support to estimate."""
+    finite = np.isfinite(family.support(params))
+    for name, value in zip(family.param_names, params):
+        if name not in known and not (family.movable_edges({**known, name: value}) & finite).any():
+            shown = "0" if name == "loc" else "..."
+            return f"If you know it, fix it, as in known_params={{{name!r}: {shown}}}."
+    return "If you know the parameters that set it, pass them as `known_params`."
 
 
 def little_to_test(cells: int, free: int) -> str:
@@ -49,8 +59,10 @@ def fit_and_summarize(
     if hypothesis.supplied:
         generating, reported = _fitted(hypothesis, fit, {**hypothesis.known, **hypothesis.supplied})
     omitted = [f"{plural(sample.n_omitted, 'missing value')} omitted"] if sample.n_omitted else []
-    remarks = [_MESSAGES[reported]] if reported >= Status.AT_LIMIT else []
     message = _MESSAGES[reported] if hypothesis.free else "Nothing was estimated."
+    if reported == Status.UNBOUNDED:
+        message += " " + how_to_fix_an_edge(hypothesis.family, hypothesis.known, generating)
+    remarks = [message] if reported >= Status.AT_LIMIT else []
     summary = _summary(hypothesis, sample, generating, message)
     return params, status, replace(summary, notes=(*omitted, *hypothesis.notes, *notes, *remarks))
 

@@ -20,28 +20,33 @@ def plot_return_levels(
     model: OneSample, params: Params, band: Callable[[Floats], Interval], ax: Any
 ) -> Any:
     values, chances = _exceedances(model, params)
-    periods = 1 + np.geomspace(0.02, max(10 / chances.min(initial=1.0), 100), 50)
+    # The axis is even in the log odds, so that early failures are as legible as floods.
+    odds = 1 / chances - 1
+    odds = odds[odds > 0]
+    periods = 1 + np.geomspace(odds.min(initial=0.02), 10 * odds.max(initial=0.1), 50)
     estimate, low, high = band(1 / periods)
     ax = axes_or_new(ax)
     bottom, top = (
         min(estimate[0], values.min(initial=np.inf)),
         max(estimate[-1], values.max(initial=-np.inf)),
     )
-    bottom, top = bottom - 0.08 * (top - bottom), top + 0.5 * (top - bottom)
+    wide = 0 < 300 * bottom < top
+    if wide:
+        ax.set_yscale("log")
+        bottom, top = bottom / 2, top * 3
+    else:
+        bottom, top = bottom - 0.08 * (top - bottom), top + 0.3 * (top - bottom)
     ends = np.clip([low, high], bottom, top)
     ax.fill_between(
         periods, *ends, color=MUTED, alpha=0.4, linewidth=0, label="95% interval of each"
     )
     ax.plot(periods, estimate, color=MODEL, linewidth=1.5, label="Fitted quantile")
     ax.plot(1 / chances, values, ".", color=DATA, label="Data")
-    ax.set(
-        xscale="log",
-        ylim=(
-            bottom,
-            min(top, max(ends.max(), values.max(initial=-np.inf)) + 0.03 * (top - bottom)),
-        ),
-    )
-    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.set(xlim=(1 + (periods[0] - 1) / 1.5, periods[-1]), ylim=(bottom, top))
+    ax.set_xscale("function", functions=(_log_odds, lambda x: 1 + np.exp(x)))
+    ticks = np.r_[1 + 10.0 ** np.arange(-8, 1), 10.0 ** np.arange(1, 13)]
+    ticks = ticks[(ticks >= periods[0]) & (ticks <= periods[-1])]
+    ax.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
     return finish(
         ax,
         "Quantiles",
@@ -49,6 +54,10 @@ def plot_return_levels(
         model.summary.data_name,
         "upper left",
     )
+
+
+def _log_odds(periods: Floats) -> Floats:
+    return np.log(np.maximum(periods - 1, 1e-12))
 
 
 def _exceedances(model: OneSample, params: Params) -> tuple[Floats, Floats]:
