@@ -70,6 +70,10 @@ def check_model(
     model = model_of(results, dist, resolution, None)
     set_order(model, order, results)
     check = model_check(model)
+    for term in [term for term in model.used.terms if term.label][:1]:
+        model.add_note(
+            f"columns are not named as in statsmodels' summary: `{term.name}` is `{term.label}`"
+        )
     model.add_note(unchecked(model))
     explain = partial(diagnose, model, check.components)
     return run_test(Checks(check), model, route, engine, explain=explain)

@@ -53,6 +53,7 @@ def _regression(recipe: Recipe, summary: Summary) -> Model:
     )
     model.order = recipe.get("order", model.order)
     model.seasons = recipe.get("seasons", ())
+    model.tied_times, model.n_units = recipe.get("ties", (False, 0))
     model.summary = summary
     return model
 

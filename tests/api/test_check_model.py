@@ -172,6 +172,47 @@ def test_time_runs_within_the_groups_of_a_mixed_model(frame):
     assert serial(fit, True) == serial(fit, frame.wave) > 10
 
 
+def test_a_panel_is_checked_within_its_units_or_a_note_says_not(frame):
+    frame = frame.assign(wave=np.arange(240) % 8)
+    frame["y"] = signal.lfilter([1], [1, -0.8], frame.e.to_numpy().reshape(30, 8)).ravel()
+    result = scigof.check_model(smf.ols("y ~ age", frame).fit(), order="wave", **QUICK)
+    assert "at lag 1 within a unit" in result.findings[0].text
+    assert "season" not in result.components
+    stored = pickle.loads(pickle.dumps(result))
+    assert "30" in [tick.get_text() for tick in stored.plot("term").get_xticklabels()]
+    ragged = scigof.check_model(smf.ols("y ~ age", frame[3:]).fit(), order="wave", **QUICK)
+    assert "within a panel's units" in ragged.notes[-1]
+
+
+def test_dates_may_span_centuries():
+    y = np.random.default_rng(0).normal(size=1400)
+    quarters = pd.Series(y, pd.period_range("1600", periods=y.size, freq="Q"))
+    result = scigof.check_model(sm.OLS(quarters, np.ones(y.size)).fit(), order=True, **QUICK)
+    assert "other than 4, 7" in result.notes[-1]
+
+
+def test_weights_on_the_zeros_of_a_binary_response_are_refused(frame):
+    y = 1 * (frame.e > 0)
+    fit = sm.GLM(y, sm.add_constant(frame.age), sm.families.Binomial(), var_weights=3 - 2 * y).fit()
+    with pytest.raises(ValueError, match="0/1 response with `var_weights`"):
+        scigof.check_model(fit)
+
+
+def test_a_mean_on_the_edge_of_its_range():
+    data = sm.datasets.committee.load_pandas()
+    family = sm.families.NegativeBinomial(sm.families.links.Identity(), alpha=1.0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own, and ours of samples that fail
+        fit = sm.GLM(data.endog, sm.add_constant(data.exog[["SIZE", "SUBS"]]), family).fit()
+        assert scigof.check_model(fit, **QUICK).pvalue > 0.05
+
+
+def test_a_refusal_ends_with_its_mend(frame):
+    fit = sm.OLS(frame.e, sm.add_constant(frame.age)).fit_regularized(alpha=0.1)
+    with pytest.raises(ValueError, match=r"^This fit is penalised.*`scigof.check_predictions`.$"):
+        scigof.check_model(fit)
+
+
 def test_plotted_levels_keep_their_order_and_labels(frame):
     levels = np.array([30, 4, 100])[np.arange(240) % 3]
     data = pd.DataFrame({"g": levels, "y": frame.e.to_numpy() * np.where(levels == 30, 5, 1)})

@@ -57,7 +57,18 @@ class Analysis:
         return pd.DataFrame(model.exog, self.data.index, model.exog_names)
 
     def evaluate(self, code, **names):
-        return eval(code, {"np": np, "links": links, "dict": dict, **self.data, **names})
+        return eval(
+            code,
+            {
+                "np": np,
+                "pd": pd,
+                "data": self.data,
+                "links": links,
+                "dict": dict,
+                **self.data,
+                **names,
+            },
+        )
 
     def test(self, rng, count=199):
         with warnings.catch_warnings():
@@ -65,6 +76,12 @@ class Analysis:
             return scigof.check_model(
                 self.fit(), n_mc_samples=count, rng=rng, workers=1, **self.check
             )
+
+
+def _written(how, name):
+    """Return the formula for words such as "square of " and a name."""
+    forms = {"square": "I({} ** 2)", "log": "np.log({})", "value": "C({})", "spline": "bs({}, 6)"}
+    return forms[how.split()[0]].format(name) if how else name
 
 
 def follow(analysis, finding):
@@ -81,7 +98,8 @@ def follow(analysis, finding):
     if advice.startswith("add"):
         if len(code) == 1:
             return replace(analysis, terms=(*analysis.terms, code[0]))
-        return replace(analysis, options={**own, code[1]: (*own.get(code[1], ()), code[0])})
+        new = [_written(*each) for each in re.findall(r"(\w+ of )?`(\w+)`", advice)[:-1]]
+        return replace(analysis, options={**own, code[-1]: (*own.get(code[-1], ()), *new)})
     if advice.startswith("replace"):
         return replace(analysis, terms=(*(t for t in analysis.terms if t not in code), code[-1]))
     if advice.startswith("model `"):
@@ -275,6 +293,8 @@ CASES = {
         for model, options in _AR.items()
         for fault, kinds, settings in (
             ("a second lag", ("serial",), {"ar": [1, -0.4, -0.35]}),
+            ("a moving average", ("serial",), {"ar": [1, -0.4], "ma": [1, 0.8]}),
+            ("a trend", ("serial",), {"then": lambda y: y + np.linspace(0, 5, y.size)}),
             ("a season", ("season",), {"ar": _SEASON}),
             (
                 "seasonal means",
@@ -293,6 +313,14 @@ CASES = {
             ),
         )
     },
+    ("ARIMA", "a drift"): (
+        ("distribution",),
+        partial(_series, "ARIMA", {"order": (1, 1, 0)}, then=lambda y: np.cumsum(y + 0.5)),
+    ),
+    ("ARIMA", "a difference too many"): (
+        ("serial",),
+        partial(_series, "ARIMA", {"order": (1, 1, 0)}, ar=[1, -0.4]),
+    ),
 }
 
 

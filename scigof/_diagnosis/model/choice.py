@@ -69,7 +69,10 @@ def _promising(subject: Any, repairs: list[Repair], fit: Fit) -> list[Repair]:
     along.sort(key=lambda repair: -subject.latent.promise(fit, repair.extension))
     # A spread is far from linear in its slopes, so each kind keeps its own best.
     places = {r: [o.check.kind for o in along[:k]].count(r.check.kind) for k, r in enumerate(along)}
-    return [repair for repair in repairs if places.get(repair, 0) < _MOST_OF_A_KIND]
+    kept = [repair for repair in repairs if places.get(repair, 0) < _MOST_OF_A_KIND]
+    # The slopes understate a glaring square, which would then always lose to a spline.
+    plain = [r for r in along if np.shape(r.extension.location)[1:] == (1,) and r not in kept]
+    return kept + [r for r in plain if any(r.check is other.check for other in kept)]
 
 
 def choose(

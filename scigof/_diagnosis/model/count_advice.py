@@ -20,35 +20,41 @@ _CLASSES = {
     "negative binomial": "NegativeBinomialP",
     "generalized Poisson": "GeneralizedPoisson",
 }
-_ROBUST = "use robust standard errors (`cov_type='HC1'`)"
 _ALIKE = 0.9  # a term that is correlated this much with the fitted values stands for them
 
 
 def advice_for(subject: Subject, repair: Repair, fit: Fit) -> str:
     """Return the advice for the zeros, the dispersion, the spread or the shape of counts."""
     model, kind = subject.model, repair.check.kind
-    law = count_law(model)
+    law, robust = count_law(model), robust_errors(model)
     if kind == "zeros":
         return _zeros(model, law, np.greater(*count_zeros(subject)))
     if law == "binomial":
-        return f"the trials of a row are not independent and alike; {_ROBUST}"
+        return f"the trials of a row are not independent and alike; {robust}"
     if law == "negative binomial" and not model.free_spread:
         return "estimate `alpha`, by the `NegativeBinomial` model"
     if kind == "spread":
         x = values_along(subject, repair.check.terms[0])
         if repair.form == "levels" or not abs(stats.spearmanr(x, model.means)[0]) > _ALIKE:
-            return f"statsmodels' count models have one dispersion for all rows; {_ROBUST}"
+            return f"statsmodels' count models have one dispersion for all rows; {robust}"
         if law != "Poisson":
             power = 2 if spread_trend(subject, fit, model.means)[0] > 1 else 1
-            return _use(model, law, power) if power != _power(model) else _ROBUST
+            return _use(model, law, power) if power != _power(model) else robust
     if law == "Poisson":
         if variance_ratio(model) < 1:
             return _use(model, "generalized Poisson", 1)
         return _use(model, "negative binomial", _likelier_power(model))
     other = "negative binomial" if law == "generalized Poisson" else "generalized Poisson"
     if law == "generalized Poisson" and variance_ratio(model) < 1:
-        return _ROBUST
+        return robust
     return _use(model, other, _power(model) if variance_ratio(model) > 1 else 1)
+
+
+def robust_errors(model: Any) -> str:
+    """Return the advice to use robust standard errors, or to keep those that the fit has."""
+    if model.used.cov_type in ("nonrobust", "fixed scale"):
+        return "use robust standard errors (`cov_type='HC1'`)"
+    return "rely on the robust standard errors that you have"
 
 
 def _power(model: Any) -> float:
@@ -78,7 +84,7 @@ def _use(model: Any, law: str, power: float) -> str:
         name = f"ZeroInflated{name}"
     elif own.get("least", 0) > 0:
         if law == "generalized Poisson":  # statsmodels does not export its truncated form
-            return _ROBUST
+            return robust_errors(model)
         name = f"TruncatedLF{name}"
     elif (law, power) == ("negative binomial", 2):
         return "use `NegativeBinomial`"

@@ -53,8 +53,9 @@ def _explain(
     chosen, fit = choose(subject, repairs, {topic(subject, check) for check in failed})
     shown, advice = _rescaled(subject, chosen, fit)
     found = []
-    for repair in shown:
-        mend = advice.get(repair) or advice_for(subject, repair, chosen, fit)
+    for place, repair in enumerate(shown):
+        before = [each for each in shown[:place] if each not in advice]
+        mend = advice.get(repair) or advice_for(subject, repair, before, fit)
         name = repair.check.name
         if repair.check.kind == "waves" and by_name.get(f"mean{name[5:]}") in failed:
             name = f"mean{name[5:]}"

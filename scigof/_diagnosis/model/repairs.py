@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import interpolate, signal
 
 from scigof._checks import Floats
 from scigof._diagnosis.model.latent import Extension, Latent
+from scigof._diagnosis.model.moving_average import innovations
 from scigof._models.regression.bases import beyond, column_basis
 from scigof._models.regression.description import Term
 from scigof._statistics.structure.axes import axes, other_axes, time_axis
@@ -21,7 +22,10 @@ _SPLINES = (4, 6, 9, 13, 18, 26)  # degrees of freedom
 _FEW_VALUES = 12  # a regressor with no more may be made a factor
 _MOST_OUTLIERS = 3
 _MOST_LAGS = 10
+_MOST_MEANS = 60  # of a season
+_PLAIN_SHIFT = 1.0  # the gain of an intercept at which the shape must wait for it
 _KNOT = 1.7  # the cost of each of a curve's columns after the first
+_UNIT_ROOT = 0.08  # a moving average whose coefficients sum to less undoes a difference
 _VAGUE = 1.5  # the cost of blaming the fitted values, so that a tie goes to a term
 
 
@@ -32,6 +36,14 @@ class Repair:
     check: Any
     extension: Extension
     form: Any = ""
+
+
+class Curve(NamedTuple):
+    """A way for a term to bend: as a "square", a "log", a "factor" or a "spline"; or unnamed."""
+
+    how: str = ""
+    df: int = 0  # of a spline
+    with_line: bool = False  # whether the term itself must be added too
 
 
 class Subject:
@@ -50,8 +62,9 @@ class Subject:
         self.whole_scale = self.one[:, blames_dispersion:]
         scale = self.whole_scale if model.free_spread else None
         # A mixed model's residuals within groups hide whatever differs between them.
-        own, mixed = self.residuals, model.used.kind == "mixed"
-        z = own.scores[0][0, model.tested] if mixed else own.normal[0]
+        # And to studentise a glaring bend would change its shape at the rows of high leverage.
+        own, raw = self.residuals, model.used.kind in ("mixed", "linear")
+        z = own.scores[0][0, model.tested] if raw and model.family.key == "norm" else own.normal[0]
         base = Extension(self.design, scale, zeros)
         self.latent = Latent(z, base, own if model.has_atoms else None)
 
@@ -62,10 +75,19 @@ class Subject:
         """Return what a term is made of: its one column of the data, or else itself."""
         return self.terms[name].variable or name
 
+    def label(self, name: str) -> str:
+        """Return what the user calls a term's variable."""
+        return self.terms[name].label or self.variable(name)
+
     def axis(self, name: str) -> tuple[str, Term]:
         """Return the plainest term of a term's variable, and the expression for its values."""
         plain = self.terms.get(self.variable(name), self.terms[name])
-        return (plain.variable if plain.is_basis else "") or plain.name, plain
+        return plain.label or (plain.variable if plain.is_basis else "") or plain.name, plain
+
+    def lacks(self, columns: Floats) -> bool:
+        """Return whether a refit is far from able to follow these columns."""
+        left = columns - self.design @ (self.design.T @ columns)
+        return bool(np.linalg.norm(left) > 0.5 * np.linalg.norm(columns))
 
     def lagged(self, values: Floats, lags: Any) -> Floats:
         """Return the values that came some lags before each row, in its own group; or zeros."""
@@ -88,24 +110,24 @@ def _standard(values: Floats) -> Floats:
     return ((values - values.mean()) / values.std())[:, None]
 
 
-def _curves(subject: Subject, name: str, most: int) -> Iterator[tuple[str, Floats]]:
-    """Yield ways for a term to bend, each as it is written in a formula."""
-    written, term = subject.axis(name)
+def _curves(subject: Subject, name: str, most: int) -> Iterator[tuple[Curve, Floats]]:
+    """Yield ways for a term to bend, each with its columns."""
+    term = subject.axis(name)[1]
     x, distinct = term.values, np.unique(term.values).size
     if name == "fitted" or (term.is_basis and not term.variable):
-        yield from (("", bends(x)[:, :count]) for count in (1, 2))
+        yield from ((Curve(), bends(x)[:, :count]) for count in (1, 2))
         return
     line = _standard(x)
-    yield f"I({written} ** 2)", line**2
+    yield Curve("square"), line**2
     if x.min() > 0 and x.max() > 2 * x.min():
-        yield f"np.log({written})", np.log(x)[:, None]
+        yield Curve("log"), np.log(x)[:, None]
     if distinct <= _FEW_VALUES:
-        yield f"C({written})", indicators(term)
+        yield Curve("factor"), indicators(term)
     for df in (df for df in _SPLINES if df <= min(most, distinct - 2, x.size // 6)):
         inner = np.unique(np.quantile(line, np.linspace(0, 1, df - 1)))
         knots = np.pad(inner, 3, mode="edge")
         columns = interpolate.BSpline.design_matrix(line[:, 0], knots, 3).toarray()
-        yield f"bs({written}, df={df})", columns[:, 1:]
+        yield Curve("spline", df), columns[:, 1:]
 
 
 def _mean(subject: Subject, check: Any) -> Forms:
@@ -167,15 +189,15 @@ def _zeros(subject: Subject, check: Any) -> Forms:
 
 
 def _zero_part(subject: Subject, check: Any) -> Forms:
-    written, term = subject.axis(check.terms[0])
+    term = subject.axis(check.terms[0])[1]
     if term.levels:
-        yield written, Extension(zeros=common_levels(term))
+        yield Curve(with_line=True), Extension(zeros=common_levels(term))
         return
     line = _standard(term.values)
-    if lacking := beyond(column_basis(zero_design(subject.model)), line).size:
-        yield written, Extension(zeros=line)
+    if lacking := bool(beyond(column_basis(zero_design(subject.model)), line).size):
+        yield Curve(with_line=True), Extension(zeros=line)
     for form, columns in _curves(subject, check.terms[0], _SPLINES[1]):
-        both = f"{written} + {form}" if lacking and form.startswith(("I(", "np.")) else form
+        both = form._replace(with_line=lacking and form.how in ("square", "log"))
         yield both, Extension(zeros=np.c_[line, columns], cost=0.1)
 
 
@@ -188,22 +210,41 @@ def _outlier(subject: Subject, check: Any) -> Forms:
 
 
 def _distribution(subject: Subject, check: Any) -> Forms:
-    one = subject.one
+    one, latent = subject.one, subject.latent
+    if subject.lacks(one):
+        yield "shift", Extension(one)
+        # Each repair of the shape frees the centre too, and would take the credit for that.
+        if latent.fit([Extension(one)]).score > latent.fit([]).score + _PLAIN_SHIFT:
+            return
     yield "skew", Extension(one, one, skew=True)
     yield "tails", Extension(scale=one, tails=True)
     yield "both", Extension(one, one, skew=True, tails=True)
-    if np.linalg.norm(one - subject.design @ (subject.design.T @ one)) > 0.5 * one.size**0.5:
-        yield "shift", Extension(one)
     if not subject.model.free_spread and "dispersion" not in subject.model.checks:
         yield "scale", Extension(scale=one)
 
 
 def _serial(subject: Subject, check: Any) -> Forms:
-    z = subject.latent.z
+    """Yield (lags, how): autoregressions, a trend, moving averages, and one difference less."""
+    model, z, one = subject.model, subject.latent.z, subject.one
     for count in range(1, min(_MOST_LAGS, check.lags.max()) + 1):
-        yield count, Extension(subject.lagged(z, range(1, count + 1)))
+        yield (count, "AR"), Extension(subject.lagged(z, range(1, count + 1)))
     lag = strongest_lag(subject, check)[0]
-    yield lag, Extension(subject.lagged(z, [lag]), cost=np.log(lag))
+    yield (lag, "AR"), Extension(subject.lagged(z, [lag]), cost=np.log(lag))
+    line = np.c_[np.ones(model.used.response.size), time_axis(model).values]
+    # A series is filtered already, and the filter leaves a line a line.
+    line = line if model.used.kind == "series" else subject.whitened(line)
+    yield (0, "trend"), Extension(beyond(column_basis(line[:, :1]), line[:, 1:]))
+    if model.used.kind not in ("linear", "series") or model.tied_times:
+        return
+    differenced = model.used.details.get("orders", [(0, 0)])[0][1] > 0
+    for count in (1, 2):
+        errors, polynomial = innovations(z[model.order], subject.design[model.order], count)
+        if not (differenced and polynomial.sum() < _UNIT_ROOT):
+            lagged = subject.lagged(errors[np.argsort(model.order)], range(1, count + 1))
+            yield (count, "MA"), Extension(lagged, cost=0.5)  # a tie goes to the autoregression
+    if differenced:  # Dickey and Fuller's regression on the last level
+        level = np.r_[0.0, np.cumsum(z)[:-1]]
+        yield (1, "level"), Extension(np.c_[one if subject.lacks(one) else line, level])
 
 
 def strongest_lag(subject: Subject, check: Any, most: float = np.inf) -> tuple[int, float]:
@@ -219,9 +260,14 @@ def _season(subject: Subject, check: Any) -> Forms:
     for lag, weight in zip(check.lags.tolist(), check.weights):
         cost = -np.log(weight)
         yield (lag, "lag"), Extension(subject.lagged(subject.latent.z, [lag]), cost=cost)
-        if lag <= min(model.n // 4, 60):
-            dummies = 1.0 * (places[:, None] % lag == np.arange(1, lag))
-            yield (lag, "means"), Extension(dummies - 1 / lag, cost=cost)
+        # A season of 4 rows shows at 12 too.
+        for own in range(2, min(lag, model.n // 4, _MOST_MEANS) + 1):
+            if lag % own == 0:
+                dummies = 1.0 * (places[:, None] % own == np.arange(1, own))
+                yield (own, "means"), Extension(dummies - 1 / own, cost=cost)
+        if lag > 24:
+            angles = 2 * np.pi * places[:, None] * np.array([1, 2]) / lag
+            yield (lag, "sines"), Extension(np.c_[np.sin(angles), np.cos(angles)], cost=cost)
 
 
 def _volatility(subject: Subject, check: Any) -> Forms:

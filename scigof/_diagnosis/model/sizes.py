@@ -111,7 +111,7 @@ def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
 
 
 def _interaction(subject: Subject, repair: Repair, fit: Fit) -> Size:
-    first, second = (f"`{subject.variable(name)}`" for name in repair.check.terms)
+    first, second = (f"`{subject.label(name)}`" for name in repair.check.terms)
     return _error_of_mean(subject, repair, f"the effect of {first} depends on {second}")
 
 
@@ -257,7 +257,7 @@ def _distribution(subject: Subject, repair: Repair, fit: Fit) -> Size:
     model, n = subject.model, subject.model.n
     uniforms = model.observed().spread
     distance = np.abs(uniforms.values[0] - (np.arange(n) + 0.5) / n).max()
-    z = special.ndtri(np.clip(uniforms.values[0], 1e-15, 1 - 1e-15))
+    z = _normal_scores(uniforms)
     far = _count_far(uniforms)
     beyond_range = (
         f"{far:,} of them outside the model's 99% range where {number(n / 100)} are expected"
@@ -294,11 +294,16 @@ def shape_of(subject: Subject, repair: Repair, fit: Fit) -> str:
     # A skew makes one tail long, and so explains much of a large kurtosis.
     skewed = abs(skew) > abs(tails) or fits["skew"].score > fits["tails"].score
     if repair.form == "skew" or (repair.form == "both" and skewed):
-        return "right" if skew > 0 else "left"
+        plain = stats.skew(_normal_scores(uniforms)) * np.sign(skew) > np.sqrt(6 / uniforms.n)
+        return ("right" if skew > 0 else "left") if plain else ""  # or the figure would belie it
     long = (fit.tails if repair.form == "tails" else tails) > 0
     if long != (_count_far(uniforms) > uniforms.n / 100):  # the count would belie the words
         return ""
     return "long" if long else "short"
+
+
+def _normal_scores(uniforms: Uniforms) -> Floats:
+    return special.ndtri(np.clip(uniforms.values[0], 1e-15, 1 - 1e-15))
 
 
 def _count_far(uniforms: Uniforms) -> int:
@@ -307,17 +312,28 @@ def _count_far(uniforms: Uniforms) -> int:
 
 
 def _serial(subject: Subject, repair: Repair, fit: Fit) -> Size:
-    reach = repair.form + subject.model.used.details.get("ar", np.ones(1)).size - 1
+    (lags, how), model = repair.form, subject.model
+    if how == "trend":
+        return _error_of_mean(subject, repair, "a trend in time is left out")
+    reach = lags + model.used.details.get("ar", np.ones(1)).size - 1
     lag, size = strongest_lag(subject, repair.check, reach)
-    text = f"the residuals are correlated at lag {lag} ({size:.2f})"
-    return Size(size, text, abs(size) < SMALL_CORRELATION)
+    where = f"at lag {lag}"
+    if model.n_units and lag % model.n_units == 0:
+        where = f"at lag {lag // model.n_units} within a unit"
+    elif model.tied_times:
+        where = "between rows of the same time, or of times that are close"
+    text = f"the residuals are correlated {where} ({size:.2f})"
+    cause = "the series is over-differenced, and " * (how == "level")
+    return Size(size, cause + text, abs(size) < SMALL_CORRELATION)
 
 
 def _season(subject: Subject, repair: Repair, fit: Fit) -> Size:
-    lag = repair.form[0]
+    lag, how = repair.form
     size = correlations(subject.residuals.in_order, np.array([lag]))[0, 0]
     size /= np.sqrt(subject.model.n - lag)
     text = f"a season of {lag} rows is left out, and the residuals are correlated at that lag"
+    if how == "lag":  # the model may well have the season's means
+        text = f"the residuals are correlated a season apart, at lag {lag}"
     return Size(size, f"{text} ({size:.2f})", abs(size) < SMALL_CORRELATION)
 
 
@@ -341,7 +357,8 @@ def _random_slope(subject: Subject, repair: Repair, fit: Fit) -> Size:
     noise = max(errors @ errors - (totals**2 / information).sum(), 0.0) / freedom
     deviation = np.sqrt(max((totals**2 - noise * information).sum() / (information**2).sum(), 0))
     size = deviation / subject.terms[check.terms[0]].values.std()
-    text = f"the slope of `{check.terms[0]}` differs between groups"
+    name = subject.terms[check.terms[0]].label or check.terms[0]
+    text = f"the slope of `{name}` differs between groups"
     small = deviation < SMALL_ERROR / 2 * np.sqrt(noise)
     return Size(size, f"{text}, with a standard deviation of {number(size)}", small)
 

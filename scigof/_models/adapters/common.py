@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS, Floats
-from scigof._models.adapters.terms import read_terms
+from scigof._models.adapters.terms import label_columns, read_terms
 from scigof._models.regression.description import Link, Regression
 
 
@@ -50,6 +50,11 @@ def read_common(
     missing = missing_rows(model)
     index = row_labels(model, missing)
     given = len(index) + len(missing)
+    terms = read_terms(
+        model, design, coefficients, names, lambda name: data_column(model, name, kept)
+    )
+    if isinstance(model.data.orig_exog, np.ndarray):
+        terms = label_columns(terms, names, _statsmodels_names(design))
     return Regression(
         kind="linear",
         title=type(model).__name__,
@@ -64,10 +69,18 @@ def read_common(
         n_missing=len(missing),
         weights=np.ones(n),
         offset=offset,
-        terms=read_terms(
-            model, design, coefficients, names, lambda name: data_column(model, name, kept)
-        ),
+        terms=terms,
+        by_formula=getattr(model, "formula", None) is not None,
+        cov_type=str(getattr(results, "cov_type", "nonrobust")),
     )
+
+
+def _statsmodels_names(design: Floats) -> list[str]:
+    """Return what `exog_names` is for an array. To read that would cache it in the user's model."""
+    names = [f"x{k + 1}" for k in range(design.shape[1])]
+    for place in np.flatnonzero(np.ptp(design, axis=0) == 0)[:1]:
+        names.insert(place, "const")
+    return names
 
 
 def missing_rows(model: Any) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS
 from scigof._models.adapters.common import read_common, read_link, whole
-from scigof._models.regression.description import SUPPORTED, Regression
+from scigof._models.regression.description import OTHER_MODELS, Regression
 
 _CONTINUOUS = ("Gaussian", "Gamma", "InverseGaussian", "Tweedie")
 _COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
@@ -23,7 +23,7 @@ def read(results: Any) -> Regression:
     model, family = results.model, results.model.family
     kind = type(family).__name__
     if kind not in _CONTINUOUS + _COUNTS or not type(family).__module__.startswith("statsmodels."):
-        raise TypeError(f"The GLM family {kind} is not supported. {SUPPORTED}")
+        raise TypeError(f"The GLM family {kind} is not supported. {OTHER_MODELS}")
     if kind == "Tweedie" and not 1 < family.var_power < 2:
         raise TypeError(
             f"A Tweedie GLM needs a `var_power` between 1 and 2, not {family.var_power}. "
@@ -81,7 +81,7 @@ def _counts(results: Any, base: Regression) -> Regression:
                 "`var_weights` are not supported beside a two-column binomial response."
             )
         binary = np.isin(base.response[base.weights > 0], (0, 1)).all()
-        if binary and (base.weights[base.response == 1] > 1).any():
+        if binary and not np.isin(base.weights, (0, 1)).all():
             raise ValueError(_WEIGHTED_BINARY)
         trials = trials * base.weights
         return whole(replace(base, response=base.response * trials, weights=trials))

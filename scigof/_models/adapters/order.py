@@ -9,6 +9,7 @@ from scigof._models.adapters.common import data_column
 from scigof._models.regression.base import RegressionModel
 
 BY_ALPHABET = "`order` is text, and was sorted by the alphabet"
+_TIED = 0.75  # times count as tied if they are fewer than this share of the rows
 _HOUR = 3600.0
 _CYCLES = (24 * _HOUR, 7 * 24 * _HOUR, 365.25 * 24 * _HOUR)
 
@@ -34,10 +35,26 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
         rows = in_time_order(times)
         if times.inferred_type == "string":
             model.add_note(BY_ALPHABET)
+        _read_ties(model, times)
     groups = used.details.get("groups")
     if groups is not None:
         rows = rows[np.argsort(groups[model.tested][rows], kind="stable")]
     model.order, model.seasons = rows, seasons_of(times)
+
+
+def _read_ties(model: RegressionModel, times: Any) -> None:
+    """Tell the model if its rows share their times; in a mixed model, within a group."""
+    codes, groups = times.factorize()[0], model.used.details.get("groups")
+    if groups is not None:
+        codes = codes + codes.size * groups[model.tested]
+    counts = np.unique(codes, return_counts=True)[1]
+    model.tied_times = bool(counts.size < _TIED * codes.size)
+    if model.tied_times and groups is None and counts.size > 2 and not np.ptp(counts):
+        model.n_units = int(counts[0])
+        model.add_note(
+            f"`order` has {model.n_units} rows at each time, which are taken for the same units "
+            "in the same order"
+        )
 
 
 def in_time_order(times: Any) -> Ints:
@@ -91,11 +108,17 @@ def seasons_of(times: Any) -> tuple[int, ...]:
     """Return how many rows make a day, a week and a year, if `times` are dates."""
     import pandas
 
-    if isinstance(times, pandas.PeriodIndex):
-        times = times.to_timestamp()
-    if not isinstance(times, pandas.DatetimeIndex) or times.hasnans or not times.is_unique:
+    dated = isinstance(times, pandas.DatetimeIndex | pandas.PeriodIndex)
+    if not dated or times.hasnans or not times.is_unique or times.size < 2:
         return ()
-    step = np.median(np.diff(np.sort((times - times[0]).total_seconds())))
+    # In pandas' nanoseconds, three centuries overflow.
+    if isinstance(times, pandas.PeriodIndex):
+        seconds = times.asfreq("s", "start").astype("int64").to_numpy()
+    else:
+        seconds = times.values.astype("datetime64[ms]").astype("int64") / 1000
+    step = np.median(np.diff(np.sort(seconds)))
+    if not step:
+        return ()
     day, week, year = (cycle / step for cycle in _CYCLES)
     open_days = times.dayofweek.nunique() / 7 if day >= 1 else 1.0
     lengths = [round(each) for each in (day, week * open_days, year * open_days)]

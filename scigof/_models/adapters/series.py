@@ -16,8 +16,8 @@ from scigof._models.adapters.common import (
     row_labels,
 )
 from scigof._models.adapters.state_space import filter_at_maximum
-from scigof._models.adapters.terms import read_terms
-from scigof._models.regression.description import SUPPORTED, Regression
+from scigof._models.adapters.terms import label_columns, read_terms
+from scigof._models.regression.description import Regression
 
 _REACH_THE_MAXIMUM = (
     "fit by likelihood (the default `method`), raise `maxiter`, and rescale the series and the "
@@ -39,6 +39,9 @@ def _described(
     missing = missing_rows(model)
     index = row_labels(model, missing)
     given = len(index) + len(missing)
+    terms = read_terms(None, exog, np.ones(exog.shape[1]), names, lambda name: None)
+    if terms and not is_labelled(model):
+        terms = label_columns(terms, names, model.exog_names[-exog.shape[1] :])
     return Regression(
         kind="series",
         title=details.pop("title"),
@@ -53,7 +56,8 @@ def _described(
         n_missing=len(missing),
         weights=1.0 * kept,
         offset=np.zeros(y.size),
-        terms=read_terms(None, exog, np.ones(exog.shape[1]), names, lambda name: None),
+        terms=terms,
+        by_formula=False,
         details=details,
     )
 
@@ -66,14 +70,21 @@ def _regressors(model: Any, size: int) -> Floats:
     )
 
 
+def _powers_of(trend: Any) -> list[int]:
+    """Return the powers of time in statsmodels' `trend`, which is a name or a list of flags."""
+    if trend is None or isinstance(trend, str):
+        return {"c": [0], "t": [1], "ct": [0, 1], "ctt": [0, 1, 2]}.get(trend or "n", [])
+    return np.flatnonzero(trend).tolist()
+
+
 def read_autoregression(results: Any) -> Regression:
     model, params = results.model, checked_params(results)
     y, lags = np.array(model.endog, dtype=float).ravel(), list(model.ar_lags or [])
     time, exog = np.arange(y.size), _regressors(model, y.size)
     if model.deterministic is not None:
-        trend = np.asarray(model.deterministic.in_sample(), dtype=float)
+        trend, powers = np.asarray(model.deterministic.in_sample(), dtype=float), None
     else:
-        powers = {"n": [], "c": [0], "t": [1], "ct": [0, 1], "ctt": [0, 1, 2]}[model.trend or "n"]
+        powers = _powers_of(model.trend)
         trend = (time[:, None] + 1.0) ** np.array(powers)
         if model.seasonal:
             seasons = np.arange(int(0 in powers), model.period)  # a constant stands for the first
@@ -89,6 +100,7 @@ def read_autoregression(results: Any) -> Regression:
         "ma": np.ones(1),
         "factors": [(ar, lags)],
         "period": model.period or 0,
+        "trend": powers,
         "residuals": (signal.lfilter(ar, [1.0], y) - fixed @ np.delete(params, own))[kept],
     }
     return _described(results, y, exog, fixed, kept, details)
@@ -114,8 +126,8 @@ def read_state_space(results: Any) -> Regression:
         raise ValueError(f"A state-space fit with {option} is not supported; refit without that.")
     if not (hasattr(results, "mle_retvals") or hasattr(results, "fit_details")):
         raise ValueError(
-            f"These parameters were not fitted to this series: call `fit`, or pass `refit=True` "
-            f"to `apply` or `append`. {SUPPORTED}"
+            "These parameters were not fitted to this series: call `fit`, or pass `refit=True` "
+            "to `apply` or `append`."
         )
     y = np.array(model.endog, dtype=float).ravel()
     time, regressors = np.arange(y.size), _regressors(model, y.size)
@@ -153,6 +165,7 @@ def read_state_space(results: Any) -> Regression:
         "factors": factors,
         "period": period,
         "orders": (tuple(model.order), tuple(model.seasonal_order)),
+        "trend": _powers_of(model.trend),
         "errors": found.errors,
         "deviations": found.deviations,
         "gain": found.gain,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from scigof._models.adapters import beta_ordinal, counts, generalized, linear, mixed, series
-from scigof._models.regression.description import PENALISED, SUPPORTED, Regression
+from scigof._models.regression.description import OTHER_MODELS, PENALISED, Regression
 
 # By the name of statsmodels' own class: a user's subclass may have changed anything.
 ADAPTERS: dict[str, Callable[[Any], Regression]] = {
@@ -27,6 +27,10 @@ ADAPTERS: dict[str, Callable[[Any], Regression]] = {
     "AutoReg": series.read_autoregression,
     **dict.fromkeys(("ARIMA", "SARIMAX"), series.read_state_space),
 }
+_SUPPORTED = (
+    "Supported here are OLS, WLS, GLS, GLM, the count models, Logit, Probit, BetaModel, "
+    "OrderedModel, MixedLM, AutoReg, ARIMA and SARIMAX."
+)
 
 
 def read(results: Any) -> Regression:
@@ -37,11 +41,12 @@ def read(results: Any) -> Regression:
         raise TypeError(
             f"Expected a fitted statsmodels results object, not a {type(results).__name__}. "
             "Residuals alone do not say how they were fitted: pass the object that `fit()` "
-            "returned. For a plain sample, use `scigof.goodness_of_fit`."
+            "returned. For a plain sample, use `scigof.goodness_of_fit`; for a model from another "
+            "library, `scigof.check_predictions`."
         )
     kind = type(model)
     if kind.__name__ not in ADAPTERS or not kind.__module__.startswith("statsmodels."):
-        raise TypeError(f"{kind.__name__} models are not supported. {SUPPORTED}")
+        raise TypeError(f"{kind.__name__} models are not supported. {OTHER_MODELS} {_SUPPORTED}")
     if type(results).__name__.startswith(("Regularized", "L1")) or hasattr(results, "constraints"):
         raise ValueError(PENALISED)
     return ADAPTERS[kind.__name__](results)

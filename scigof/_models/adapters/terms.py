@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,15 @@ def read_terms(
         if block.shape[1] and np.ptp(block, axis=0).any():
             terms.append(_term(name, block, block @ coefficients[columns], column))
     return tuple(terms)
+
+
+def label_columns(terms: tuple[Term, ...], names: list[str], theirs: Any) -> tuple[Term, ...]:
+    """Label by its place each column of an array that statsmodels knows by another name."""
+    places = {name: k for k, (name, other) in enumerate(zip(names, theirs)) if name != other}
+    return tuple(
+        replace(term, label=f"exog[:, {places[term.name]}]") if term.name in places else term
+        for term in terms
+    )
 
 
 def _groups(model: Any, names: list[str]) -> dict[str, slice]:

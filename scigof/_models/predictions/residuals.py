@@ -30,7 +30,7 @@ class View:
     studentised: bool = True  # whether the residuals can show their own spread
     absorbed: frozenset[str] = frozenset()  # "bias" and "dispersion", if a refit sets those
 
-    period = 0
+    period, n_units, tied_times = 0, 0, False
 
     @property
     def n(self) -> int:

@@ -13,14 +13,14 @@ from scigof._data.resolution import describe_ties, find_cells, tied_to_next
 from scigof._data.support import Support
 from scigof._families.family import Family
 from scigof._models.model import Display, Draw, Model, Summary
-from scigof._models.regression.description import SUPPORTED, Regression
+from scigof._models.regression.description import Regression
 from scigof._models.regression.residuals import Conditional, Residuals
 from scigof._models.uniforms import normal_scores
 
 NOT_THE_MAXIMUM = (
     "These coefficients do not maximise the likelihood. If the fit did not converge, refit it with "
     "a larger `maxiter`, another `method`, or regressors in units near 1. Otherwise it is "
-    f"penalised or constrained. {SUPPORTED}"
+    "penalised or constrained: check the plain `fit()` instead."
 )
 DIVERGED = (
     "statsmodels' fit diverged: at its estimates the data are impossible, or the means are absurd. "
@@ -54,6 +54,8 @@ class RegressionModel(Model):
     order: Ints | None = None  # the tested rows in time order
     seasons: tuple[int, ...] = ()  # the lengths of the calendar's cycles, in rows
     period = 0  # the length of the season that the model itself has
+    tied_times = False  # whether many rows share their time with another
+    n_units = 0  # of a balanced panel: the rows at each time, and so the lag of a unit's last row
     free_spread = True  # whether the fit estimates how much the response varies
     _unweighted = "of zero weight left out"
     _conditional: Conditional
@@ -74,6 +76,7 @@ class RegressionModel(Model):
             "fractions": self._fractions,
             "order": self.order,
             "seasons": self.seasons,
+            "ties": (self.tied_times, self.n_units),
         }
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:

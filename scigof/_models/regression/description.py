@@ -7,12 +7,11 @@ import numpy as np
 
 from scigof._checks import Floats
 
-SUPPORTED = (
-    "Supported are unpenalised fits of OLS, WLS, GLS, GLM, the count models with their "
-    "zero-inflated, hurdle and truncated forms, Logit, Probit, BetaModel, OrderedModel, MixedLM, "
-    "AutoReg, ARIMA and SARIMAX."
+OTHER_MODELS = "Pass its predictions to `scigof.check_predictions`, which takes any model."
+PENALISED = (
+    "This fit is penalised or constrained. Check the plain `fit()` instead, or pass a function "
+    "that repeats your fit to `scigof.check_predictions`."
 )
-PENALISED = f"This fit is penalised or constrained. {SUPPORTED}"
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Term:
     effect: float = 0.0  # the standard deviation of its part of the linear predictor
     variable: str = ""  # the one column of the data that it is made of, if there is one
     is_basis: bool = False  # whether it has many columns, as a spline has
+    label: str = ""  # its place in an array, if statsmodels gives that column another name
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class Regression:
     positions: Any = None
     n_given: int = 0
     labelled: bool = False  # whether `index` is the user's own
+    by_formula: bool = True
+    cov_type: str = "nonrobust"
 
     @property
     def linear_predictor(self) -> Floats:

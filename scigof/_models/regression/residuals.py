@@ -175,8 +175,10 @@ class Residuals:
         """The inverse Fisher information of the mean's coefficients in `basis`, by sample."""
         basis, variance = self.model.basis, self.scores[1]
         assert variance is not None
-        information = (basis.T * variance[:, None]) @ basis
-        return np.linalg.inv(np.nan_to_num(information) + 1e-9 * np.eye(basis.shape[1]))
+        information = np.nan_to_num((basis.T * variance[:, None]) @ basis)
+        # A mean on the edge of its range has so much information that it swamps a fixed ridge.
+        ridge = 1e-9 + 1e-14 * np.trace(information, axis1=1, axis2=2)[:, None, None]
+        return np.linalg.inv(information + ridge * np.eye(basis.shape[1]))
 
     @lazy
     def row_scores(self) -> Floats:

@@ -172,7 +172,7 @@ def _along(model: RegressionModel, term: Term, kind: str, level: float, title: s
         ax.plot(*points, ".", color=DATA, alpha=0.35, markersize=4)
     _banded(ax, model, _GroupMeans(groups, kind), at, level, label, joined=not term.levels)
     label_levels(ax, term, at)
-    name = "Fitted value" if term.name == "fitted" else term.name
+    name = "Fitted value" if term.name == "fitted" else term.label or term.name
     return finish(ax, title, name, ylabel, "upper left")
 
 

@@ -31,6 +31,10 @@ MOST_INTERACTING = 8  # terms; every pair of them is checked
 MOST_DIRECTIONS = 30  # of a factor or an interaction
 _LEAST_GROUPS = 3  # that vary along a term, to check for a random slope
 _LEAST_TIMES = 10
+TIED_TIMES = (
+    "dependence in time within a panel's units, as `order` has ties (sort the rows by unit and "
+    "then by time, and pass `order=True`)"
+)
 # Each kind's weight is shared among its terms, of which the fitted values count as a third of one.
 WEIGHTS = {
     "distribution": 0.2,
@@ -122,6 +126,8 @@ def unchecked(model: RegressionModel) -> str:
         lags = np.union1d(season.lags if season else [], [model.period] if model.period else [])
         lengths = ", ".join(f"{lag:.0f}" for lag in lags)
         left.append(f"seasons of a length other than {lengths}" if lengths else "seasons")
+    if model.tied_times and not model.n_units:
+        left.append(TIED_TIMES)
     if "distribution" not in model.checks:
         left.append("anything but the mean of a 0/1 response")
     if used.kind == "mixed" and "random effects" not in model.checks:

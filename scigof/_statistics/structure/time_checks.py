@@ -23,9 +23,14 @@ def correlations(z: Floats, lags: Ints) -> Floats:
     return sums / ((z * z).mean(axis=1, keepdims=True) * np.sqrt(z.shape[1] - lags))
 
 
+def _long_lag(model: Any) -> int:
+    """Return the lag of a panel's previous time, or of the model's own season; or else 0."""
+    return model.n_units or model.period
+
+
 def lags_of(model: Any) -> Ints:
-    """Return the lags to check: 1 to at most 10, and one and two of the model's seasons."""
-    seasons = [lag for lag in (model.period, 2 * model.period) if 0 < lag < model.n / 2]
+    """Return the lags to check: 1 to at most 10, and the long lag once and twice."""
+    seasons = [lag for lag in (_long_lag(model), 2 * _long_lag(model)) if 0 < lag < model.n / 2]
     return np.union1d(np.arange(1, np.clip(model.n // 5, 1, _LAGS) + 1), seasons).astype(np.intp)
 
 
@@ -48,7 +53,7 @@ class Serial(Check):
         scores = correlations(draw.residuals.in_order, self.lags) - self.expected
         # One lag may stand out, or the first few may each show a little.
         few = (scores[:, :3] ** 2).sum(axis=1, keepdims=True) / 2 - 1.5
-        seasonal = self.lags == draw.residuals.model.period
+        seasonal = self.lags == _long_lag(draw.residuals.model)
         weights = np.append(np.where(seasonal, 0.5, 1 / self.lags), 0.5)
         return log_mixture(np.hstack([scores**2 / 2, few]), weights)
 
@@ -64,6 +69,8 @@ class Season(Check):
 
     @classmethod
     def of(cls, model: Any) -> "Season | None":
+        if model.tied_times:  # a season is then no fixed number of rows
+            return None
         weights = dict.fromkeys(_USUAL_SEASONS, _UNDATED) | dict.fromkeys(model.seasons, 1.0)
         lags = [lag for lag in weights if lag != model.period and lag < model.n / 2]
         return cls(np.array(lags), np.array([weights[lag] for lag in lags])) if lags else None

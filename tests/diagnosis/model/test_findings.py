@@ -1,15 +1,17 @@
 """The findings of `check_model`: their order, their sizes, and advice that works."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from scipy import optimize
+from scipy import optimize, signal
 
 import scigof
 from scigof._diagnosis.model.latent import Extension, Latent
-from tests.models import mending
+from tests.models import faults, mending
 
 F = sm.families
 
@@ -108,6 +110,87 @@ def test_the_advised_lags_reach_the_lag_that_is_named():
     found = findings(sm.tsa.AutoReg(data_set("sunspots")["SUNACTIVITY"], 2).fit())
     (serial,) = (each for each in found if each.kind == "serial")
     assert ("lag 9" in serial.text, serial.advice) == (True, "refit with `lags=9`")
+
+
+def noise(n, ar=(1,), ma=(1,)):
+    return signal.lfilter(ma, ar, np.random.default_rng(0).normal(size=n + 100))[100:]
+
+
+def arima(y, order, model=sm.tsa.ARIMA):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        model = model(y, order=order)
+        return model.fit() if isinstance(model, sm.tsa.ARIMA) else model.fit(disp=0)
+
+
+@pytest.mark.parametrize(("model", "trend"), [(sm.tsa.ARIMA, "t"), (sm.tsa.SARIMAX, "c")])
+def test_a_missing_drift_is_not_called_a_skew(model, trend):
+    first = findings(arima(data_set("macrodata")["realgdp"], (1, 1, 0), model))[0]
+    assert ("not centred" in first.text, first.advice) == (True, f"refit with `trend='{trend}'`")
+
+
+@pytest.mark.parametrize(
+    ("y", "order", "words", "advice"),
+    [
+        (noise(300) + np.linspace(0, 5, 300), (1, 0, 0), "a trend", "`trend='ct'`"),
+        (noise(300, [1, -0.3]), (1, 1, 0), "over-differenced", "`order=(2, 0, 0), trend='c'`"),
+        (noise(300, [1, -0.5], [1, 0.8]), (1, 0, 0), "correlated", "`order=(1, 0, 1)`"),
+        (noise(200) + np.tile([2, 0, -1, -1], 50), (1, 0, 0), "season of 4", "(0, 1, 1, 4)"),
+    ],
+    ids=["trend", "difference", "moving average", "quarters"],
+)
+def test_a_long_autoregression_is_not_the_answer_to_everything(y, order, words, advice):
+    first = findings(arima(y, order))[0]
+    assert words in first.text
+    assert advice in first.advice
+
+
+def test_a_factor_that_is_there_is_not_advised():
+    data = pd.DataFrame({"y": noise(240, [1, *[0] * 11, -0.7]), "month": np.arange(240) % 12})
+    (found,) = findings(smf.ols("y ~ C(month)", data).fit(), order=True)
+    assert "left out" not in found.text
+    assert "seasonal_order=(1, 0, 0, 12)" in found.advice
+
+
+def test_columns_of_an_array_are_not_confused_with_statsmodels_names():
+    X = np.random.default_rng(2).normal(size=(300, 2))
+    y = X[:, 1] ** 2 + noise(300)
+    result = scigof.check_model(sm.OLS(y, np.c_[X, np.ones(300)]).fit(), n_mc_samples=99, rng=0)
+    first = result.findings[0]
+    assert (first.kind, first.advice) == ("mean: x1", "add the square of `exog[:, 1]` to `exog`")
+    assert "`x0` is `exog[:, 0]`" in result.notes[0]
+    assert "`x2`" in findings(sm.OLS(y, sm.add_constant(X)).fit())[0].advice
+
+
+def test_advice_is_written_for_the_way_the_model_was_given():
+    x = np.random.default_rng(1).uniform(1, 9, 300)
+    data = pd.DataFrame({"a b": x, "y": np.sin(2 * x) + noise(300) / 2, "wide": x * noise(300)})
+    exog = sm.add_constant(data[["a b"]])
+    assert "bs(" not in findings(sm.OLS(data["y"], exog).fit())[0].advice
+    assert "by `bs(Q('a b'), df=" in findings(smf.ols("y ~ bs(Q('a b'), 3)", data).fit())[0].advice
+    advice = findings(sm.OLS(data["wide"], exog).fit(cov_type="HC1"))[0].advice
+    assert "data['a b']" in advice
+    assert "HC1" not in advice
+    mixed = faults.glaring(list(faults.GLARING)[1], np.random.default_rng(0))
+    assert findings(mixed)[0].advice == "add `x` to `exog_re`"
+
+
+def test_weights_do_not_run_away_with_a_skewed_regressor():
+    x = np.random.default_rng(1).lognormal(0, 2, 400) - 1
+    data = pd.DataFrame({"x": x, "y": np.where(x > 0, 4, 1) * np.log(x + 3) * noise(400)})
+    analysis = mending.Analysis("OLS", data, ("x",))
+    (found,) = (each for each in findings(analysis.fit()) if each.kind == "spread: x")
+    weights = np.asarray(mending.follow(analysis, found).options["weights"])
+    assert 1 < weights[x < 0].mean() / weights[x > 0].mean() < weights.max() / weights.min() < 1e4
+
+
+def test_a_count_is_named_and_a_rating_is_not():
+    x = np.random.default_rng(1).normal(size=400)
+    counts = np.random.default_rng(0).poisson(np.exp(1 + 0.6 * x))
+    assert findings(sm.OLS(counts, sm.add_constant(x)).fit())[0].advice.endswith("use `Poisson`")
+    ratings = findings(smf.ols("PID ~ selfLR + educ + age", data_set("anes96")).fit())
+    assert ratings
+    assert not any("count" in each.advice for each in ratings)
 
 
 def test_a_repair_is_fitted_by_maximum_likelihood():
