@@ -19,7 +19,13 @@ import scigof
 from scigof._data.support import Support
 from scigof._models.sample.exact import draw_of
 from scigof._models.sample.rounded import draw_in_cells
-from scigof._nulls.bound import ROWS_PER_PARAMETER, fit_is_sound, log_bound, may_hold
+from scigof._nulls.bound import (
+    ROWS_PER_PARAMETER,
+    fit_is_sound,
+    log_bound,
+    may_hold,
+    observed_uniforms,
+)
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.families import sweep
@@ -68,7 +74,7 @@ class Bare:
     @np.errstate(all="ignore")
     def calibrate(self, problem):
         model = problem.model
-        log = log_bound(model.observed().spread, problem.rounded)[0] if may_hold(model) else 0.0
+        log = log_bound(observed_uniforms(model), problem.rounded)[0] if may_hold(model) else 0.0
         return scigof.Calibration(float(np.exp(log)), "bound")
 
 

@@ -41,6 +41,7 @@ from scigof._models.predictions.forms import Predictions
 from scigof._nulls.asymptotic import Asymptotic
 from scigof._nulls.mixture import ChiSquareMixture
 from scigof._nulls.protocol import Calibration, Component, NullDistribution, NullProblem
+from scigof._nulls.serial import SerialBootstrap
 from scigof._nulls.simulated import MonteCarlo, ParametricBootstrap, Sequential
 from scigof._pickling import publish as _publish
 from scigof._results.distance import Distance
@@ -88,6 +89,7 @@ __all__ = [
     "ReweightedAndersonDarling",
     "Scan",
     "Sequential",
+    "SerialBootstrap",
     "SignificanceResult",
     "Watson",
     "Waves",

@@ -15,6 +15,7 @@ from scigof._models.model import Model, Summary
 from scigof._models.sample.advice import better_recordings
 from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
+from scigof._models.sample.serial import SERIAL
 from scigof._nulls.auto import as_null
 from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine
@@ -158,7 +159,8 @@ def judge(
             if whole.measure.combined and found is not _IMPOSSIBLE:
                 value = found.statistic if isinstance(found, Simulation) else whole.statistic
             advice = better_recordings(problem.model, found.pvalue <= _SUSPICIOUS, row)
-            yield Verdict(value, found, (*problem.model.notes(row), *advice))
+            caveats = getattr(found, "notes", ())
+            yield Verdict(value, found, (*problem.model.notes(row), *advice, *caveats))
 
 
 def judge_one(problem: Problem, null: NullDistribution) -> Verdict:
@@ -202,6 +204,7 @@ def result_of(
             calibration.law,
             test,
             model,
+            serial=calibration.method == SERIAL,
             diagnosis=explain and partial(explain, components),
             continuation=Continuation(reached, engine.child(0)) if reached and engine else None,
         ),

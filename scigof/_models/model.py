@@ -137,6 +137,11 @@ class Model(Sampler):
         """Whether there are few enough observations to give each its own uniform."""
         return self.n <= max(self.width, MAX_PLACED)
 
+    @property
+    def in_order(self) -> Floats | None:
+        """The values of a plain sample, in the order that the user gave them."""
+        return None
+
     def add_note(self, note: str) -> None:
         self.summary = replace(self.summary, notes=(*self.summary.notes, note))
 

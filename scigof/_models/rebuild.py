@@ -38,9 +38,11 @@ def _recorded(recipe: Recipe, summary: Summary) -> Model:
                 reading = reading.with_ways(side, "rounded", "recorded")
     recording, status = Recording(data, reading, recipe["edge"]), recipe.get("status", "MAXIMUM")
     hypothesis = for_cells_of(hypothesis, recording)
-    return RecordedModel(
+    model = RecordedModel(
         hypothesis, recording, recipe["params"], summary, recipe["tabulated"], Status[status]
     )
+    model.series = recipe.get("series")
+    return model
 
 
 def _regression(recipe: Recipe, summary: Summary) -> Model:

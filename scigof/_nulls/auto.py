@@ -62,7 +62,7 @@ def as_null(null: Any, n_mc_samples: Any, default: Auto | None = None) -> NullDi
     if isinstance(null, type) or not isinstance(null, NullDistribution):
         raise TypeError(
             "`null` must be 'auto', MonteCarlo(), ParametricBootstrap(), Sequential(), "
-            f"Asymptotic() or an object with a `calibrate` method, not {null!r}."
+            f"SerialBootstrap(), Asymptotic() or an object with a `calibrate` method, not {null!r}."
         )
     if count is None:
         return null

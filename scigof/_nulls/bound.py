@@ -18,6 +18,7 @@ from scigof._models.model import Draw, Model
 from scigof._models.regression.base import RegressionModel
 from scigof._models.sample.exact import SampleModel
 from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.rounded import RoundedModel
 from scigof._models.uniforms import Uniforms
 
 ROWS_PER_PARAMETER = 10
@@ -64,6 +65,13 @@ def fit_is_sound(hypothesis: Hypothesis, n: int, params: Params, status: Status)
         return False
     edges = family.movable_edges(hypothesis.known) & np.isfinite(family.support(params))
     return not (status == Status.AT_LIMIT and edges.any())
+
+
+def observed_uniforms(model: Model) -> Uniforms:
+    """Return the uniforms to bound. On coarse cells the textbook fit is biased, and is not used."""
+    if isinstance(model, RoundedModel) and model.sampler.coarse:
+        return model.observed_by_cells().spread
+    return model.observed().spread
 
 
 def tempered(logs: Floats, of_replicates: Floats) -> Floats:

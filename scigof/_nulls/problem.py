@@ -11,7 +11,7 @@ import numpy as np
 
 from scigof._checks import LEAST_PVALUE, MAX_SIMULATIONS, Floats, Ints, check_count
 from scigof._models.model import Draw, Model
-from scigof._nulls.bound import Bound, log_bound, may_hold, tempered
+from scigof._nulls.bound import Bound, log_bound, may_hold, observed_uniforms, tempered
 from scigof._nulls.cache import NULLS
 from scigof._nulls.engine import Engine, Evaluator
 from scigof._nulls.protocol import Calibration, Component, NullProblem
@@ -41,6 +41,7 @@ class Simulation(Calibration):
     components: Mapping[str, Component] = field(default_factory=dict)
     n_failed: int = 0
     reached: Reached | None = None  # None if the user set the count
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ class Problem(NullProblem):
         firsts = np.cumsum([0, *(len(each.observed) for each in members)])
         owners, logs = np.searchsorted(firsts, samples, "right") - 1, np.empty(samples.size)
         for owner in np.unique(owners).tolist():
-            uniforms, own = members[owner].model.observed().spread, owners == owner
+            uniforms, own = observed_uniforms(members[owner].model), owners == owner
             logs[own] = log_bound(uniforms.take(samples[own] - firsts[owner]), self.rounded)
         return logs
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from scigof._checks import Floats
-from scigof._diagnosis.departures import Departure, departures
 from scigof._diagnosis.finding import Finding
+from scigof._diagnosis.sample.explanation import Explanation
+from scigof._diagnosis.sample.findings import explanations
 from scigof._models.model import Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
 from scigof._nulls.continuation import Continuation
@@ -52,11 +51,12 @@ class Context:
     law: Any
     test: Any  # whatever `statistic_of` takes
     source: Model | Recipe | None  # None if there is nothing to draw
-    stored_words: tuple[str, ...] = ()  # of the findings, if the model could not be stored
+    stored_findings: tuple[Finding, ...] = ()  # of the law, if the model could not be stored
     # The findings of a check of a model, or what computes them. None for a test of one law.
     diagnosis: Callable[[], tuple[Finding, ...]] | tuple[Finding, ...] | None = None
     verdicts: tuple[str, ...] = ()  # what 0.2.0 stored in their place, which prints as it did
     continuation: Continuation | None = None  # None if the simulation is not to go on
+    serial: bool = False  # whether the null allowed for dependence between the values
 
     @cached_property
     def model(self) -> Model | None:
@@ -64,16 +64,16 @@ class Context:
         return rebuild(self.source, self.summary) if isinstance(self.source, dict) else self.source
 
     @cached_property
-    def departures(self) -> list[Departure]:
+    def explanations(self) -> list[Explanation]:
+        """What is wrong with the law, given that the test rejected."""
         model = self.model
-        if model is None or not model.can_place:
-            return [Departure(words) for words in self.stored_words]
-        with np.errstate(all="ignore"):
-            return departures(model.observed().spread)
+        if model is None:
+            return [Explanation(each) for each in self.stored_findings]
+        return [] if self.summary.impossible else explanations(model, self.serial)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What is wrong, given that the test rejected."""
         if self.diagnosis is None:
-            return tuple(each.finding() for each in self.departures)
+            return tuple(each.finding for each in self.explanations)
         return self.diagnosis() if callable(self.diagnosis) else self.diagnosis

@@ -8,6 +8,7 @@ import numpy as np
 from scigof._checks import LEAST_PVALUE, plural
 from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._diagnosis.strongest import strongest_first
+from scigof._models.sample.advice import BETTER
 from scigof._nulls.problem import BOUNDED
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
@@ -15,6 +16,7 @@ from scigof._results.layout import Rows, format_params
 from scigof._results.region import Region
 
 _MOST_COMPONENTS = 4
+_TELLING_DISTANCE = 0.1  # a larger upper limit, alone, says nothing of a fit
 
 
 def format_pvalue(pvalue: float) -> str:
@@ -36,15 +38,19 @@ def format_count(expected: float) -> str:
 
 
 def format_distance(distance: Distance) -> str:
-    def percent(share: float, direction: Callable[[float], float]) -> str:
-        unit = 10.0 ** (np.floor(np.log10(share)) - 1)  # two digits, rounded outwards
-        return f"{100 * direction(share / unit) * unit:.3g}%"
+    """Return the interval in percentage points, or "" if it is too wide to say anything."""
 
-    high = percent(distance.high, math.ceil)
-    if not distance.low:
-        return f"the probability of any range is off by at most {high} (95% confidence)"
-    low = percent(distance.low, math.floor)
-    return f"the worst range's probability is off by {low} to {high} (95% confidence)"
+    def points(share: float, direction: Callable[[float], float]) -> str:
+        unit = 10.0 ** (np.floor(np.log10(share)) - 1)  # two digits, rounded outwards
+        return f"{100 * direction(share / unit) * unit:.3g}"
+
+    high = f"{points(distance.high, math.ceil)} percentage points (95% confidence)"
+    if distance.low >= distance.high / 10:
+        low = points(distance.low, math.floor)
+        return f"the largest error in the probability of a range is {low} to {high}"
+    if distance.high <= _TELLING_DISTANCE:
+        return f"the probability of every range is right to within {high}"
+    return ""
 
 
 def format_region(region: Region) -> str:
@@ -90,20 +96,28 @@ def rows(
     elif facts.pvalue_se > 0:
         pvalue += f" (standard error {facts.pvalue_se:.2g})"
     rows += [("p-value", pvalue), ("method", method)]
-    if distance is not None:
-        rows.append(("distance", format_distance(distance)))
+    # The interval takes the values as independent.
+    dependent = any(each.kind == "serial" for each in findings)
+    if distance is not None and not dependent and (words := format_distance(distance)):
+        rows.append(("distance", words))
     if rejected and (region := find_region()) is not None:
         rows.append(("worst fit", format_region(region)))
-    return rows + [("note", note) for note in facts.notes]
+    return rows + [("note", note) for note in facts.notes if not _is_repeated(note, findings)]
+
+
+def _is_repeated(note: str, findings: tuple[Finding, ...]) -> bool:
+    """Return whether a note only gives advice on recording that a finding has given."""
+    advice = " ".join(each.advice for each in findings)
+    return note.startswith(BETTER) and any(
+        argument in note and argument in advice for argument in ("rounding=", "truncation=")
+    )
 
 
 def _finding_lines(facts: Facts, context: Context, findings: tuple[Finding, ...]) -> list[str]:
     if context.verdicts:
         return list(context.verdicts)
     if context.diagnosis is None:
-        return (
-            ["; ".join(map(str, findings))] if findings and not context.summary.impossible else []
-        )
+        return [] if context.summary.impossible else list(map(str, findings))
     lines = []
     for finding in findings:
         part = facts.components.get(finding.kind)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from scigof._checks import Floats
+from scigof._checks import Floats, Ints
 from scigof._data.interval_rows import Rows
-from scigof._diagnosis.departures import Departure
+from scigof._diagnosis.sample.explanation import Focus
 from scigof._families.tails import log_tails
 from scigof._families.truncation import cdf_at
 from scigof._models.interval_uniforms import totals_at
@@ -15,6 +15,7 @@ from scigof._models.model import Display
 
 _GROWTH = 1.08  # of the lengths tried, so that the scan is near-linear
 _STARTS_PER_LENGTH = 24
+_MOST_MARKS = 20_000
 _LEEWAY = 0.3
 _TAILS = 0.25  # the most probability that counts as one tail, or two
 _UNSUITED = 1e9
@@ -59,10 +60,10 @@ class Region(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def worst_region(view: Display, finding: Departure) -> Region:
+def worst_region(view: Display, focus: Focus) -> Region:
     """Return the most surprising region, among those that would show the finding."""
     if view.rows is not None:
-        return _recorded_region(view, view.rows, finding)
+        return _recorded_region(view, view.rows, focus)
     x, family, params = view.values, view.family, view.params
     bottom, top = (float(edge) for edge in family.support(params))
     if view.cells is None:
@@ -75,7 +76,8 @@ def worst_region(view: Display, finding: Departure) -> Region:
         marks, total = view.cells.upper_edge(bounds), x.size
         counts = np.searchsorted(numbers, bounds, side="right").astype(float)
     positions = np.concatenate([[0.0], family.cdf(marks, params)])
-    start, end, surplus = _worst_arc(positions, np.concatenate([[0.0], counts]), total, finding)
+    counts = np.concatenate([[0.0], counts])
+    start, end, surplus = _worst_arc(marks, positions, counts, total, focus)
 
     low = bottom if start == 0 else marks[start - 1]
     high = top if end == 0 else marks[end - 1]
@@ -102,7 +104,7 @@ def worst_region(view: Display, finding: Departure) -> Region:
     return Region(float(low), float(high), int(inside.sum()), float(x.size * probability))
 
 
-def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
+def _recorded_region(view: Display, rows: Rows, focus: Focus) -> Region:
     """Return the worst region of censored, truncated or binned rows.
 
     Each row is spread over its interval, and the expected counts allow for truncation.
@@ -118,7 +120,7 @@ def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
     if rows.low is not None and rows.high is not None and rows.low.size > 1:
         opens, closes = (cdf_at(law, end[0], params) for end in (rows.low, rows.high))
         due = totals_at(at, opens, closes, counts)
-    start, end, _ = _worst_arc(due / total, implied, total, finding, view.seen)
+    start, end, _ = _worst_arc(marks, due / total, implied, total, focus, view.seen)
     low, high = (
         float(marks[start - 1]) if start else min(bottom, float(lower.min())),
         float(marks[end - 1]) if end else max(top, float(upper.max())),
@@ -139,11 +141,20 @@ def _recorded_region(view: Display, rows: Rows, finding: Departure) -> Region:
     return Region(float(low), float(high), round(observed), float(max(observed - surplus, 0.0)))
 
 
+def _telling_marks(shortfall: Floats) -> Ints:
+    """Return evenly spaced marks, and those in the tails and at the largest piles and gaps."""
+    size, some = shortfall.size, _MOST_MARKS // 10
+    steps = np.argpartition(-np.abs(np.diff(shortfall)), some)[:some]
+    even = np.linspace(0, size - 1, 5 * some).astype(np.intp)
+    return np.unique(np.r_[np.arange(some), size - 1 - np.arange(some), even, steps, steps + 1])
+
+
 def _worst_arc(
+    marks: Floats,
     positions: Floats,
     counts: Floats,
     total: float,
-    finding: Departure,
+    focus: Focus,
     seen: tuple[bool, ...] = (True, True),
 ) -> tuple[int, int, bool]:
     """Return the marks that bound the most surprising arc, and whether it holds too many.
@@ -151,7 +162,13 @@ def _worst_arc(
     An arc scores the root of its binomial deviance, less an allowance for the many arcs of
     its size, without which the shortest ones would always win.
     """
+    if positions.size > _MOST_MARKS:
+        kept = _telling_marks(positions * total - counts)
+        thinned = marks[kept[1:] - 1], positions[kept], counts[kept]
+        start, end, surplus = _worst_arc(*thinned, total, focus, seen)
+        return int(kept[start]), int(kept[end]), surplus
     size = positions.size
+    step = np.searchsorted(marks, focus.at)  # the one that holds the point
     laps, totals = (
         np.concatenate([positions, positions + 1]),
         np.concatenate([counts, counts + total]),
@@ -170,10 +187,14 @@ def _worst_arc(
         # An arc and its complement have the same deviance. Keep the shorter one, but prefer a
         # plain interval to a pair of tails that is nearly as long.
         leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
-        if finding.sign:  # a penalty, so that some arc is found even if none is of this kind
-            score[finding.sign * (share - probability) <= 0] -= _UNSUITED
-        if finding.in_tails and all(seen):
+        if focus.sign:  # a penalty, so that some arc is found even if none is of this kind
+            score[focus.sign * (share - probability) <= 0] -= _UNSUITED
+        if focus.in_tails and all(seen):
             score[((starts > 0) & (starts + length < size)) | (width > _TAILS)] -= _UNSUITED
+        if not np.isnan(focus.at):
+            score[(step - starts) % size >= length] -= _UNSUITED
+        if not (np.isnan(focus.at) or focus.in_tails):
+            score[starts + length > size] -= _UNSUITED
         if all(seen):
             score[probability + share > 1 + leeway] = -np.inf
         else:  # nothing is known of a censored tail but its count
@@ -185,4 +206,7 @@ def _worst_arc(
                 score[top],
                 (start, (start + length) % size, share[top] > probability[top]),
             )
+    # A finding may show in no region of its own kind, as where a fitted edge follows the tails.
+    if best < 0 and focus != Focus():
+        return _worst_arc(marks, positions, counts, total, Focus(), seen)
     return found

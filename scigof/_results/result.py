@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from scigof._checks import check_level
-from scigof._diagnosis.departures import Departure
 from scigof._diagnosis.finding import REJECTED, Finding
+from scigof._diagnosis.sample.explanation import Focus
 from scigof._results import layout, printing, storage
 from scigof._results.critical_value import critical_value
 from scigof._results.distance import Distance, distance
@@ -87,22 +87,26 @@ class GofResult(Facts):
     def worst_region(self) -> Region | None:
         """The `Region` that holds the evidence against the hypothesis.
 
-        It is descriptive: even a perfect fit has one. For a regression it is on the scale of
+        If p <= 0.05 it shows the leading finding. It is descriptive: even a perfect fit has one.
+        For a regression it is on the scale of
         the quantile residuals. It is None only if the data held a NaN.
         """
         model = self._context.model
-        leading = next(iter(self._context.departures), Departure(""))
-        return None if model is None else worst_region(model.display(), leading)
+        if model is None:
+            return None
+        found = self._context.explanations if self.pvalue <= REJECTED else []
+        leading = next((each for each in found if each.finding.kind != "serial"), None)
+        return worst_region(model.display(), leading.focus if leading else Focus())
 
     @cached_property
     def distance(self) -> Distance | None:
         """The `Distance` of the tested law from the truth, with a 95% interval.
 
         It is None where it is not defined: for a regression, censored data, truncation that
-        differs by row, and data that held a NaN.
+        differs by row, a series tested with `SerialBootstrap`, and data that held a NaN.
         """
         model = self._context.model
-        return None if model is None else distance(model.display())
+        return None if model is None or self._context.serial else distance(model.display())
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value beyond which the statistic is significant at a level.

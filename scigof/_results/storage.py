@@ -32,6 +32,7 @@ def context_state(context: Context) -> State:
         "test": test,
         "model": recipe,
         "verdicts": context.verdicts,
+        "serial": context.serial,
         "continuation": context.continuation and context.continuation.to_plain(),
     }
 
@@ -43,11 +44,19 @@ def read_context(state: State) -> Context:
         Summary(**state["summary"]),
         **rest,
         source=state["model"],
-        stored_words=state.get("words", ()),
+        stored_findings=_findings_of_the_law(state),
+        serial=state.get("serial", False),
         diagnosis=_stored_findings(state),
         verdicts=state.get("verdicts", ()),
         continuation=state.get("continuation") and Continuation.from_plain(state["continuation"]),
     )
+
+
+def _findings_of_the_law(state: State) -> tuple[Finding, ...]:
+    if "law findings" in state:
+        return tuple(Finding(*each) for each in state["law findings"])
+    # 0.2.0 stored only their words.
+    return tuple(Finding("other", float("nan"), words, "") for words in state.get("words", ()))
 
 
 def _stored_findings(state: State) -> tuple[Finding, ...] | None:
@@ -70,8 +79,8 @@ def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> St
     names = [each.name for each in fields(Facts)]
     names += [name for name in derived if state["model"] is None or name in vars(facts)]
     state["facts"] = {name: getattr(facts, name) for name in names}
-    if state["model"] is None:
-        state["words"] = tuple(each.words for each in context.departures)
+    if state["model"] is None and facts.pvalue <= REJECTED:
+        state["law findings"] = [tuple(each.finding) for each in context.explanations]
     if context.diagnosis is not None:
         state["findings"] = list(map(tuple, context.findings if facts.pvalue <= REJECTED else ()))
     return state

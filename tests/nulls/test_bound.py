@@ -6,9 +6,12 @@ import statsmodels.api as sm
 from scipy import special, stats
 
 import scigof
+from scigof._data.sample import as_sample
+from scigof._families.hypothesis import as_hypothesis
 from scigof._models.interval_uniforms import place
+from scigof._models.sample.build import build_model
 from scigof._models.uniforms import Uniforms
-from scigof._nulls.bound import log_bound, tempered
+from scigof._nulls.bound import log_bound, observed_uniforms, tempered
 from tests.helpers import grid
 
 ADAPTIVE = scigof.Adaptive()
@@ -69,6 +72,14 @@ def test_replicates_on_which_it_fails_weaken_it():
     assert tempered(logs, np.log(np.full(99, 0.5))) == pytest.approx([1e-12, 0.01], 1e-9, 0)
     assert tempered(logs, np.log(np.r_[[0.5] * 98, 1e-8])) == pytest.approx([1e-3, 0.1**0.5])
     assert tempered(logs, np.empty(0)).tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("name", ["norm", "laplace"])
+def test_wide_cells_do_not_spoil_it(name):
+    x = np.round(grid(getattr(stats, name)(0.4, 0.6), 20_000))
+    model = build_model(as_hypothesis(name, x), as_sample(x))
+    assert log_bound(model.observed().spread, True) < -20
+    assert log_bound(observed_uniforms(model), True) == 0
 
 
 def lifetimes():

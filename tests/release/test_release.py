@@ -174,6 +174,8 @@ def test_stored_results_open_whole(version, name):
             assert_same(result.distance, recorded["distance"])
         # Later releases find the region, and lay out the components, in their own way.
         free = ("worst fit", "statistic", " ")
+        # So they word the distance, and the findings on a law, which were never stored.
+        free += ("distance", *["finding"] * (not name.startswith("check_model")))
         kept = [line for line in recorded["text"] if not line.startswith(free)]
         assert [line for line in str(result).splitlines() if line in kept] == kept
         assert all(0 < part.adjusted_pvalue <= 1 for part in result.components.values())

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -20,6 +19,8 @@ from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.recorded_fit import refitted
 from scigof._models.sample.rounded import RoundedModel
 
+BETTER = "the data fit much better with"
+
 _MUCH_BETTER = 3.0  # in log-likelihood
 _PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
 _MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
@@ -31,16 +32,25 @@ def better_recordings(model: Model, rejected: bool, sample: int = 0) -> list[str
         return []
     if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out[sample])):
         return []
-    return _better_recordings(cast(RoundedModel | RecordedModel, model.alone(sample)))
+    gains = recording_gains(model.alone(sample))
+    best = max(gains.values(), default=0.0)
+    return [
+        f"{BETTER} {argument}; pass that if it is how they were recorded"
+        for argument in sorted(gains, key=gains.__getitem__, reverse=True)
+        if gains[argument] > best - _MUCH_BETTER
+    ]
 
 
 @np.errstate(all="ignore")
-def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
+def recording_gains(model: Model) -> dict[str, float]:
+    """Return the gain in log-likelihood of each argument that would make the data fit."""
+    if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
+        return {}
     hypothesis, stated = model.hypothesis, recording_of(model)
     data, family, rounding = stated.data, hypothesis.family, stated.reading.rounding
     assert rounding is not None
     if family.angular or stated.observed.lower.size > _MOST_CELLS or model.summary.impossible:
-        return []
+        return {}
     shifts = stated.is_complete and family.frees(hypothesis.known)[0]  # and so absorbs a direction
     rivals = {
         f"rounding={direction!r}": (data, Rounding(rounding.cells, direction))
@@ -62,7 +72,7 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
             rounding,
         )
     if not rivals:
-        return []
+        return {}
     _, base = refitted(hypothesis, stated, model.params, QUICK)
     gains = {}
     for argument, (rows, rival) in rivals.items():
@@ -73,12 +83,7 @@ def _better_recordings(model: RoundedModel | RecordedModel) -> list[str]:
             params, value = refitted(hypothesis, recording, model.params, QUICK)
             if value > base + _MUCH_BETTER and _is_plausible(hypothesis, recording, params):
                 gains[argument] = value - base
-    best = max(gains.values(), default=0.0)
-    return [
-        f"the data fit much better with {argument}; pass that if it is how they were recorded"
-        for argument in sorted(gains, key=gains.__getitem__, reverse=True)
-        if gains[argument] > best - _MUCH_BETTER
-    ]
+    return gains
 
 
 def _may_be_cut(model: RoundedModel | RecordedModel, recording: Recording) -> bool:

@@ -28,16 +28,9 @@ def multiplicities(counts: Ints) -> Ints:
     return np.minimum(repeated, max(2, int(most)))
 
 
-def draw_with_duplicates(
-    hypothesis: Hypothesis,
-    member: Params,
-    repeats: Ints,
-    rng: np.random.Generator,
-    shape: tuple[int, int],
-) -> Draw:
-    """Return refitted replicates in which as many values occur as often as `repeats` says."""
+def draw_with_duplicates(hypothesis: Hypothesis, member: Params, repeats: Ints, x: Floats) -> Draw:
+    """Overwrite the rows x so that their values repeat as `repeats` says, and refit them."""
     family = hypothesis.family
-    x = np.asarray(family.sample(rng, shape, member), dtype=float)
     copied = np.repeat(-1 - np.arange(repeats.size), repeats - 1)
     x[:, : copied.size] = x[:, copied]
     x.sort()

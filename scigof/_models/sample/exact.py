@@ -52,9 +52,12 @@ class ExactSampler(Sampler):
             return Draw(
                 size, lambda: Uniforms(u), lambda: family.ppf(u, self.params), family, self.params
             )
-        x = family.sorted_sample(rng, (size, self.n), self.params)
+        return self.replicates_of(family.sorted_sample(rng, (size, self.n), self.params))
+
+    def replicates_of(self, x: Floats) -> Draw:
+        """Return the replicates whose true values are the sorted rows x."""
         kept, params = refit(self.hypothesis, x, self.params)
-        return draw_of(family, x[kept], params)
+        return draw_of(self.hypothesis.family, x[kept], params)
 
 
 @dataclass
@@ -67,7 +70,7 @@ class SampleModel(Model):
     hypothesis: Hypothesis
     params: Params
     values: Floats  # in the user's order
-    sampler: Sampler
+    sampler: Any  # an `ExactSampler`, or one for cells
     summary: Summary
     status: Status = Status.MAXIMUM
     has_exact_ties: bool = False
@@ -95,6 +98,20 @@ class SampleModel(Model):
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
         return self.sampler.simulate(rng, size)
+
+    @property
+    def generating(self) -> Params:
+        """The member that replicates are drawn from."""
+        return self.sampler.params
+
+    @property
+    def in_order(self) -> Floats | None:
+        return self.values
+
+    def replicates_of(self, rng: np.random.Generator, x: Floats) -> Draw:
+        """Return the replicates whose true values are the rows x, which it may reorder."""
+        x.sort()
+        return self.sampler.replicates_of(x)
 
     def pivot(self, needs_data: bool) -> tuple[Hashable, Sampler] | None:
         return pivotal_sampler(self.hypothesis, self.n, needs_data)

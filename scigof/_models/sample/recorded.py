@@ -44,6 +44,7 @@ class RecordedModel(Model):
     tabulated: bool = False  # whether the statistic needs only the counts in a table's cells
     status: Status = Status.MAXIMUM
     evidence: float = 0.0  # the log-likelihood of the life table, if that chose the reading
+    series: Floats | None = None  # the values in the user's order, if they came as a plain array
 
     recorded = True
 
@@ -130,7 +131,24 @@ class RecordedModel(Model):
         return self.recording.shared_out(self.replay.record(rng, x))
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
-        family, rows, params = self.hypothesis.family, self.replicate_rows(rng, size), self.params
+        return self._refitted(self.replicate_rows(rng, size))
+
+    @property
+    def in_order(self) -> Floats | None:
+        return self.series
+
+    def replicates_of(self, rng: np.random.Generator, x: Floats) -> Draw:
+        """Return the replicates of a complete sample whose true values are the rows x."""
+        if self._edges is None:
+            return self._refitted(self.replay.record(rng, x))
+        size = self._edges.size - 1
+        cells = (np.searchsorted(self._edges, x) - 1).clip(0, size - 1)
+        cells += size * np.arange(len(x))[:, None]
+        counts = np.bincount(cells.ravel(), minlength=size * len(x))
+        return self._refitted(self._table(counts.reshape(-1, size).astype(float)))
+
+    def _refitted(self, rows: Rows) -> Draw:
+        family, params = self.hypothesis.family, self.params
         known, free = self.hypothesis.known, len(self.hypothesis.free)
         if free:
             rows = rows.take(enough_to_fit(rows, free, self.recording.inspected))
@@ -184,5 +202,6 @@ class RecordedModel(Model):
             "edge": self.recording.edge,
             "params": self.params,
             "tabulated": self.tabulated,
+            "series": self.series,
             "status": self.status.name,
         }

@@ -85,6 +85,7 @@ def recorded_model(
         impossible=bool(ruled_out),
     )
     model = RecordedModel(hypothesis, recording, params, summary, tabulated, status, evidence)
+    model.series = sample.values if sample.observations is None else None
     if replay is not None:
         model.replay = replay
     return model

@@ -120,14 +120,24 @@ class RoundedSampler(Sampler):
             self._table = CellTable(hypothesis.family, params, support)
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
-        family, support = self.hypothesis.family, self.support
         if self._table is not None and (self._anchored or self._table.covers_most):
-            u = self._exact.simulate(rng, size).plain.values
-            if not self.hypothesis.free:
-                return self._from_table(self._table, u)
-            numbers = self._table.locate(u)
-        else:
-            numbers = support.numbers(family.sorted_sample(rng, (size, self.n), self.params))
+            return self._of_uniforms(self._table, self._exact.simulate(rng, size).plain.values)
+        x = self.hypothesis.family.sorted_sample(rng, (size, self.n), self.params)
+        return self._in_cells(self.support.numbers(x))
+
+    def replicates_of(self, x: Floats) -> Draw:
+        """Return the replicates whose true values are the sorted rows x."""
+        if self._table is not None and self._anchored:
+            return self._of_uniforms(self._table, self._exact.replicates_of(x).plain.values)
+        return self._in_cells(self.support.numbers(x))
+
+    def _of_uniforms(self, table: CellTable, u: Floats) -> Draw:
+        return (
+            self._in_cells(table.locate(u)) if self.hypothesis.free else self._from_table(table, u)
+        )
+
+    def _in_cells(self, numbers: Floats) -> Draw:
+        family, support = self.hypothesis.family, self.support
         if not self.hypothesis.free:
             return draw_in_cells(family, support, numbers, self.params)
         x = support.values(numbers)
@@ -163,8 +173,12 @@ class DuplicateSampler(RoundedSampler):
         self._repeats = repeats
 
     def simulate(self, rng: np.random.Generator, size: int) -> Draw:
-        shape = size, self.n
-        return draw_with_duplicates(self.hypothesis, self.params, self._repeats, rng, shape)
+        x = self.hypothesis.family.sample(rng, (size, self.n), self.params)
+        return self.with_duplicates(np.asarray(x, dtype=float))
+
+    def with_duplicates(self, x: Floats) -> Draw:
+        """Return the replicates of rows that are not sorted."""
+        return draw_with_duplicates(self.hypothesis, self.params, self._repeats, x)
 
 
 def is_coarse(masses: Floats) -> Bools:
@@ -204,6 +218,10 @@ class RoundedModel(SampleModel):
         support = self.sampler.support
         return draw_in_cells(self.hypothesis.family, support, support.numbers(x), params, x)
 
+    def observed_by_cells(self) -> Draw:
+        """Return the sample under the member that was fitted to the counts in its cells."""
+        return self._draw(np.sort(self.values)[None], self.sampler.params)
+
     @cached_property
     @np.errstate(all="ignore")
     def first_cell_stands_out(self) -> Bools:
@@ -214,6 +232,11 @@ class RoundedModel(SampleModel):
         seen = (numbers == lowest).sum(axis=1)
         due = self.n * self.hypothesis.family.cdf(support.cells.upper_edge(lowest), params)[:, 0]
         return np.abs(seen - due) > 2 * np.sqrt(np.maximum(seen, due))
+
+    def replicates_of(self, rng: np.random.Generator, x: Floats) -> Draw:
+        if isinstance(self.sampler, DuplicateSampler):
+            return self.sampler.with_duplicates(rng.permuted(x, axis=1))
+        return super().replicates_of(rng, x)
 
     def covariates(self, draw: Draw) -> Floats:
         """Rounding moves the estimates again after anchoring, and the statistic with them."""

@@ -8,6 +8,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._families.tails import FAR
 from scigof._models.model import Display, Model
+from scigof._models.sample.serial import SerialModel
 from scigof._nulls.engine import Engine
 from scigof._results.band import simultaneous_band
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish
@@ -23,11 +24,11 @@ def _quantile_function(view: Display, u: Floats) -> Floats:
     return view.cells.value(numbers - 0.5 + np.nan_to_num((u - below) / (above - below), nan=0.5))
 
 
-def draw_quantiles(ax: Any, model: Model, level: float) -> Any:
+def draw_quantiles(ax: Any, model: Model, level: float, serial: bool = False) -> Any:
     view = model.display()
     if view.rows is not None:
         view = replace(view, values=model.observed().data[0])
-    band = simultaneous_band(model, level, Engine(0))
+    band = simultaneous_band(SerialModel(model) if serial else model, level, Engine(0))
     levels = (band.ranks + 0.5) / view.values.size
     lower, centres, upper = (_quantile_function(view, u) for u in (band.lower, levels, band.upper))
     uniforms = model.observed().spread.values[0, band.ranks]

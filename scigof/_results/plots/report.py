@@ -78,7 +78,7 @@ def plot_result(
         view = replace(view, values=model.observed().data[0])
     panels = {
         "density": lambda ax: _density(ax, view, region),
-        "qq": lambda ax: draw_quantiles(ax, model, level),
+        "qq": lambda ax: draw_quantiles(ax, model, level, context.serial),
         "rotations": lambda ax: _rotations(ax, view, model, test),
         "null": lambda ax: _null(ax, facts, context.law, test),
         "residuals": lambda ax: _residuals(ax, view),

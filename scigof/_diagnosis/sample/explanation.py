@@ -1,0 +1,35 @@
+"""A finding, with what it gains and where it shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scigof._diagnosis.finding import Finding
+
+# Differences between scores, which are in log-likelihood.
+NEAR_TIE = 1.5
+NOTABLE = 4.0  # what a finding needs to follow another
+
+
+class Focus(NamedTuple):
+    """Which regions would show a finding."""
+
+    sign: int = 0  # they hold too many values (1), too few (-1), or either (0)
+    in_tails: bool = False
+    at: float = np.nan  # a point that they must hold
+
+
+class Explanation(NamedTuple):
+    finding: Finding
+    focus: Focus = Focus()
+    score: float = 0.0  # the gain in log-likelihood, less the repair's cost
+
+
+def number(value: float) -> str:
+    """Return a value of the data, as it can be typed."""
+    return f"{value + 0.0:.6g}"
+
+
+def figure(value: float) -> str:
+    """Return a ratio or an expected count, to as many digits as it means."""
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"

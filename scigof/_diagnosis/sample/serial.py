@@ -1,0 +1,45 @@
+"""The finding that neighbouring values are correlated, which an independent null does not allow."""
+
+import numpy as np
+from scipy import special, stats
+
+from scigof._checks import Floats
+from scigof._diagnosis.finding import Finding
+
+_MOST_VALUES = 100_000
+_MOST_LAGS = 60
+_LEAST = 0.2, 0.35  # for a known law and a fitted one: a weaker correlation hardly moves a p-value
+_CLEAR = 3.3  # standard errors at lag 1; the other lags need one more, as there are many
+
+
+def serial_finding(values: Floats | None, fitted: bool) -> Finding | None:
+    """Return a finding if values in the user's order are clearly correlated, and not sorted."""
+    if values is None or values.size < 12 or _is_arranged(values):
+        return None
+    values = values[:_MOST_VALUES]
+    n = values.size
+    z = special.ndtri(stats.rankdata(values) / (n + 1))
+    z -= z.mean()
+    lags = np.arange(1, min(n // 4, _MOST_LAGS) + 1)
+    correlations = np.array([z[lag:] @ z[:-lag] for lag in lags]) / (z @ z)
+    clear = np.abs(correlations) > np.maximum(_LEAST[fitted], (_CLEAR + (lags > 1)) / np.sqrt(n))
+    if not clear.any():
+        return None
+    best = 0 if clear[0] else int(np.argmax(np.abs(correlations) * clear))
+    which = "neighbouring values" if best == 0 else f"values {lags[best]} apart"
+    text = (
+        f"{which} have a correlation of {correlations[best]:.2f}, and this p-value takes them as "
+        "independent"
+    )
+    how = "if they are a series in time, pass `null=SerialBootstrap()`"
+    return Finding("serial", float(correlations[best]), text, how)
+
+
+def _is_arranged(values: Floats) -> bool:
+    """Return whether the values are sorted, also within groups, or are a table written out."""
+    steps = np.sign(np.diff(values))
+    changes = np.count_nonzero(steps)
+    one_way = abs(steps.sum()) >= 0.8 * changes
+    return bool(
+        one_way or (changes < min(values.size / 2, 10**4) and changes < np.unique(values).size)
+    )
