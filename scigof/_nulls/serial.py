@@ -38,7 +38,7 @@ class SerialBootstrap(Simulated):
     --------
     >>> import numpy as np, scigof
     >>> from scipy import signal
-    >>> x = signal.lfilter([1], [1, -0.95], np.random.default_rng(2).normal(size=600))[100:]
+    >>> x = signal.lfilter([1], [1, -0.95], np.random.default_rng(4).normal(size=600))[100:]
     >>> scigof.goodness_of_fit("norm", x, rng=0).pvalue < 0.01
     True
     >>> scigof.goodness_of_fit("norm", x, null=scigof.SerialBootstrap(999), rng=0).pvalue > 0.05

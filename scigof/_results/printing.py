@@ -47,9 +47,9 @@ def format_distance(distance: Distance) -> str:
     high = f"{points(distance.high, math.ceil)} percentage points (95% confidence)"
     if distance.low >= distance.high / 10:
         low = points(distance.low, math.floor)
-        return f"the largest error in the probability of a range is {low} to {high}"
+        return f"the worst range is off by {low} to {high}"
     if distance.high <= _TELLING_DISTANCE:
-        return f"the probability of every range is right to within {high}"
+        return f"no range is off by more than {high}"
     return ""
 
 

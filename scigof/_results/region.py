@@ -1,6 +1,6 @@
 """The interval whose count departs most from the hypothesis."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,8 @@ _MOST_MARKS = 20_000
 _LEEWAY = 0.3
 _TAILS = 0.25  # the most probability that counts as one tail, or two
 _UNSUITED = 1e9
+_SHOWS = 2.0  # standard errors, by which a region must be off to show a finding
+_SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 class Region(NamedTuple):
@@ -168,12 +170,13 @@ def _worst_arc(
         start, end, surplus = _worst_arc(*thinned, total, focus, seen)
         return int(kept[start]), int(kept[end]), surplus
     size = positions.size
-    step = np.searchsorted(marks, focus.at)  # the one that holds the point
+    # An exact value is itself a mark, and so lies in the steps on both sides of it.
+    steps = np.array([[np.searchsorted(marks, focus.at, side)] for side in _SIDES])
     laps, totals = (
         np.concatenate([positions, positions + 1]),
         np.concatenate([counts, counts + total]),
     )
-    best, found = -np.inf, (0, 1, True)
+    best, surprise, found = -np.inf, 0.0, (0, 1, True)
     lengths = np.unique((_GROWTH ** np.arange(np.log(size) / np.log(_GROWTH))).astype(int))
     for length in lengths[lengths < size].tolist():
         starts = np.append(np.arange(0, size, max(1, length // _STARTS_PER_LENGTH)), size - length)
@@ -183,7 +186,8 @@ def _worst_arc(
             1 - share, 1 - probability
         )
         width = np.maximum(probability, share)
-        score = np.sqrt(2 * total * np.maximum(deviance, 0)) - np.sqrt(2 * (1 - np.log(width)))
+        roots = np.sqrt(2 * total * np.maximum(deviance, 0))
+        score = roots - np.sqrt(2 * (1 - np.log(width)))
         # An arc and its complement have the same deviance. Keep the shorter one, but prefer a
         # plain interval to a pair of tails that is nearly as long.
         leeway = np.where(starts > 0, _LEEWAY * np.sign(size - starts - length), 0.0)
@@ -192,7 +196,7 @@ def _worst_arc(
         if focus.in_tails and all(seen):
             score[((starts > 0) & (starts + length < size)) | (width > _TAILS)] -= _UNSUITED
         if not np.isnan(focus.at):
-            score[(step - starts) % size >= length] -= _UNSUITED
+            score[((steps - starts) % size >= length).all(axis=0)] -= _UNSUITED
         if not (np.isnan(focus.at) or focus.in_tails):
             score[starts + length > size] -= _UNSUITED
         if all(seen):
@@ -201,12 +205,9 @@ def _worst_arc(
             score[(starts + length > size - (not seen[1])) | (starts < (not seen[0]))] = -np.inf
         top = int(np.argmax(score))
         if score[top] > best:
-            start = int(starts[top])
-            best, found = (
-                score[top],
-                (start, (start + length) % size, share[top] > probability[top]),
-            )
+            start, best, surprise = int(starts[top]), score[top], roots[top]
+            found = start, (start + length) % size, share[top] > probability[top]
     # A finding may show in no region of its own kind, as where a fitted edge follows the tails.
-    if best < 0 and focus != Focus():
+    if (best < -_UNSUITED / 2 or surprise < _SHOWS) and focus != Focus():
         return _worst_arc(marks, positions, counts, total, Focus(), seen)
     return found

@@ -17,7 +17,7 @@ def test_only_a_rejected_result_has_findings():
     assert scigof.Adaptive().test("norm", [1, 2, 4, np.nan], nan_policy="propagate").findings == ()
     result = scigof.Adaptive().test("norm", grid(stats.gamma(2), 200), **QUICK)
     assert result.findings[0].kind == "skew"
-    assert result.findings[0].text in str(result)
+    assert result.findings[0].text in " ".join(str(result).split())
 
 
 def test_findings_are_stored_where_the_model_cannot_be():

@@ -45,7 +45,7 @@ def test_cells_are_not_counted_as_misfit():
 def test_it_is_printed_in_one_line():
     result = scigof.goodness_of_fit("norm", grid(stats.t(60), 200_000))
     (line,) = [line for line in str(result).splitlines() if line.startswith("distance")]
-    assert line.endswith("% (95% confidence)")
+    assert line.endswith(" percentage points (95% confidence)")
     assert result.to_dict()["distance_high"] == result.distance.high < 0.01
 
 

@@ -116,7 +116,7 @@ def test_a_planted_fault_is_named_and_located(fault, test):
         if result.pvalue <= 0.05:
             leading = str(result).splitlines()[2]
             hits.append(
-                bool(re.match(f"finding: +(an )?({words})", leading))
+                bool(re.match(f"finding: +(an |2 )?({words})", leading))
                 and is_right(*result.worst_region[:2])
             )
     assert len(hits) >= 8
@@ -125,6 +125,8 @@ def test_a_planted_fault_is_named_and_located(fault, test):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_slightly_long_tails_are_not_taken_for_a_cluster(seed):
-    low, high, observed, expected = region("norm", np.random.default_rng(seed).standard_t(20, 5000))
+    x = np.random.default_rng(seed).standard_t(20, 5000)
+    result = scigof.Adaptive().test("norm", x, n_mc_samples=99, rng=0)
+    low, high, observed, expected = result.worst_region
     assert (low > 2 and (high < -2 or high == np.inf)) or (low == -np.inf and high < -2)
     assert observed > expected

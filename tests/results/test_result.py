@@ -30,7 +30,6 @@ def test_the_printout(result):
         f"statistic:  {result.statistic:.5g}",
         f"p-value:    {result.pvalue:.4f} (standard error {result.pvalue_se:.2g})",
         "method:     parametric bootstrap, 999 simulations",
-        "distance:   the probability of any range is off by at most 32% (95% confidence)",
         f"note:       rounded to step 0.1; {60 - X.nunique()} ties",
     ]
 

@@ -142,7 +142,7 @@ class Chooser:
             yield (replace(warps.HAZARD, cost=level),)
             yield (Warp("hazard", partial(warps.hazard_curve, places), (0.0, 0.0, 0.0), level),)
         distinct = {
-            (patch.kind, patch.cells.start, patch.cells.stop, patch.side): patch
+            (patch.kind, patch.cells.start, patch.cells.stop, patch.side, len(patch.start)): patch
             for law in laws
             if np.isfinite(law.loglik)
             for patch in patches(sample, law.masses)

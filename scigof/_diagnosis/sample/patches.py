@@ -28,7 +28,7 @@ class Patch:
 
 
 def _added(extra: Floats, masses: Floats, t: Floats) -> Floats:
-    return masses + np.exp(t) * extra
+    return masses + (np.exp(t) if t.size else 1.0) * extra
 
 
 def _thinned(cells: slice, masses: Floats, t: Floats) -> Floats:
@@ -61,10 +61,12 @@ def patches(sample: Grouped, masses: Floats) -> Iterator[Patch]:
     anywhere = np.zeros(masses.size)
     anywhere[first : last + 1] = sample.widths[first : last + 1]
     if anywhere.any():
-        extra = partial(_added, anywhere / anywhere.sum())
-        yield Patch(
-            "outlier", extra, (np.log(1.5 / total),), 1.0, slice(first, last + 1), spoils=True
-        )
+        anywhere, cells = anywhere / anywhere.sum(), slice(first, last + 1)
+        extra, share = partial(_added, anywhere), 1.5 / total
+        yield Patch("outlier", extra, (np.log(share),), 1.0, cells, spoils=True)
+        # A free share also feeds the ordinary tails, and may then pass for no outlier at all.
+        extra = partial(_added, anywhere * share)
+        yield Patch("outlier", extra, (), 1.0 + np.log(total) / 4, cells, spoils=True)
     for cells, cost in _piles(sample, observed, expected, first, last):
         extra_mass = np.zeros(masses.size)
         extra_mass[cells] = sample.widths[cells] / sample.widths[cells].sum()
