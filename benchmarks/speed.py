@@ -4,7 +4,6 @@ Usage: python benchmarks/speed.py [core] [rounding] [fits] [solver] [every_famil
 [recorded] [adaptive] [at_once] [regression] [model] [many] [large] [other]
 """
 
-import importlib.util
 import subprocess
 import sys
 import warnings
@@ -274,13 +273,6 @@ def rotation_error(u, rotations, count=40):
 
 
 def many():
-    ten = "cauchy chi2 expon exponpow gamma lognorm norm powerlaw rayleigh uniform"
-    x = RNG.gamma(3, size=1000)
-    own = best_time(lambda seed: scigof.find_distribution(x, ten.split(), rng=seed))
-    if importlib.util.find_spec("fitter"):
-        peer = importlib.import_module("fitter").Fitter
-        peer = best_time(lambda _: peer(x, distributions=ten.split()).fit())
-        yield faster("`find_distribution`, ten families, against fitter", peer, own, 1)
     exact = RNG.normal(size=(100, 10_000))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

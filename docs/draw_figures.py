@@ -1,32 +1,47 @@
-"""Draw the manual's figures.
+"""Draw every figure of the manual and the README.
 
-Usage: python docs/draw_figures.py [NAME ...]
+A page's examples are run in order, and each link to `figures/NAME.png` gets the figure that they
+drew last. So a figure always shows the call that stands above it. `power.png` comes from the power
+study, which takes far longer than the rest.
+
+Usage: python docs/draw_figures.py [PAGE.md ...]
 """
 
+import contextlib
+import doctest
+import io
+import re
+import subprocess
 import sys
 from pathlib import Path
 
-import statsmodels.api as sm
+from matplotlib import pyplot
 
-import scigof
-
-
-def data(name):
-    return getattr(sm.datasets, name).load_pandas().data
+DOCS = Path(__file__).parent
+LINK = re.compile(r"\]\((?:docs/)?figures/([\w-]+\.png)\)")
 
 
-def find():
-    inflation = data("macrodata")["infl"]
-    return scigof.plot_compare(scigof.find_distribution(inflation, rng=0), inflation)
+def draw(page, folder=DOCS / "figures"):
+    text, names = page.read_text(encoding="utf-8"), {}
+    for part in doctest.DocTestParser().parse(text) if LINK.search(text) else ():
+        if isinstance(part, str):
+            for name in LINK.findall(part):
+                save(folder / name)
+        elif not part.exc_msg:
+            with contextlib.redirect_stdout(io.StringIO()):
+                exec(part.source, names)
 
 
-def intervals():
-    return scigof.fit("genextreme", data("nile")["volume"]).plot(plot_type="quantiles").figure
+def save(path):
+    if path.name == "power.png":
+        subprocess.run(
+            [sys.executable, DOCS.parent / "benchmarks/power_study.py", path], check=True
+        )
+    elif pyplot.get_fignums():  # otherwise the page shows another page's figure
+        pyplot.gcf().savefig(path, dpi=80)
+    pyplot.close("all")
 
-
-FIGURES = [find, intervals]
 
 if __name__ == "__main__":
-    for draw in FIGURES:
-        if draw.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            draw().savefig(Path(__file__).parent / "figures" / f"{draw.__name__}.png", dpi=80)
+    for page in map(Path, sys.argv[1:] or [DOCS.parent / "README.md", *DOCS.glob("*.md")]):
+        draw(page)

@@ -44,5 +44,6 @@ def draw_estimate(ax: Any, law: Family, params: Params, rows: Rows) -> tuple[flo
             end = window.min() if side == "below" else window.max()
             label = f"Truncated {side}" + ("" if np.ptp(window) == 0 else ", row by row")
             ax.axvline(end, color=MUTED, linestyle=":", label=label)
-    ax.set(xlim=(first - margin, last + margin), ylim=(-0.07, 1.05))
+    # The legend goes above 1, where no curve or mark can be.
+    ax.set(xlim=(first - margin, last + margin), ylim=(-0.07, 1.55), yticks=np.linspace(0, 1, 6))
     return ax.get_xlim()

@@ -77,7 +77,7 @@ def plot_result(
     if view.rows is not None and not too_many:
         view = replace(view, values=model.observed().data[0])
     panels = {
-        "density": lambda ax: _density(ax, view, region),
+        "density": lambda ax: _density(ax, view, region if facts.pvalue <= REJECTED else None),
         "qq": lambda ax: draw_quantiles(ax, model, level, context.serial),
         "rotations": lambda ax: _rotations(ax, view, model, test),
         "null": lambda ax: _null(ax, facts, context.law, test),
@@ -131,23 +131,19 @@ def _density(ax: Any, view: Display, region: Region | None) -> Any:
     else:
         left, right = draw_estimate(ax, view.family, view.params, view.rows)
     if region is not None:
-        pad = 0.5 if view.family.discrete else 0.002 * (right - left)  # keeps a spike visible
+        pad = 0.5 if view.family.discrete else 0.006 * (right - left)  # keeps a spike visible
         low, high = np.clip([region.low - pad, region.high + pad], left, right)
         spans = [(left, high), (low, right)] if region.low > region.high else [(low, high)]
         expected = format_count(region.expected)
-        label = f"Worst region: {region.observed:,} seen, {expected} expected"
+        label = f"Worst fit: {region.observed:,} seen, {expected} expected"
         for k, span in enumerate(spans):
+            shade = {"color": ALERT, "alpha": 0.16, "linewidth": 0}
             ax.axvspan(
-                *span,
-                ymax=0.74 if view.rows is None else 1,
-                color=ALERT,
-                alpha=0.16,
-                linewidth=0,
-                label=None if k else label,
+                *span, ymax=0.72 if view.rows is None else 0.66, label=None if k else label, **shade
             )
         ax.set_xlim(left, right)
     if view.rows is not None:
-        return finish(ax, "Data and model", view.label, "Cumulative probability", "lower right")
+        return finish(ax, "Data and model", view.label, "Cumulative probability", "upper left")
     return finish(ax, "Data and model", view.label, "Density", "upper right")
 
 
