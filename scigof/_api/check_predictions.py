@@ -10,6 +10,7 @@ import numpy as np
 from scigof._api.check_model import Checks
 from scigof._api.pipeline import run_test
 from scigof._api.screening.other_tables import as_pandas
+from scigof._api.simulation_check import check_simulation
 from scigof._checks import MAX_OBSERVATIONS, Floats, check_count
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
@@ -82,7 +83,9 @@ def check_predictions(
         How many rows ahead each forecast looked. Above 1, it implies ``order=True``.
     simulate : callable, optional
         ``simulate(rng)`` draws one whole response from the model, if its rows depend on each
-        other. By default each row is drawn from its own prediction.
+        other. By default each row is drawn from its own prediction. Unless `predictions` is a
+        function, each row of it must follow that row's prediction; so forecasts that use earlier
+        outcomes take `order` instead.
     n_mc_samples, rng, null, resolution, rounding, progress : optional
         As for `goodness_of_fit`. `rng` moves the p-value by simulation error only.
     workers : optional
@@ -131,6 +134,8 @@ def check_predictions(
         )
     if model.refits and not model.summary.impossible:
         model.absorb(_absorbed(model, engine))
+    if functions.simulate and not model.refits:
+        check_simulation(model, engine)
     check = prediction_check(model)
     model.add_note(unchecked(model))
     explain = partial(diagnose, model, check.components)

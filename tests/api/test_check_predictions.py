@@ -269,3 +269,103 @@ def test_other_libraries_tables():
     table = polars.DataFrame({"y": Y, "age": MEAN**2, "site": ["a", "b"] * 60})
     result = check_predictions(table["y"], LAW, X=table.drop("y"), **QUICK)
     assert {"mean: age", "spread: site"} <= result.components.keys()
+
+
+def test_quantiles_are_refused_where_rounding_hides_their_side():
+    law, levels = stats.expon(np.linspace(0, 3, 2000)), [0.05, 0.95]
+    y, predictions = law.rvs(2000, 0), Predictions.quantiles(law.ppf(np.c_[levels]).T, levels)
+    with pytest.raises(ValueError, match=r"step 1, which is too coarse.*5% quantile"):
+        check_predictions(y.round(), predictions)
+    assert check_predictions(y.round(2), predictions, **QUICK).pvalue > 0.05
+    assert check_predictions(y.round() + 3, predictions, **QUICK).pvalue == 0.01
+
+
+def test_a_function_that_returns_quantiles_needs_simulate():
+    def refit(y):
+        return Predictions.quantiles(MEAN[:, None] + np.quantile(y - MEAN, [0.1, 0.9]), [0.1, 0.9])
+
+    with pytest.raises(ValueError, match=r"returns quantiles.*`simulate`"):
+        check_predictions(Y, refit)
+    assert check_predictions(Y, refit, simulate=lambda rng: rng.normal(MEAN), **QUICK).pvalue > 0.05
+
+
+@pytest.mark.parametrize("types", [(float, np.float32), (np.float32, float)])
+def test_proportions_tie_with_their_draws_in_any_precision(types):
+    trials = 3 + np.arange(N) % 17
+    pool = np.random.default_rng(0).binomial(trials, CHANCES, (40, N)) / trials
+    plain, mixed = (
+        check_predictions(pool[0].astype(a), Predictions.draws(pool[1:].astype(b)))
+        for a, b in [(float, float), types]
+    )
+    assert mixed.components["bias"].statistic == plain.components["bias"].statistic
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, Observations])
+def test_whole_numbers_with_no_ties_are_rounded(wrap):
+    law = stats.norm(1e6 * MEAN, 0.3)
+    y = law.rvs(N, 0).round()
+    assert np.unique(y).size == N
+    result = check_predictions(wrap(y), law, **QUICK)
+    assert (result.resolution, result.pvalue > 0.05) == (1, True)
+    assert check_predictions(Y.round(9), LAW, **QUICK).resolution is None
+
+
+def test_simulate_must_follow_fixed_predictions():
+    walk = np.cumsum(ERRORS)
+    with pytest.raises(ValueError, match="`simulate` do not follow"):
+        check_predictions(
+            walk, stats.norm(walk - ERRORS + 3), simulate=lambda rng: rng.normal(size=N).cumsum()
+        )
+
+    def shared(rng):
+        return rng.normal(MEAN + 0.6 * rng.normal(), 0.8)
+
+    assert check_predictions(MEAN + 0.8 * ERRORS + 0.6, LAW, simulate=shared, **QUICK).pvalue > 0.05
+    assert check_predictions(Y + 3, LAW, simulate=shared, **QUICK).pvalue == 0.01
+
+
+def misaligned():
+    y, own = pd.Series(Y, LABELS), pd.Series(MEAN, LABELS)
+    other, answers = own[::-1], np.where(ERRORS > 0, "yes", "no")
+    table = pd.DataFrame({"yes": CHANCES, "no": 1 - CHANCES})
+    return {
+        "a second parameter": lambda: check_predictions(y, stats.norm(own, np.exp(other))),
+        "a variable": lambda: check_predictions(y, stats.Normal(mu=other, sigma=1)),
+        "a scaled one": lambda: check_predictions(y, 2 * stats.Normal(mu=other, sigma=1)),
+        "a dict": lambda: check_predictions(y, LAW, X={"x": other}),
+        "within a dict": lambda: check_predictions(Y, LAW, X={"x": own, "z": other}),
+        "order": lambda: check_predictions(Y, stats.norm(own), order=other),
+        "draws": lambda: check_predictions(
+            y, Predictions.draws(pd.DataFrame(DRAWS, columns=other.index))
+        ),
+        "simulate": lambda: check_predictions(y, LAW, simulate=lambda rng: other),
+        "levels": lambda: Predictions.quantiles(pd.DataFrame({0.1: Y, 0.9: Y + 1}), [0.05, 0.95]),
+        "classes": lambda: Predictions.probabilities(table, ["no", "yes"]),
+        "columns": lambda: check_predictions(
+            answers, Predictions.probabilities(table.add_prefix("p_"))
+        ),
+    }
+
+
+@pytest.mark.parametrize("form", misaligned())
+def test_labels_that_disagree_are_refused(form):
+    with pytest.raises(ValueError, match=r"Align them|columns are named"):
+        misaligned()[form]()
+
+
+def test_labels_that_agree_or_are_mere_numbers_are_accepted():
+    y = pd.Series(Y, np.arange(N) * 2)
+    expected = check_predictions(Y, Predictions.draws(DRAWS), X={"x": MEAN}, **QUICK).statistic
+    for columns in (None, y.index, LABELS):
+        draws = Predictions.draws(pd.DataFrame(DRAWS, columns=columns))
+        X = {"x": pd.Series(MEAN, y.index)}
+        assert check_predictions(y, draws, X=X, **QUICK).statistic == expected
+    y, table = 1 * (Y > 0), pd.DataFrame({"1": CHANCES, "0": 1 - CHANCES})
+    assert check_predictions(y, Predictions.probabilities(table), **QUICK).pvalue > 0.01
+
+
+def test_independent_rows_are_not_taken_for_a_series():
+    x = np.random.default_rng(1).normal(size=1000)
+    ramp = np.linspace(-1, 1, x.size)
+    for y, mean in [(x + x[::-1] / 9, 3 * x), (x + 5 * ramp, ramp**2)]:
+        assert "order=True" not in str(check_predictions(y, stats.norm(mean), **QUICK))

@@ -71,7 +71,8 @@ def _promising(subject: Any, repairs: list[Repair], fit: Fit) -> list[Repair]:
     places = {r: [o.check.kind for o in along[:k]].count(r.check.kind) for k, r in enumerate(along)}
     kept = [repair for repair in repairs if places.get(repair, 0) < _MOST_OF_A_KIND]
     # The slopes understate a glaring square, which would then always lose to a spline.
-    plain = [r for r in along if np.shape(r.extension.location)[1:] == (1,) and r not in kept]
+    lines = [r for r in along if (own := r.extension.location) is not None and own.shape[1] == 1]
+    plain = [r for r in lines if r not in kept]
     return kept + [r for r in plain if any(r.check is other.check for other in kept)]
 
 

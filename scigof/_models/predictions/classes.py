@@ -61,13 +61,22 @@ def labels_for(y: np.ndarray, count: int, given: list | None, columns: list | No
     """Return the label of each class: as given, or the first of the usual ones that suits `y`."""
     seen = list(dict.fromkeys(y.tolist()))
     numbers = [False, True] if y.dtype == bool and count == 2 else list(range(count))
-    for labels in [columns, numbers] if given is None else [given]:
-        if labels is not None and len(set(labels)) == count and set(seen) <= set(labels):
+    # A table's own names may be in any order, so its columns are never matched by position.
+    named = columns is not None and len(columns) == count and columns != numbers
+    by_text = {str(label): label for label in (*numbers, *seen)}  # as read back from a CSV file
+    own = [by_text.get(str(name), name) for name in columns or ()]
+    for labels in [own if named else numbers] if given is None else [given]:
+        if len(set(labels)) == count and set(seen) <= set(labels):
             return labels
     if given is not None:
         unknown = [label for label in seen if label not in set(given)]
         raise ValueError(
             f"`y` holds {unknown[:5]}, which are not among the `classes` {given[:20]}."
+        )
+    if named:
+        raise ValueError(
+            f"The table's columns are named {own[:5]}, and `y` holds {seen[:5]}. Say which label "
+            "each column has, with `classes`."
         )
     if len(seen) != count or len({isinstance(label, str) for label in seen}) > 1:
         raise ValueError(

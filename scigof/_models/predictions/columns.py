@@ -10,7 +10,7 @@ from scigof._checks import Ints
 from scigof._models.adapters.common import distinct
 from scigof._models.adapters.order import BY_ALPHABET, in_time_order, seasons_of
 from scigof._models.predictions.forecast import PREDICTION, WIDTH
-from scigof._models.predictions.forms import index_of, refuse_rows
+from scigof._models.predictions.forms import ALIGN, index_of, refuse_rows, shared_index
 from scigof._models.regression.description import Term
 
 TIME = "time"
@@ -38,10 +38,7 @@ def check_rows(what: str, size: int, index: Any, n: int, own: Any) -> Any:
     if size != n:
         raise ValueError(f"`y` has {n:,} rows, and there are {size:,} in {what}. They must match.")
     if index is not None and own is not None and not index.equals(own):
-        raise ValueError(
-            f"The index of {what} is not that of the other rows. Align them, as with "
-            "`.loc[y.index]`; or, if they match by position, pass `.to_numpy()`."
-        )
+        raise ValueError(f"The index of {what} is not that of the other rows. {ALIGN}")
     return index if own is None else own
 
 
@@ -50,7 +47,8 @@ def read_layout(X: Any, order: Any, horizon: int, n: int, index: Any) -> tuple[L
     import pandas
 
     table = _table(X, n)
-    index = check_rows("`X`", len(table), index_of(X), n, index) if table.shape[1] else index
+    labels = shared_index("the columns of `X`", X.values() if isinstance(X, Mapping) else [X])
+    index = check_rows("`X`", len(table), labels, n, index) if table.shape[1] else index
     flag = order is None or isinstance(order, bool | np.bool_)
     rows: Ints | None
     if flag and not order and horizon == 1:
@@ -59,7 +57,7 @@ def read_layout(X: Any, order: Any, horizon: int, n: int, index: Any) -> tuple[L
         rows, times = np.arange(n), index
     else:
         times = _times(order, table, index, n)
-        rows = in_time_order(times)
+        rows, index = in_time_order(times), index_of(order) if index is None else index
         if horizon > 1 and not times.is_unique:
             raise ValueError(
                 "`horizon` counts rows, so each needs a time of its own in `order`. Check one "
@@ -78,7 +76,14 @@ def read_layout(X: Any, order: Any, horizon: int, n: int, index: Any) -> tuple[L
 def _table(X: Any, n: int) -> Any:
     import pandas
 
-    if X is None or isinstance(X, pandas.DataFrame | Mapping):
+    if isinstance(X, Mapping):
+        for name, column in X.items():
+            if np.ndim(column) != 1:
+                raise ValueError(f"`{name}` in `X` must be a column, with one value for each row.")
+            check_rows(f"`{name}` of `X`", len(column), None, n, None)
+        # Their labels are compared later; pandas would align them, and fill in the gaps.
+        return pandas.DataFrame({name: getattr(own, "array", own) for name, own in X.items()})
+    if X is None or isinstance(X, pandas.DataFrame):
         return pandas.DataFrame(X)
     if isinstance(X, pandas.Series):
         return X.to_frame("x0" if X.name is None else X.name)

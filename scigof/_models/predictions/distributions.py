@@ -12,7 +12,7 @@ from scigof._families.tails import FAR
 from scigof._families.user_distributions import plain_variable
 from scigof._lazy import lazy
 from scigof._models.predictions.forecast import PREDICTION, WIDTH, Forecast, Recorded, Scores
-from scigof._models.predictions.forms import index_of, refuse_rows
+from scigof._models.predictions.forms import refuse_rows, shared_index
 
 _QUARTILE = special.ndtri(0.75)
 _IN_VARIABLES = {"logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
@@ -27,6 +27,15 @@ def is_variable(law: Any) -> bool:
     return not isinstance(law, type) and all(hasattr(law, method) for method in methods)
 
 
+def _parameters(law: Any) -> list[Any]:
+    """Return the parameters as they were given, and so with any labels."""
+    if is_frozen(law):
+        return [*law.args, *law.kwds.values()]
+    inner = getattr(law, "_dist", None)  # that of a shifted or transformed variable
+    own = getattr(law, "_original_parameters", {}).values()
+    return [*own, *([] if inner is None else _parameters(inner))]
+
+
 class Distributions(Forecast):
     """`windows` are the true ends of each row's truncation, on which its law is conditioned."""
 
@@ -34,8 +43,7 @@ class Distributions(Forecast):
 
     def __init__(self, law: Any, n: int, index: Any) -> None:
         self._law, self._frozen, self.n, self._exact = law, is_frozen(law), n, False
-        parameters = [*law.args, *law.kwds.values()] if self._frozen else []
-        self.index = next((own for p in parameters if (own := index_of(p)) is not None), None)
+        self.index = shared_index("the predictions' parameters", _parameters(law))
         self.title = f"{law.dist.name if self._frozen else type(law).__name__} distributions"
         try:
             median = self._call("ppf", 0.5)

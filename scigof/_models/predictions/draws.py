@@ -13,6 +13,12 @@ from scigof._models.predictions.forecast import PREDICTION, WIDTH, Forecast, Rec
 from scigof._models.predictions.forms import Predictions
 
 _AT_ONCE = 2**19  # values
+_FEW = 20  # draws, which give a rough spread
+
+
+def _are_single(values: np.ndarray) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((values.astype(np.float32) == values).all())
 
 
 class Draws(Forecast):
@@ -35,8 +41,14 @@ class Draws(Forecast):
         # Successive draws of a Markov chain are alike, and a short run must not take only those.
         self._turns = np.random.default_rng(0).permutation(count)
 
+    @property
+    def scale(self) -> float:
+        return float(np.median(self._draws[:_FEW].std(axis=0)))
+
     def adopt(self, observed: Recorded, rounding: Rounding | None) -> None:
         self._response, self._rounding = observed.values, rounding
+        if rounding is None:
+            self._response = self._matched(observed.values)
         centre, width, self._zero_chances = np.empty((3, 1, self.n))
         counts = True
         for rows, pool in self._pools():
@@ -51,14 +63,34 @@ class Draws(Forecast):
         if all(np.isin(pool, (0, 1)).all() for _, pool in self._pools()):
             self.checks = frozenset({"bias", "mean"})
 
+    def _matched(self, values: Floats) -> Floats:
+        """Return responses, each replaced by any draw of its row that differs only by float error.
+
+        Else a proportion in float32 would lie on one side of all the draws that it equals.
+        """
+        matched = values.copy()
+        single = (
+            self._draws.dtype == np.float32 or _are_single(values) or _are_single(self._draws[0])
+        )
+        error = 2 * np.finfo(np.float32 if single else np.float64).eps
+        for rows in self._blocks():
+            draws = self._draws[:, rows]
+            for own in matched[:, rows]:
+                nearest = draws[np.abs(draws - own).argmin(axis=0), np.arange(own.size)]
+                np.copyto(own, nearest, where=np.abs(nearest - own) <= error * np.abs(own))
+        return matched
+
+    def _blocks(self) -> Iterator[slice]:
+        step = max(1, _AT_ONCE // len(self._draws))
+        return (slice(start, start + step) for start in range(0, self.n, step))
+
     def _recorded(self, values: np.ndarray) -> Floats:
         values = values.astype(float, order="C")
         return values if self._rounding is None else self._rounding.recorded(values)
 
     def _pools(self) -> Iterator[tuple[slice, Floats]]:
         """Yield a few rows at a time, with their draws and then the response, by [row, member]."""
-        step = max(1, _AT_ONCE // len(self._draws))
-        for rows in (slice(start, start + step) for start in range(0, self.n, step)):
+        for rows in self._blocks():
             yield rows, np.hstack([self._recorded(self._draws[:, rows].T), self._own(rows)])
 
     def _own(self, rows: slice, values: Floats | None = None) -> Floats:
@@ -89,8 +121,9 @@ class Draws(Forecast):
 
     def scores(self, recorded: Recorded) -> list[Scores]:
         ranks = np.empty((2, *recorded.values.shape), dtype=np.intp)
+        values = self._matched(recorded.values) if self._rounding is None else recorded.values
         for rows, pool in self._pools():
-            for sample, own in enumerate(self._own(rows, recorded.values).T[:, :, None]):
+            for sample, own in enumerate(self._own(rows, values).T[:, :, None]):
                 ranks[0, sample, rows] = (pool[:, :-1] < own).sum(axis=1)
                 ranks[1, sample, rows] = (pool[:, :-1] <= own).sum(axis=1) + 1
         return self._scores(ranks, recorded.values)

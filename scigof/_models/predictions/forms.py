@@ -1,5 +1,6 @@
 """The public `Predictions`: draws, quantiles and class probabilities, checked once."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 _SUM_ERROR = 1e-3
 _MOST_NAMED = 5
+ALIGN = "Align them, as with `.loc[y.index]`; or, if they match by position, pass `.to_numpy()`."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +55,7 @@ class Predictions:
             raise ValueError(f"The draws must be by [draw, row], not of shape {values.shape}.")
         values = values.reshape(-1, values.shape[-1])
         refuse_rows(~np.isfinite(values).all(axis=0), "The draws are NaN or infinite")
-        return cls("draws", values)
+        return cls("draws", values, _columns=array.columns if hasattr(array, "iloc") else None)
 
     @classmethod
     def quantiles(cls, array: Any, levels: Any) -> "Predictions":
@@ -88,6 +90,9 @@ class Predictions:
                 f"The quantiles must be by [row, level], with {levels.size} columns, not of shape "
                 f"{values.shape}.{' They seem to be transposed: pass `array.T`.' * turned}"
             )
+        named = np.asarray(getattr(array, "columns", ()))
+        if named.dtype.kind == "f" and named.size and (np.abs(named - 0.5) < 0.5).all():
+            _check_columns(named.round(6).tolist(), levels.round(6).tolist(), "levels")
         refuse_rows(~np.isfinite(values).all(axis=1), "The quantiles are NaN or infinite", index)
         order = np.argsort(levels)
         values = values[:, order]
@@ -109,8 +114,8 @@ class Predictions:
             By [row, class], as from ``predict_proba``; or by [row], for the second of two classes.
         classes : array_like, optional
             The label of each column, such as ``model.classes_``. By default they are a table's
-            own column names, or 0, 1, 2, ..., or else the sorted values of `y`: the first of
-            these that suits `y`.
+            own column names. For an array they are 0, 1, 2, ... if that suits `y`, and else the
+            sorted values of `y`.
 
         Returns
         -------
@@ -148,6 +153,8 @@ class Predictions:
                 f"{labels[: _MOST_NAMED * 2]}."
             )
         columns = list(array.columns) if hasattr(array, "columns") else None
+        if labels is not None and columns is not None and set(columns) == set(labels):
+            _check_columns(columns, labels, "classes")
         return cls("probabilities", values / totals, labels, index, columns)
 
     def __repr__(self) -> str:
@@ -169,6 +176,14 @@ def index_of(data: Any) -> Any:
     return data.index if hasattr(data, "iloc") else None
 
 
+def shared_index(what: str, parts: Iterable[Any]) -> Any:
+    """Return the row labels of those parts that have any, which must agree."""
+    found = [index for part in parts if (index := index_of(part)) is not None]
+    if not all(index.equals(found[0]) for index in found):
+        raise ValueError(f"The indexes of {what} differ from each other. {ALIGN}")
+    return found[0] if found else None
+
+
 def name_rows(rows: Any, index: Any = None) -> str:
     """Return words such as "rows 3, 8 and 2 more", with the user's labels if there are any."""
     names = [str(each) for each in (rows if index is None else index[rows])[:_MOST_NAMED]]
@@ -181,6 +196,15 @@ def refuse_rows(
 ) -> None:
     if bad.any():
         raise ValueError(f"{fault} in {name_rows(np.flatnonzero(bad), index)}. {mend}")
+
+
+def _check_columns(columns: list, given: list, name: str) -> None:
+    if columns != given:
+        raise ValueError(
+            f"The table's columns are named {columns[: _MOST_NAMED * 2]}, but `{name}` is "
+            f"{given[: _MOST_NAMED * 2]}. Make them agree; or, if the names are wrong, pass "
+            "`.to_numpy()`."
+        )
 
 
 def _numbers(array: Any, what: str, keep_single: bool = False) -> np.ndarray:

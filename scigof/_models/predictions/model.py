@@ -16,7 +16,7 @@ from scigof._models.predictions.columns import Layout, check_rows
 from scigof._models.predictions.distributions import Distributions, is_frozen, is_variable
 from scigof._models.predictions.draws import Draws
 from scigof._models.predictions.forecast import PREDICTION, Forecast, Recorded, Scores
-from scigof._models.predictions.forms import Predictions, contents, name_rows
+from scigof._models.predictions.forms import Predictions, contents, index_of, name_rows
 from scigof._models.predictions.quantiles import Quantiles
 from scigof._models.predictions.residuals import Batch, Residuals, View
 from scigof._models.predictions.response import Response
@@ -44,6 +44,15 @@ def is_function(predictions: Any) -> bool:
     )
 
 
+def _row_labels(columns: Any, index: Any) -> Any:
+    """Return the columns of a table of draws, if they label the rows and are not mere names."""
+    if columns is None or index is None or columns.nlevels != index.nlevels:
+        return None
+    known = columns.isin(index)
+    numbered = list(columns) == list(range(len(columns)))
+    return columns if (known.all() if numbered else known.any()) else None
+
+
 def read_forecast(predictions: Any, response: Response, like: Forecast | None = None) -> Forecast:
     """Return any form of predictions as a `Forecast`; that of a replicate is `like` the first."""
     forecast: Forecast
@@ -58,6 +67,7 @@ def read_forecast(predictions: Any, response: Response, like: Forecast | None = 
         form, array, labels, index, columns = contents(predictions).values()
         if form == "draws":
             forecast = Draws(array, response.n)
+            forecast.index = _row_labels(columns, response.index)
         elif form == "quantiles":
             forecast = Quantiles(array, labels, index)
         else:
@@ -102,6 +112,12 @@ class PredictionModel(Model):
         self.n, self.refits = response.n, functions.refit is not None
         self.stride = 1 if functions.simulate else layout.horizon
         self._check_horizon()
+        if self.refits and functions.simulate is None and forecast.levels is not None:
+            raise ValueError(
+                "The function returns quantiles, which do not say how to draw the responses that "
+                "it must refit. Pass `simulate`, to draw them; or return distributions or draws; "
+                "or pass the quantiles of rows that the model has not seen."
+            )
         response.read(forecast, *rounding)
         self._prepare(forecast, response.observed)
         forecast.vet(response.observed, response.index)
@@ -208,9 +224,20 @@ class PredictionModel(Model):
         return bool(varies and abs(errors.sum()) < 1e-4 * np.linalg.norm(errors))
 
     def _follows_the_outcomes(self) -> bool:
+        """Return whether each prediction moves from the last in the way of the last one's error.
+
+        So do those of independent rows, if the errors follow the predictions or the row's number.
+        Each error is therefore compared with that of the next larger prediction, and a later row's.
+        """
         own = self.observed().residuals.of(self.wholes[0]).residuals
-        moves, errors = np.sign(np.diff(own.axes[PREDICTION][0])), np.sign(own.normal[0, :-1])
-        return bool((moves - moves.mean()) @ (errors - errors.mean()) > 4 * self.n**0.5)
+        centres, errors = own.axes[PREDICTION][0], own.normal[0]
+        rising, alike = np.argsort(centres), np.empty(self.n)
+        alike[rising] = np.roll(errors[rising], -1)
+        moves = np.sign(np.diff(centres))
+        return all(
+            (moves - moves.mean()) @ np.sign(errors - other)[:-1] > 4 * self.n**0.5
+            for other in (alike, np.roll(errors, -2))
+        )
 
     def name_rows(self, rows: Any) -> str:
         return name_rows(rows, self.response.index)
@@ -231,8 +258,11 @@ class PredictionModel(Model):
         found = np.empty((size, self.n))
         for sample in found:
             try:
-                own = self.response.numbers(self.functions.simulate(rng))
-                check_rows("what it returned", own.size, None, self.n, None)
+                drawn = self.functions.simulate(rng)
+                check_rows(
+                    "what it returned", len(drawn), index_of(drawn), self.n, self.response.index
+                )
+                own = self.response.numbers(drawn)
             except (TypeError, ValueError) as error:
                 raise ValueError(
                     f"`simulate(rng)` must return one uncensored response like `y`. {error}"

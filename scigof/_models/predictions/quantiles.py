@@ -11,13 +11,14 @@ from scigof._models.predictions.forecast import PREDICTION, WIDTH, Forecast, Rec
 from scigof._models.predictions.forms import Predictions
 
 _TINY = 1e-9  # of the response's spread
+_MOST_DOUBT, _PLAIN = 0.5, 5.0  # in standard errors of the count below a quantile
 
 
 class Quantiles(Forecast):
     """Between and beyond the quantiles, a working law is linear in the normal scores.
 
-    It draws the responses for a refit, and gives the level of the edge of a rounding cell. The
-    test of exact responses against fixed predictions does not depend on it.
+    It gives the level of the edge of a rounding cell, and `vet` refuses a test that would turn on
+    that. The test of exact responses does not depend on it.
     """
 
     def __init__(self, quantiles: Floats, levels: Floats, index: Any) -> None:
@@ -49,7 +50,7 @@ class Quantiles(Forecast):
         if self._knots.size > 1:
             self._slopes = np.maximum(np.diff(quantiles) / np.diff(self._knots), _TINY * spread)
         self._cuts, scores = quantiles, np.broadcast_to(self._knots, quantiles.shape)
-        self._rounded = rounding is not None
+        self._rounding = rounding
         if rounding is not None:  # only an edge of a cell parts the recorded values
             below, above = rounding.edges(rounding.numbers(quantiles))
             self._cuts = np.where(quantiles - below < above - quantiles, below, above)
@@ -71,8 +72,34 @@ class Quantiles(Forecast):
                 "as counts or a mass at zero do. Such a quantile does not say how often `y` should "
                 "be below it. Pass the predicted distributions, or draws from them."
             )
-        if self._rounded:
+        if self._rounding is not None:
+            self._vet_cells(observed, self._rounding)
             self.notes = ("within a rounding cell, a normal shape was assumed between quantiles",)
+
+    def _vet_cells(self, observed: Recorded, rounding: Rounding) -> None:
+        """Raise if the shape within the cells that hold a quantile could decide the test."""
+        assert self.levels is not None
+        y, doubtful = (observed.lower[0] + observed.upper[0]) / 2, []
+        for level, quantiles, cuts in zip(self.levels, self._quantiles.T, self._cuts.T):
+            below, above = rounding.edges(rounding.numbers(quantiles))
+            held = int(((below < y) & (y < above)).sum())
+            due = (special.ndtr(self._normal(above)) - special.ndtr(self._normal(below))).sum()
+            error = np.sqrt(self.n * level * (1 - level))
+            if abs((y < below).sum() + held / 2 - self.n * level) > held / 2 + _PLAIN * error:
+                return  # the quantile is wrong, whichever side those rows are on
+            # A wrong density miscounts where the cuts of neighbouring rows all move one way. A
+            # wrong slope of it always does, and is at most that of a tail with this much mass.
+            moves = ((cuts - quantiles) / (above - below))[np.argsort(quantiles)]
+            most = max(held, due)
+            doubt = abs(held - due) * np.ptp(np.r_[0, moves.cumsum()]) / self.n
+            doubt += most * most / (self.n * min(level, 1 - level)) / 24
+            doubtful += [(level, held)] * bool(doubt > _MOST_DOUBT * error)
+        for level, held in doubtful[:1]:
+            raise ValueError(
+                f"`y` is {rounding.describe()}, which is too coarse for these quantiles: in "
+                f"{plural(held, 'row')} it does not say on which side of the {100 * level:g}% "
+                "quantile the outcome lay. Pass the predicted distributions, or draws from them."
+            )
 
     def _segments(self, passed: Any) -> Any:
         """Return the stretch of the working law in which lie values above so many quantiles."""

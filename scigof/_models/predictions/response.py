@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats, plural
-from scigof._data.cells import Grid, Integers, PiecewiseGrid
+from scigof._data.cells import Cells, Grid, Integers, LocalCells, PiecewiseGrid
 from scigof._data.columns import as_column, as_numbers, name_of
 from scigof._data.observations import Observations, as_observations, missing_rows
 from scigof._data.recording import cells_of
@@ -19,6 +19,8 @@ from scigof._models.predictions.forms import index_of, refuse_rows
 from scigof._models.sample.readings import first_recording
 
 _LEAST_ROWS = 3
+_LEAST_ON_A_GRID = 5  # distinct values; fewer often share a divisor by chance
+_FINEST = 0.01  # the width of all the rows' cells together, in standard deviations
 
 
 class Response:
@@ -128,6 +130,8 @@ class Response:
             cells = None
         else:
             cells = find_cells(np.sort(values), step, forecast.edges, direction != "nearest")
+        if step is None and (cells is None or isinstance(cells, LocalCells)):
+            cells = self._sparse_grid(values, forecast) or cells
         self.rounding = Rounding.of(cells, direction)
         if self.rounding is None:
             return
@@ -141,6 +145,17 @@ class Response:
             self.notes.append(f"{self.name}: {words}; if it was rounded, pass `resolution`")
         else:
             self.rounding = None
+
+    def _sparse_grid(self, values: Floats, forecast: Forecast) -> Cells | None:
+        """Return a grid that ties do not show, as the predictions lie far apart, if it matters."""
+        measured = values if self.data is None else values[self.data.lower == self.data.upper]
+        if (distinct := np.unique(measured)).size < _LEAST_ON_A_GRID:
+            return None
+        cells = find_cells(distinct, None, rounded=True)
+        if cells is None or isinstance(cells, LocalCells):
+            return None
+        lower, upper = cells.edges(cells.number(distinct))
+        return cells if (upper - lower).mean() * self.n > _FINEST * forecast.scale else None
 
     @property
     def n_ties(self) -> int:

@@ -68,7 +68,7 @@ def test_ranks_among_draws_with_ties():
         assert_allclose(np.vstack([own, others]), plain[rows], atol=1e-12)
 
 
-@pytest.mark.parametrize("step", [None, 0.5])
+@pytest.mark.parametrize("step", [None, 0.125])
 def test_quantiles_of_a_normal_give_its_cells(step):
     law, levels = stats.norm(MEAN, 1), np.array([0.1, 0.4, 0.95])
     cuts = law.ppf(levels[:, None])
