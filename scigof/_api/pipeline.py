@@ -10,9 +10,9 @@ import numpy as np
 from scigof._checks import plural, warn
 from scigof._data.sample import as_sample, check_total
 from scigof._diagnosis.finding import Finding
+from scigof._diagnosis.sample.notes import better_recordings
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Model, Summary
-from scigof._models.sample.advice import better_recordings
 from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
 from scigof._models.sample.serial import SERIAL

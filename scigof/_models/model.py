@@ -93,6 +93,7 @@ class Display:
     rows: Rows | None = None  # of recorded data, for which `values` are only typical
     seen: tuple[bool, ...] = (True, True)  # whether each tail was observed, and not censored
     measurable: bool = True  # whether the data are independent, and show the whole law
+    rounding: str = "nearest"  # "down" or "up" if a row was recorded as one end of its cell
 
 
 class Sampler:

@@ -7,8 +7,9 @@ import numpy as np
 
 from scigof._checks import LEAST_PVALUE, plural
 from scigof._diagnosis.finding import REJECTED, Finding
+from scigof._diagnosis.sample.explanation import NEGLIGIBLE
+from scigof._diagnosis.sample.notes import BETTER
 from scigof._diagnosis.strongest import strongest_first
-from scigof._models.sample.advice import BETTER
 from scigof._nulls.problem import BOUNDED
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
@@ -34,6 +35,8 @@ def state_pvalue(pvalue: float, method: str) -> str:
 
 
 def format_count(expected: float) -> str:
+    if expected < NEGLIGIBLE:
+        return "almost none"
     return f"{expected:.3g}" if expected < 100 else f"{expected:,.0f}"
 
 
@@ -53,12 +56,23 @@ def format_distance(distance: Distance) -> str:
     return ""
 
 
+def _end(value: float, outwards: float) -> tuple[str, bool]:
+    """Return an end of a region as text, and whether it stops just short of that number."""
+    beyond = math.nextafter(value, outwards)
+    is_open = value != 0 and math.isfinite(value) and beyond == float(f"{beyond:.10g}")
+    return f"{(beyond if is_open else value) + 0.0:.6g}", is_open
+
+
 def format_region(region: Region) -> str:
-    low, high = f"{region.low:.6g}", f"{region.high:.6g}"
+    (low, above), (high, below) = _end(region.low, -np.inf), _end(region.high, np.inf)
+    start = f"above {low}" if above else f"from {low}"
+    end = f"below {high}" if below else f"up to {high}"
     if region.low > region.high:
-        where = f"up to {high} or from {low}"
+        where = f"{end} or {start}"
     elif np.isinf(region.low) or np.isinf(region.high):
-        where = f"up to {high}" if np.isinf(region.low) else f"from {low} up"
+        where = end if np.isinf(region.low) else start + " up" * (not above)
+    elif above or below:
+        where = f"{start} and {end}" if above else f"{start} to {end}"
     else:
         where = f"at {low}" if region.low == region.high else f"from {low} to {high}"
     expected = format_count(region.expected)

@@ -20,6 +20,7 @@ _LEEWAY = 0.3
 _TAILS = 0.25  # the most probability that counts as one tail, or two
 _UNSUITED = 1e9
 _SHOWS = 2.0  # standard errors, by which a region must be off to show a finding
+_JOINS = 1.5  # and by which a tail must be, to join the other
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
@@ -138,8 +139,10 @@ def _recorded_region(view: Display, rows: Rows, focus: Focus) -> Region:
         high = np.floor(high)
     if start and law.discrete:
         low = np.floor(low) + 1
-    elif start and (lower == upper).any():
-        low = np.nextafter(low, np.inf)
+    elif start and ((lower == upper).any() or view.rounding == "up"):
+        low = np.nextafter(float(f"{low:.14g}") if view.rounding == "up" else low, np.inf)
+    if end and view.rounding == "down" and not law.discrete:  # that value is the next cell's
+        high = np.nextafter(float(f"{high:.14g}"), -np.inf)
     return Region(float(low), float(high), round(observed), float(max(observed - surplus, 0.0)))
 
 
@@ -199,6 +202,12 @@ def _worst_arc(
             score[((steps - starts) % size >= length).all(axis=0)] -= _UNSUITED
         if not (np.isnan(focus.at) or focus.in_tails):
             score[starts + length > size] -= _UNSUITED
+        # Two tails are joined only if each is off by itself, and the same way.
+        wraps = np.flatnonzero(starts + length > size)
+        for first, last in ((starts[wraps], size), (size, starts[wraps] + length)):
+            count, due = totals[last] - totals[first], total * (laps[last] - laps[first])
+            own = np.sign(count - due) * np.sqrt(2 * special.kl_div(count, due.clip(min=1e-300)))
+            score[wraps[own * np.sign(share - probability)[wraps] < _JOINS]] = -np.inf
         if all(seen):
             score[probability + share > 1 + leeway] = -np.inf
         else:  # nothing is known of a censored tail but its count

@@ -4,20 +4,7 @@ from scigof._diagnosis.sample.explanation import number
 from scigof._diagnosis.sample.setting import Setting
 
 FOR_GAP = "check whether such values were left out or recorded otherwise"
-SEARCH = "try `find_distribution(data)`"
-_FROM_ZERO = "`known_params={'loc': 0}`"
-# Families on the positive half-line, from the shortest upper tail to the longest.
-_BY_TAIL = ("weibull_min", "gamma", "lognorm", "fisk")
-_STEEP = ("expon", "pareto", "genpareto", "lomax")  # their density is highest at the edge
-
-
-def _try(setting: Setting, *names: str) -> str:
-    """Advise up to two of the families, other than the one that was tested."""
-    others = [name for name in names if name != setting.name][:2]
-    if not others:
-        return SEARCH
-    from_zero = f", with {_FROM_ZERO}" * (others[0] in _BY_TAIL)
-    return "try " + " or ".join(f"`{name!r}`" for name in others) + from_zero
+SEARCH = "try `find_distribution(data)`"  # which `rivals` replaces if it knows a family that fits
 
 
 def for_shape(kind: str, size: float, setting: Setting) -> str:
@@ -33,40 +20,18 @@ def for_shape(kind: str, size: float, setting: Setting) -> str:
         named = f", by passing the family `{setting.name!r}`" if setting.name else ""
         return "" if setting.bounded else f"unless the parameters are certain, estimate them{named}"
     more = size > 1 if kind == "spread" else size < 0 if kind == "hazard" else size > 0
-    if setting.discrete or setting.bounded:
-        return _try(setting, "nbinom") if more and setting.name == "poisson" else SEARCH
-    if setting.from_edge and setting.positive and kind != "shift":
-        if setting.name not in _BY_TAIL:
-            return _try(setting, *_BY_TAIL[:: 2 if more else 1])
-        place = _BY_TAIL.index(setting.name)
-        return _try(setting, *(_BY_TAIL[max(place, 2) :] if more else _BY_TAIL[place::-1]))
-    if kind == "skew":
-        return _try(
-            setting,
-            *(
-                ("gamma", "lognorm")
-                if setting.positive and (more or setting.name in _STEEP)
-                else ("skewnorm", "pearson3")
-            ),
-        )
-    if kind == "tails":
-        return _try(setting, "t", "johnsonsu") if more else _try(setting, "gennorm", "beta")
-    return SEARCH
+    return "try `'nbinom'`" if more and setting.name == "poisson" else SEARCH
 
 
 def for_outliers(count: int, setting: Setting) -> str:
     check = f"check how {'it' if count == 1 else 'they'} arose"
     if not setting.of_sample or setting.discrete:
         return check
-    longer = _try(setting, "fisk") if setting.from_edge and setting.positive else _try(setting, "t")
-    return f"{check}; if such values can occur, {longer}"
+    return f"{check}; if such values can occur, {SEARCH}"
 
 
 def for_cluster(setting: Setting) -> str:
-    return (
-        "check whether those values share a source, such as a default or a target"
-        * setting.of_sample
-    )
+    return "check whether those values have a common cause" * setting.of_sample
 
 
 def for_pile(at: float, side: int, clamped: bool, isolated: bool, setting: Setting) -> str:

@@ -9,19 +9,20 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._diagnosis.sample import warps
+from scigof._diagnosis.sample.advice import SEARCH
 from scigof._diagnosis.sample.base_law import BaseLaw
 from scigof._diagnosis.sample.describe import Describer
 from scigof._diagnosis.sample.explanation import NEAR_TIE, NOTABLE, Explanation
 from scigof._diagnosis.sample.grouped import Grouped
 from scigof._diagnosis.sample.patches import Patch, patches
-from scigof._diagnosis.sample.repaired import Repair, Repaired, fitted
+from scigof._diagnosis.sample.repaired import ITERATIONS, Repair, Repaired, fitted
+from scigof._diagnosis.sample.rivals import family_advice
 from scigof._diagnosis.sample.setting import Setting
 from scigof._diagnosis.sample.warps import Warp
 
 _ENOUGH = -0.5  # the least score of a leading repair: the test has shown that something is wrong
 _LEFT_OVER = 0.15  # of a repair's score, which its own imperfection may leave unexplained
 _MOST_LEFT_OVER = 20.0  # that could pass for an outlier, or for a pile on one value
-_ITERATIONS = 30  # and half as many for a second repair, which starts from the first's fit
 
 
 class _Choice(NamedTuple):
@@ -31,6 +32,11 @@ class _Choice(NamedTuple):
 
 def _spoils(repair: Repair) -> bool:
     return isinstance(repair, Patch) and repair.spoils
+
+
+def _either(one: str, other: str) -> str:
+    """Return the advice for two findings that nearly tie, without saying anything twice."""
+    return max(one, other, key=len) if one in other or other in one else f"{one}; or else {other}"
 
 
 @dataclass(frozen=True)
@@ -46,11 +52,36 @@ class Chooser:
         """Return one or two findings, or none if no repair explains the misfit."""
         starts = [Repaired(self.sample, self.base, (), theta) for theta in self.base.starts]
         trials = [starts[0].extended(*repairs) for repairs in self._candidates(starts)]
-        plain, *laws = fitted([starts[0], *trials], _ITERATIONS)
+        plain, *laws = fitted([starts[0], *trials], ITERATIONS)
         laws.sort(key=lambda law: -law.score)
-        choices = self._explained(laws, plain.score + _ENOUGH, plain)
-        if (best := next(choices, None)) is None:
-            return []
+        best = next(self._explained(laws, plain.score + _ENOUGH, plain), None)
+        return self._advised(self._completed(best, laws, plain), plain) if best else []
+
+    def gain_of_shapes(self) -> float:
+        """Return the most log-likelihood that a change of skew or of tail weight gains."""
+        start = Repaired(self.sample, self.base, (), self.base.starts[0])
+        trials = [start.extended(warp) for warp in warps.SHAPES if warp.kind != "modes"]
+        plain, *laws = fitted([start, *trials], ITERATIONS)
+        return max(law.loglik for law in laws) - plain.loglik
+
+    def _advised(self, choice: _Choice, plain: Repaired) -> list[Explanation]:
+        """Return the findings, with a family that fits in place of the advice to look for one."""
+        setting, found = self.setting, []
+        how = SEARCH
+        wanted = any(SEARCH in each.finding.advice for each in choice.found)
+        if wanted and not (setting.discrete or setting.bounded):
+            how = family_advice(choice.law, plain, setting.positive)
+        given = ""
+        for each in choice.found:
+            advice = each.finding.advice.replace(SEARCH, how)
+            found.append(
+                each._replace(finding=each.finding._replace(advice=advice * (advice != given)))
+            )
+            given = advice
+        return found
+
+    def _completed(self, best: _Choice, laws: list[Repaired], plain: Repaired) -> _Choice:
+        """Return the best choice with a second repair if it needs one, or else with a near tie."""
         # A pile or an outlier can spoil the fit, and so make another repair look best alone.
         spoiled = [law for law in laws if _spoils(law.repairs[0])][:1]
         seeds = [
@@ -59,13 +90,15 @@ class Chooser:
         seeds += [best.law] * (len(best.law.repairs) == 1 and all(best.law is not s for s in seeds))
         pairs = [pair for seed in seeds if (pair := self._with_second(seed, best.law, plain))]
         if pairs:
-            return max(pairs, key=lambda pair: pair.law.score).found
+            return max(pairs, key=lambda pair: pair.law.score)
         (leading, *more), least = best.found, best.law.score - NEAR_TIE
         for _, (rival, *others) in self._explained(laws, least, plain):
             if not (more or others) and rival.finding.kind != leading.finding.kind:
                 text = f"{leading.finding.text}, or {rival.finding.text}"
-                return [leading._replace(finding=leading.finding._replace(text=text))]
-        return best.found
+                how = _either(leading.finding.advice, rival.finding.advice)
+                finding = leading.finding._replace(text=text, advice=how)
+                return _Choice(best.law, [leading._replace(finding=finding)])
+        return best
 
     def _left_over(self, law: Repaired, plain: Repaired) -> float:
         return NOTABLE + _LEFT_OVER * max(law.score - plain.score, 0.0)
@@ -78,7 +111,8 @@ class Chooser:
             for other, *more in self._candidates([first])
             if not more and self._differ(repair, other)
         ]
-        laws = sorted(fitted(trials, _ITERATIONS // 2), key=lambda law: -law.score)
+        # These start from the first repair's fit, and so need fewer steps.
+        laws = sorted(fitted(trials, ITERATIONS // 2), key=lambda law: -law.score)
         choice = next(self._explained(laws, best.score + NOTABLE, plain), None)
         if choice is None or len(choice.found) < 2:
             return None

@@ -12,7 +12,14 @@ import numpy as np
 from scigof._checks import Floats, plural
 from scigof._diagnosis.finding import Finding
 from scigof._diagnosis.sample import advice
-from scigof._diagnosis.sample.explanation import Explanation, Focus, figure, number
+from scigof._diagnosis.sample.explanation import (
+    NEGLIGIBLE,
+    Explanation,
+    Focus,
+    figure,
+    number,
+    place,
+)
 from scigof._diagnosis.sample.grouped import Grouped
 from scigof._diagnosis.sample.patches import Patch
 from scigof._diagnosis.sample.repaired import Repair, Repaired
@@ -100,16 +107,17 @@ class Describer:
         mean, spread, due, unit = self._moments(masses)
         if not abs(mean - due) * np.sqrt(self.sample.n) > _CLEAR * min(spread, unit):
             return None
-        size = (mean - due) / unit
+        size, step = (mean - due) / unit, abs(mean - due)
         text = (
             f"shifted {'upward' if size > 0 else 'downward'} by {figure(abs(size))} of the law's "
-            f"standard deviation (the mean is {mean:.4g}, and the law's {due:.4g})"
+            f"standard deviation (the mean is {place(mean, step)}, "
+            f"and the law's {place(due, step)})"
         )
         return self._found("shift", size, text, Focus())
 
     def _spread(self, masses: Floats) -> Explanation | None:
         _, spread, _, due = self._moments(masses)
-        ratio = spread / due
+        ratio, step = spread / due, min(spread, due, 10 * abs(spread - due))
         own, law = (
             np.ptp(self.sample.quantiles(m, _LEVELS[1:-1])) for m in (masses, self.reference)
         )
@@ -117,7 +125,7 @@ class Describer:
             return None
         text = (
             f"too {'much' if ratio > 1 else 'little'} spread (the standard deviation is "
-            f"{spread:.3g}, and the law's {due:.3g})"
+            f"{place(spread, step)}, and the law's {place(due, step)})"
         )
         return self._found("spread", ratio, text, Focus(1 if ratio > 1 else -1, True))
 
@@ -198,15 +206,14 @@ class Describer:
         ratios, ends = own / due, sample.marks[cuts]
         if ratios.size < 2 or not np.isfinite(logs := np.log(ratios)).all():
             return None
-        spans = [f"from {start:.4g} to {end:.4g}" for start, end in pairwise(ends)]
-        spans[0] = f"the law's up to {ends[1]:.4g}"
+        times = [place(end, np.diff(ends[1:]).min()) for end in ends]
+        spans = [f"from {start} to {end}" for start, end in pairwise(times)]
+        spans[0] = f"the law's up to {times[1]}"
         figures = ", ".join(f"{ratio:#.2g} times {span}" for ratio, span in zip(ratios, spans))
         trend, bend = logs[-1] - logs[0], logs[logs.size // 2] - (logs[0] + logs[-1]) / 2
         if np.ptp(logs) < abs(logs.mean()) / 2:
             mean, _, due_mean, unit = self._moments(masses)
-            text = (
-                f"the risk is {figure(own.sum() / due.sum())} times the law's up to {ends[-1]:.4g}"
-            )
+            text = f"the risk is {figure(own.sum() / due.sum())} times the law's up to {times[-1]}"
             size = -np.sign(logs.mean()) * abs(mean - due_mean) / unit
             return self._found("shift", size, text, Focus())
         if logs.size == 2 or abs(bend) < 0.75 * abs(trend):
@@ -234,7 +241,7 @@ class Describer:
         middles = (sample.least / 2 + sample.most / 2)[cells]
         if not _dips_show(sample, masses, middles[peaks], middles[valleys]):
             return None
-        *others, last = (f"{middles[peak]:.3g}" for peak in peaks)
+        *others, last = (place(middles[peak], np.ptp(middles[peaks]) * 3) for peak in peaks)
         count = {2: "two", 3: "three"}.get(len(peaks), str(len(peaks)))
         text = f"{count} modes, near {', '.join(others)} and {last}"
         return self._found("modes", len(peaks), text, Focus(-1, False, middles[valleys[0]]))
@@ -245,6 +252,17 @@ class Describer:
         inside = expected[cells].sum()
         outside = observed.sum() - observed[cells].sum()
         return float(inside * outside / (expected.sum() - inside))
+
+    def _where_due(self, cells: slice, count: float, due: float) -> str:
+        """Set a count against the tested law's, as the worst region does.
+
+        A fit may have bent to hide the departure. Then `due`, from the other values, shows it.
+        """
+        tested = self.sample.tally(self.reference)[1][cells].sum()
+        shows = (tested - count) * np.sign(due - count) > _CLEAR * np.sqrt(tested)
+        if shows and not self._is_spoiled:
+            return f"where {_about(tested)} are expected"
+        return f"where the rest suggest {_about(due)}"
 
     def _pile(self, patch: Patch, observed: Floats, unpatched: Floats) -> Explanation | None:
         sample, cells = self.sample, patch.cells
@@ -261,7 +279,7 @@ class Describer:
             beside = min(observed[: cells.start].sum(), observed[cells.stop :].sum())
             if beside < max(1, count / 4):  # near an end, that is a skew or a long tail
                 return None
-            text = f"a pile: {many} lie from {low:.4g} to {high:.4g}, {_where_due(due)}"
+            text = f"a pile: {many} lie {_span(low, high)}, {self._where_due(cells, count, due)}"
             at = (low + high) / 2
             return self._found(
                 "pile", at, text, Focus(1, False, at), advice.for_cluster(self.setting)
@@ -280,9 +298,11 @@ class Describer:
         low, high = sample.marks[[cells.start, cells.stop]]
         if sample.discrete:
             low, high = np.floor(low) + 1, np.floor(high)
-        where = f"at {number(low)}" if low == high else f"from {low:.4g} to {high:.4g}"
+        where = f"at {number(low)}" if low == high else _span(low, high)
+        if not sample.discrete:  # an end may be a recorded value, which is outside
+            where = f"between {place(low, high - low)} and {place(high, high - low)}"
         many = "no values" if count < 0.5 else f"only {plural(round(count), 'value')}"
-        text = f"a gap: {many} {where}, {_where_due(due)}"
+        text = f"a gap: {many} {where}, {self._where_due(cells, count, due)}"
         at = (low + high) / 2
         return self._found("gap", at, text, Focus(-1, False, at), advice.FOR_GAP)
 
@@ -296,7 +316,8 @@ class Describer:
             return None
         at = sample.most[cell] if patch.side > 0 else sample.least[cell]
         tail, way = ("upper", "above") if patch.side > 0 else ("lower", "below")
-        text = f"the {tail} tail is cut: no values {way} {number(at)}, {_where_due(due)}"
+        text = f"the {tail} tail is cut: no values {way} {number(at)}, "
+        text += self._where_due(beyond, 0.0, due)
         how = advice.for_cut(at, patch.side, self.setting)
         return self._found("cut", at, text, Focus(-1, False, patch.side * np.inf), how)
 
@@ -333,7 +354,7 @@ class Describer:
                 if listed
                 else f"{count} outliers, as far out as {number(at)}"
             )
-        text = f"{what} (the other values lie from {low:.4g} to {high:.4g})"
+        text = f"{what} (the other values lie {_span(low, high)})"
         return self._found(
             "outlier", at, text, Focus(1, True, at), advice.for_outliers(count, self.setting)
         )
@@ -356,20 +377,24 @@ def _dips_show(sample: Grouped, masses: Floats, peaks: Floats, valleys: Floats) 
     return bool((lower - dip > np.sqrt(lower + dip)).all())
 
 
-def _where_due(count: float) -> str:
-    return f"where about {figure(count)} are expected"
+def _about(count: float) -> str:
+    return "almost none" if count < NEGLIGIBLE else f"about {figure(count)}"
+
+
+def _span(low: float, high: float) -> str:
+    return f"from {number(low)} to {number(high)}"
 
 
 def _peaks(density: Floats) -> tuple[list[int], list[int]]:
     """Return the places of the peaks that a clear dip separates, and of the dips."""
     peaks, valleys, top, bottom = [], [], 0, 0
-    for place, value in enumerate(density.tolist()):
+    for cell, value in enumerate(density.tolist()):
         if value < density[bottom]:
-            bottom = place
+            bottom = cell
         if density[bottom] < _DIP * min(value, density[top]):
             peaks.append(top)
             valleys.append(bottom)
-            top = bottom = place
+            top = bottom = cell
         elif value > density[top]:
-            top = bottom = place
+            top = bottom = cell
     return [*peaks, top], valleys

@@ -10,6 +10,8 @@ from scigof._diagnosis.finding import Finding
 NEAR_TIE = 1.5
 NOTABLE = 4.0  # what a finding needs to follow another
 
+NEGLIGIBLE = 1e-3  # an expected count that is not worth its digits
+
 
 class Focus(NamedTuple):
     """Which regions would show a finding."""
@@ -28,6 +30,13 @@ class Explanation(NamedTuple):
 def number(value: float) -> str:
     """Return a value of the data, as it can be typed."""
     return f"{value + 0.0:.6g}"
+
+
+def place(value: float, span: float) -> str:
+    """Return a point of the data's scale, to about a hundredth of a span that it bounds."""
+    if 0 < span < np.inf:
+        value = round(value, 2 - int(np.floor(np.log10(span))))
+    return f"{value + 0.0:.12g}"
 
 
 def figure(value: float) -> str:

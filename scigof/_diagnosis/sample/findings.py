@@ -44,21 +44,33 @@ def of_the_values(model: Model) -> list[Explanation]:
     view = model.display()
     rows = intervals_of(model, view)
     if not isinstance(model, SampleModel | RecordedModel):
-        return _of_the_law(model, view, rows)
+        return _chooser(model, view, rows).explanations()
     discrete = view.family.discrete
     if not discrete and (classes := recording.classes(rows, model.cells)):
         return [classes]
     if (heaps := recording.heaping(rows, model.cells)) and heaps.score > 0:
         coarse = recording.without_heaps(rows, model.cells, heaps.finding.size, discrete)
-        rest = [each for each in _of_the_law(model, view, coarse) if each.score > NOTABLE]
+        rest = [
+            each for each in _chooser(model, view, coarse).explanations() if each.score > NOTABLE
+        ]
         return sorted([heaps, *rest[:1]], key=lambda each: -each.score)
-    found, direction = _of_the_law(model, view, rows), recording.direction(model)
+    found, direction = _chooser(model, view, rows).explanations(), recording.direction(model)
     if direction and not (found and found[0].score > direction.score + NEAR_TIE):
         return [direction]
     return found
 
 
-def _of_the_law(model: Model, view: Display, rows: Intervals) -> list[Explanation]:
+def gain_of_shapes(model: Model) -> float:
+    """Return the log-likelihood that another skew or tail weight would gain, or 0 if unknown."""
+    with quiet():
+        try:
+            view = model.display()
+            return max(0.0, _chooser(model, view, intervals_of(model, view)).gain_of_shapes())
+        except Exception:  # as in `explanations`
+            return 0.0
+
+
+def _chooser(model: Model, view: Display, rows: Intervals) -> Chooser:
     sample = grouped(rows, view)
     # The family of a sample's display is seen through its window; the repairs allow for that.
     family = (
@@ -66,6 +78,4 @@ def _of_the_law(model: Model, view: Display, rows: Intervals) -> list[Explanatio
     )
     tested = scores_at(family, sample.marks[1:-1], view.params)
     base = base_law(sample, model, view, tested)
-    return Chooser(
-        sample, base, normal_masses(tested)[0], setting_of(model, view, rows)
-    ).explanations()
+    return Chooser(sample, base, normal_masses(tested)[0], setting_of(model, view, rows))

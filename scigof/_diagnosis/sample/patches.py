@@ -108,10 +108,11 @@ def _piles(
     # A pile can draw the fit so near that it no longer surprises, so the largest is always tried.
     for cell in {int(scores.argmax()), int((observed * repeated).argmax())}:
         if repeated[cell] and observed[cell] > expected[cell]:
+            # Any value might have been the repeated one, so all count as searched.
             at_zero = sample.least[cell] == 0
-            yield slice(cell, cell + 1), 0.5 if at_zero else np.log(repeated.sum()) + 1
+            yield slice(cell, cell + 1), 0.5 if at_zero else np.log((observed > 1e-9).sum()) + 1
     seen, due = _in_ranges(observed[inner]), _in_ranges(expected[inner])
-    narrow = (due < _WIDEST_PILE * total) & (seen > np.maximum(4, 2 * due))
+    narrow = (due < _WIDEST_PILE * sample.counts.sum()) & (seen > np.maximum(4, 2 * due))
     if (scores := np.where(narrow, _surprise(seen, due, total), 0.0)).max() > _SEARCH:
         cells = _best_range(scores, first)
         if sample.widths[cells].all() and sample.least[cells][0] < sample.most[cells][-1]:

@@ -16,6 +16,7 @@ from scigof._families.fits.general.quasi_newton import climb
 
 Repair = Warp | Patch
 
+ITERATIONS = 30
 _TOLERANCE = 0.05  # in log-likelihood
 _REACH = 12.0
 

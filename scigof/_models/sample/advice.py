@@ -19,26 +19,9 @@ from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.recorded_fit import refitted
 from scigof._models.sample.rounded import RoundedModel
 
-BETTER = "the data fit much better with"
-
-_MUCH_BETTER = 3.0  # in log-likelihood
+MUCH_BETTER = 3.0  # in log-likelihood
 _PLAUSIBLE = 1.0  # about the 95% point of Kolmogorov's statistic for a fitted law
 _MOST_CELLS = 2000  # on finer grids the direction of rounding is no cause of a rejection
-
-
-def better_recordings(model: Model, rejected: bool, sample: int = 0) -> list[str]:
-    """Name the arguments under which rounded data would fit much better, and plausibly."""
-    if not (isinstance(model, RoundedModel | RecordedModel) and has_cells(model)):
-        return []
-    if not (rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out[sample])):
-        return []
-    gains = recording_gains(model.alone(sample))
-    best = max(gains.values(), default=0.0)
-    return [
-        f"{BETTER} {argument}; pass that if it is how they were recorded"
-        for argument in sorted(gains, key=gains.__getitem__, reverse=True)
-        if gains[argument] > best - _MUCH_BETTER
-    ]
 
 
 @np.errstate(all="ignore")
@@ -81,7 +64,7 @@ def recording_gains(model: Model) -> dict[str, float]:
             if recording.n < stated.n:  # a likelihood of fewer rows is no better
                 continue
             params, value = refitted(hypothesis, recording, model.params, QUICK)
-            if value > base + _MUCH_BETTER and _is_plausible(hypothesis, recording, params):
+            if value > base + MUCH_BETTER and _is_plausible(hypothesis, recording, params):
                 gains[argument] = value - base
     return gains
 

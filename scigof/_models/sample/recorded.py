@@ -187,6 +187,7 @@ class RecordedModel(Model):
             rows=rows,
             seen=seen,
             measurable=whole and (rows.low is None or rows.low.size == 1),
+            rounding=getattr(self.recording.reading.rounding, "direction", "nearest"),
         )
 
     def fitted_sample(self) -> tuple[Family, Any]:
