@@ -70,9 +70,11 @@ def recording_gains(model: Model) -> dict[str, float]:
 
 
 def _may_be_cut(model: RoundedModel | RecordedModel, recording: Recording) -> bool:
-    """Return whether the fit expects a value below the data, or has moved its edge up to them."""
+    """Return whether the fit expects a value below the data, or has its edge up at them."""
     family, known = model.hypothesis.family, model.hypothesis.known
     if family.movable_edges(known)[0] and np.isfinite(family.support(model.params)[0]):
+        return True
+    if known.get("loc") and known["loc"] == recording.data.lower.min():
         return True
     return bool(model.n * positions(family, recording.observed, model.params)[0].min() > 1)
 
