@@ -128,6 +128,11 @@ class CandidateTable:
                 aic, bic = criteria(loglik, each.row["n_params"], model.n)
                 each.row["params"] = dict(zip(model.summary.params, params))
                 each.row |= {"loglik": loglik, "aic": aic, "bic": bic}
+                if model.hypothesis.family.own_fit and each.row["params"] != model.summary.params:
+                    each.remark(
+                        "`params` and AIC are by maximum likelihood on the rounded values, and "
+                        "not by its own `fit`"
+                    )
                 if np.isnan(loglik):
                     each.remark("it has no `logpdf`, and so no likelihood to be ranked by")
 

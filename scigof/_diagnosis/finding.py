@@ -12,11 +12,12 @@ class Finding(NamedTuple):
     ----------
     kind : str
         For a sample: ``"shift"``, ``"spread"``, ``"skew"``, ``"tails"``, ``"outlier"``,
-        ``"pile"``, ``"cut"``, ``"gap"``, ``"modes"`` or ``"other"``. For `check_model`, the key
-        of a component, such as ``"mean: age"``.
+        ``"pile"``, ``"heaping"``, ``"cut"``, ``"gap"``, ``"modes"``, ``"hazard"``, ``"recording"``,
+        ``"serial"`` or ``"other"``. For `check_model` and `check_predictions`, the key of a
+        component, such as ``"mean: age"``.
     size : float
-        How large the departure is, or NaN if that is not known. :doc:`regression` gives its
-        meaning for each kind.
+        How large the departure is, or NaN if that is not known. :doc:`symptoms`,
+        :doc:`regression` and :doc:`predictions` give its meaning for each kind.
     text : str
         The departure, in words.
     advice : str

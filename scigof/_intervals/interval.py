@@ -35,7 +35,9 @@ class Interval(NamedTuple):
     ----------
     estimate, low, high : float or ndarray
         In the shape of `at`. An end that the data do not bound is infinite, or the quantity's
-        limit.
+        limit. The estimate is that of the fit's `params`, unless it would lie outside the interval,
+        as one from coarsely rounded values or from your own `fit` may. It is then the
+        maximum-likelihood estimate.
 
     Examples
     --------

@@ -67,6 +67,8 @@ class Problem(NullProblem):
     def __init__(self, test: Any, model: Model, engine: Engine, battery: Battery) -> None:
         self.test, self.measure, self.n = test, statistic_of(test), model.n
         self.estimated, self.rounded = model.refits, model.cells is not None or model.recorded
+        self.hypothesis = model.summary.hypothesis
+        self.estimated_params = (*model.summary.estimated, *model.summary.supplied)
         self.model, self.engine, self.battery = model, engine, battery
         self.cost = model.cost + battery.cost  # nominal nanoseconds a replicate
         self.observed = np.full((1, len(battery.parts)), np.inf)

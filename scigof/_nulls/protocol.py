@@ -21,8 +21,8 @@ class Component(namedtuple("Component", ["statistic", "pvalue"])):
     adjusted_pvalue : float
         Its p-value allowing for the other components. The smallest is usually the test's own.
     excess : float
-        How far it lies beyond its replicates, in units over which their tail falls by a factor of
-        e. It orders components whose p-values are all the least possible.
+        How far it lies beyond the simulated values, on the scale of a log p-value. It orders
+        components whose p-values are all the least possible.
 
     Examples
     --------
@@ -96,6 +96,10 @@ class NullProblem:
         The sample size.
     estimated : bool
         Whether any parameter was estimated from the data.
+    hypothesis : str
+        The name of what is tested, as the printout gives it, such as ``"norm"``.
+    estimated_params : tuple of str
+        The names of the parameters that were estimated.
     rounded : bool
         Whether the data are rounded, discrete, binned, censored or truncated.
 
@@ -105,14 +109,18 @@ class NullProblem:
     >>> class Inspect:
     ...     def calibrate(self, problem):
     ...         print(problem.test.name, problem.n, problem.estimated, problem.rounded)
+    ...         print(problem.hypothesis, problem.estimated_params)
     ...         return problem.simulate(99)
     >>> _ = scigof.goodness_of_fit("norm", [1.2, 3.1, 2.4, 5.3], null=Inspect(), rng=0)
     ad 4 True False
+    norm ('loc', 'scale')
     """
 
     test: Any
     n: int
     estimated: bool
+    hypothesis: str
+    estimated_params: tuple[str, ...]
     rounded: bool
 
     @property

@@ -101,11 +101,13 @@ class FitResult:
     def aic(self) -> float:
         """Akaike's information criterion, as in `compare`; NaN if there is no likelihood.
 
-        It takes the likelihood at its maximum, which `params` may narrowly miss: an estimated edge
-        is kept off the data, and some families keep their textbook estimates on rounded values.
-        Those score the probability of their cell, so a library that takes the density differs by
-        about twice the log of the step for each. On rounded lifetimes each family may read `limits`
-        in its own way: state it, or use `compare`, before you set one AIC against another.
+        It takes the likelihood at its maximum, which `params` may narrowly miss at an estimated
+        edge or on rounded values. But on exact values, `norm` and a family with its own `fit` are
+        scored at `params`.
+
+        A rounded value scores the probability of its cell, and not the density. So do not compare
+        this AIC with another library's, unless you pass ``resolution=0``. On rounded lifetimes each
+        family may read `limits` in its own way: state it, or use `compare`.
         """
         return self._criteria[0]
 
@@ -191,11 +193,12 @@ class FitResult:
         at : float or array_like, optional
             The argument of those four.
         confidence_level : float
-            Each end misses with half of the rest.
+            How often the interval covers the truth. It misses equally often on each side.
         rng, workers, progress : optional
             As for `goodness_of_fit`.
         n_mc_samples : int, optional
-            The simulated samples: by default 999, or none if the data are many.
+            The simulated samples. At 95% the default is 999, or as few as 199 if fits are slow, or
+            none if the data are many. Higher levels get more.
 
         Returns
         -------
@@ -246,6 +249,11 @@ class FitResult:
         names = self._model.hypothesis.free
         table = NotedTable(intervals.of([(name, None) for name in names]), index=list(names))
         table.attrs["notes"] = [*self._assumes, *intervals.caveats]
+        if not np.allclose(table["estimate"], [getattr(self.params, n) for n in names], atol=0):
+            table.attrs["notes"].append(
+                "an estimate in `params` lay outside its interval, so the maximum-likelihood "
+                "estimate is shown in its place"
+            )
         return table
 
     def _rows(self) -> layout.Rows:

@@ -25,10 +25,11 @@ class GofResult(Facts):
     Attributes
     ----------
     fit_result : FitResult
-        The distribution that the data were tested against.
+        The distribution that the data were tested against; with `fit_params`, as in SciPy, the one
+        that was simulated from.
     statistic : float
         For `Omnibus`, -log10 of the smallest p-value among its components; for `Adaptive`, of
-        their weighted harmonic mean.
+        their weighted harmonic mean. P-values beyond the simulation's reach are extrapolated first.
     pvalue : float
         It is 0 only for impossible data, and 1e-300 stands for any smaller one.
     null_distribution : ndarray
@@ -136,7 +137,7 @@ class GofResult(Facts):
         return critical_value(self, self._context, check_level(alpha, "alpha"))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the result as one flat row, for a DataFrame or for JSON.
+        """Return the result as one flat row of plain values, with NaN or None for what it lacks.
 
         Returns
         -------

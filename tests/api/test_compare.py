@@ -131,3 +131,15 @@ def test_the_likelihood_is_the_maximum_where_an_edge_is_estimated(name, known):
     best = family.logpdf(X, *family.fit(X, **{f"f{k}": v for k, v in known.items()})).sum()
     table = scigof.compare(X, [(name, known)], statistic="ad", n_mc_samples=1)
     assert table["loglik"][0] == pytest.approx(best, abs=1e-3)
+
+
+def test_a_row_says_when_maximum_likelihood_replaced_its_own_fit():
+    class ByMedian(type(stats.norm)):
+        def fit(self, data, **known):
+            return np.median(data), 4.321
+
+    exact, rounded = (
+        scigof.compare(x, [ByMedian(name="by_median")], **OPTIONS).iloc[0] for x in (X, X.round())
+    )
+    assert exact["params"]["scale"] == 4.321 != rounded["params"]["scale"]
+    assert ["own `fit`" in row["message"] for row in (exact, rounded)] == [False, True]

@@ -263,3 +263,11 @@ def test_what_has_no_interval():
             fit.confidence_interval("mean")
     with pytest.warns(RuntimeWarning, match="edge of lognorm"):
         scigof.fit("lognorm", LIFE).confidence_interval("mean", rng=0, n_mc_samples=39)
+
+
+def test_a_summary_says_when_it_replaces_a_biased_estimate():
+    x = np.random.default_rng(0).normal(0, 0.6, 3000)
+    exact, coarse = (scigof.fit("norm", each).summary(rng=0) for each in (x, x.round()))
+    assert exact.attrs["notes"] == []
+    assert coarse.loc["scale", "estimate"] == pytest.approx(0.6, abs=0.02)
+    assert "maximum-likelihood" in coarse.attrs["notes"][0]

@@ -64,7 +64,7 @@ class GofTest(Face):
         return check_sample(self, dist, data, **options)
 
     def statistic(self, u: Any) -> Any:
-        """Return the bare statistic of uniforms.
+        """Return the bare statistic of uniforms. `Adaptive` and `Omnibus` have none.
 
         Parameters
         ----------
@@ -90,6 +90,8 @@ class GofTest(Face):
     def rotations(self, u: Any) -> Floats:
         """Return the statistic measured from each point of the circle, T_0 to T_n.
 
+        Only a test that takes `circular` has these.
+
         Parameters
         ----------
         u : array_like
@@ -111,7 +113,7 @@ class GofTest(Face):
             return bare_rotations(statistic, uniforms).reshape(*shape, uniforms.n + 1)
 
     def __call__(self, dist: Any, data: Any, axis: int = -1) -> Any:
-        """Act as the `statistic` of `scipy.stats.goodness_of_fit`.
+        """Act as the `statistic` of `scipy.stats.goodness_of_fit`. `Adaptive` and `Omnibus` cannot.
 
         Parameters
         ----------

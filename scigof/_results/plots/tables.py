@@ -33,8 +33,8 @@ def plot_compare(
     data : array_like or Observations, optional
         The sample of the table. The figure then has its histogram, or the Kaplan-Meier curve of
         censored rows, and a Q-Q plot for each law. Their bands take that law as known, so they are
-        wider than those of `GofResult.plot`. A table from `compare` must have kept its
-        own labels, by which the families are found.
+        wider than those of `GofResult.plot`. A table from `compare` must hold only SciPy's
+        families, under its own labels; one from `find_distribution` may hold any.
     ax : matplotlib.axes.Axes, optional
         Where to draw the bars of AIC.
     resolution, rounding : optional
