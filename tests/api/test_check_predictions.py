@@ -66,6 +66,13 @@ def test_nothing_is_jittered():
     ("call", "message"),
     [
         (lambda: check_predictions(Y, MEAN), "Point predictions"),
+        (lambda: check_predictions(Y, lambda y: (y, 1)), r"stats.norm\(mean, sd\)`.$"),
+        (lambda: check_predictions(Y, DRAWS), "Say what it holds"),
+        (lambda: check_predictions(Y, [LAW] * N), "Make one distribution"),
+        (lambda: check_predictions(Y, stats.norm(["a"] * N)), "must each be one number"),
+        (lambda: check_predictions(Y, LAW, X=[Y, Y[1:]]), "differ in length"),
+        (lambda: check_predictions(Y, LAW, X=Y + 1j), "complex"),
+        (lambda: check_predictions(Y, Predictions.draws(DRAWS[:, 1:])), "last axis has 119"),
         (lambda: check_predictions(Y, stats.norm), "parameters for each row"),
         (lambda: check_predictions(Y[1:], LAW), r"shape \(120,\), but `y` has 119"),
         (lambda: check_predictions(Y, stats.norm(MEAN[:, None], 1)), "np.ravel"),
@@ -278,6 +285,11 @@ def test_quantiles_are_refused_where_rounding_hides_their_side():
         check_predictions(y.round(), predictions)
     assert check_predictions(y.round(2), predictions, **QUICK).pvalue > 0.05
     assert check_predictions(y.round() + 3, predictions, **QUICK).pvalue == 0.01
+
+
+def test_an_interval_of_no_width_is_rejected():
+    points = Predictions.quantiles(np.c_[MEAN, MEAN], [0.1, 0.9])
+    assert check_predictions(Y, points, **QUICK).components["dispersion"].pvalue == 0.01
 
 
 def test_a_function_that_returns_quantiles_needs_simulate():

@@ -117,7 +117,7 @@ def quantiles(s, record=lambda s, y: y):
 
 
 def _finely_rounded(s, y):
-    return np.round(y, 2)  # coarser cells hide the side of a quantile, and are refused
+    return np.round(y / 0.25) * 0.25
 
 
 def two_classes(s):

@@ -59,6 +59,11 @@ def topic(subject: Any, check: Any) -> tuple[str, ...]:
     return "mean" if bends else check.kind, *variables
 
 
+def least_gain(first: float, n: int) -> float:
+    """Return what a further repair must gain, after one that gained `first` on `n` rows."""
+    return float(LEAST_GAIN + _LEFT_OVER * np.clip(first, 0, n))
+
+
 def fit_together(subject: Any, repairs: Sequence[Repair], near: Fit | None = None) -> Fit:
     return subject.latent.fit([each.extension for each in repairs], near)
 
@@ -77,14 +82,17 @@ def _promising(subject: Any, repairs: list[Repair], fit: Fit) -> list[Repair]:
 
 
 def choose(
-    subject: Any, repairs: list[Repair], failed: set[tuple[str, ...]]
+    subject: Any, repairs: list[Repair], failed: set[tuple[str, ...]], start: Sequence[Repair] = ()
 ) -> tuple[list[Repair], Fit]:
     """Add the best repair while that pays, and drop any that the others make needless.
 
-    Return them, the cause first, and their joint fit.
+    Return them, the cause first, and their joint fit. Those of the `start` are added untried.
     """
-    chosen: list[Repair] = []
-    fit, least = fit_together(subject, []), -np.inf
+    chosen, fit, least = list(start), fit_together(subject, start), -np.inf
+    if start:
+        least = least_gain(fit.score - fit_together(subject, []).score, subject.model.n)
+        left = failed - {topic(subject, each.check) for each in start}
+        repairs = [r for r in repairs if topic(subject, r.check) in left]
     while repairs and len(chosen) < _MOST_FINDINGS:
         fits = {
             r: fit_together(subject, [*chosen, r], fit) for r in _promising(subject, repairs, fit)
@@ -94,7 +102,7 @@ def choose(
         if not gains[best] > least:
             break
         if not chosen:
-            least = LEAST_GAIN + _LEFT_OVER * np.clip(gains[best], 0, subject.model.n)
+            least = least_gain(gains[best], subject.model.n)
         chosen, fit = [*chosen, best], fits[best]
         left = failed - {topic(subject, each.check) for each in chosen}
         repairs = [

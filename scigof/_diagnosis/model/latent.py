@@ -145,6 +145,8 @@ class Latent:
     def _loglike(self, predictors: Floats, hurdle: bool) -> tuple[float, Floats]:
         """Return the log-likelihood, and its slopes by [predictor, row]."""
         location, log_scale, odds, skew, tails = predictors
+        if not (hurdle or self._in_cell.any() or skew.any() or tails.any()):
+            return _normal_loglike(self.z, location, log_scale)
         law = np.stack([location, log_scale, skew, tails])
         values, slopes = np.zeros(self.n), np.zeros((4, self.n))
         rows = ~self._is_zero if hurdle else np.ones(self.n, dtype=bool)
@@ -161,6 +163,17 @@ class Latent:
             values += special.log_expit(np.where(rows, -odds, odds))
             by_odds = self._is_zero - special.expit(odds)
         return float(values.sum()), np.insert(slopes, 2, by_odds, axis=0)
+
+
+def _normal_loglike(z: Floats, location: Floats, log_scale: Floats) -> tuple[float, Floats]:
+    """The commonest case, at a fraction of the cost. A shape still needs its slopes at zero."""
+    units = np.exp(-log_scale)
+    t = (z - location) * units
+    squares, slopes = t * t, np.zeros((5, z.size))
+    root = np.sqrt(1 + squares)
+    slopes[0], slopes[1], slopes[3] = t * units, squares - 1, t * squares / root
+    slopes[4] = slopes[3] * np.arcsinh(t) - 1
+    return float(-squares.sum() / 2 - log_scale.sum()), slopes
 
 
 def _inverse_root(products: Floats) -> Floats:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from scigof._diagnosis.finding import Finding
-from scigof._diagnosis.model.choice import as_findings, choose, suspects_among, topic, unexplained
+from scigof._diagnosis.model.choice import as_findings, suspects_among, topic, unexplained
 from scigof._diagnosis.predictions import events, words
+from scigof._diagnosis.predictions.causes import causes
 from scigof._diagnosis.predictions.repairs import Subject
 from scigof._models.predictions.classes import Classes
 from scigof._models.predictions.columns import TIME
@@ -44,14 +45,14 @@ def diagnose(
     usable = [check for check in suspects if all(name in subject.terms for name in check.terms)]
     repairs = [each for check in usable for each in subject.repairs(check)]
     try:
-        chosen, fit = choose(subject, repairs, {topic(subject, check) for check in failed})
+        chosen = causes(subject, repairs, {topic(subject, check) for check in failed})
     except np.linalg.LinAlgError:  # the p-value stands, whatever becomes of its explanation
         return (unexplained(failed[0].name),)
     describe = words.describe if "dispersion" in model.forecast.checks else events.describe
     return as_findings(
         [
             (each.check.name, describe(subject, each, fit), _advice(each.check, model))
-            for each in chosen
+            for each, fit in chosen
         ]
     )
 

@@ -9,6 +9,7 @@ from scipy import stats
 from scigof._checks import Floats
 from scigof._diagnosis.model.latent import Extension, Latent
 from scigof._diagnosis.model.repairs import REPAIRS, Repair
+from scigof._diagnosis.predictions.far import extended, steady
 from scigof._models.predictions.forecast import PREDICTION, WIDTH
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.predictions.residuals import View
@@ -30,12 +31,27 @@ class Subject:
         self.residuals = own = predictions.observed().residuals.of(view).residuals
         self.terms = {
             term.name: Term(term.name, term.values[view.rows], term.levels)
-            for term in (*own_terms(predictions, view), *predictions.layout.terms)
+            for term in (*own_terms(predictions, view, unpooled=True), *predictions.layout.terms)
         }
         self.one = np.ones((view.n, 1))
         shift, scale = (self.one if k in view.absorbed else None for k in ("bias", "dispersion"))
         base = Extension(shift, scale)
-        self.latent = Latent(own.normal[0], base, None if own.exact else own)
+        cells = extended(predictions, own)
+        self.latent = Latent(cells.z, base, None if own.exact else cells)
+        others = (Extension(shift, cost=_VAGUE) for shift in self._other_shifts())
+        self.shifts = [Extension(self.one), *others]
+
+    def _other_shifts(self) -> Iterator[Floats]:
+        """Yield the errors of predictions that are all off by one amount, or by one factor."""
+        axes = self.predictions.forecast.unpooled(self.residuals.axes)
+        if WIDTH not in axes or not (axes[WIDTH] > 0).all():
+            return
+        centres, widths = (axes[name][0, self.model.rows, None] for name in (PREDICTION, WIDTH))
+        widths = steady(widths, self.predictions.forecast.available)
+        if np.ptp(widths) > 1e-6 * widths.max():
+            yield widths.mean() / widths
+        if (centres > 0).all():
+            yield centres / widths
 
     def variable(self, name: str) -> str:
         return name
@@ -47,8 +63,10 @@ class Subject:
 
     def _forms(self, check: Any) -> Iterator[tuple[Any, Extension]]:
         kind, one = check.kind, self.one
-        if kind in ("bias", "dispersion"):
-            yield "", Extension(one) if kind == "bias" else Extension(scale=one)
+        if kind == "bias":
+            yield from (("", shift) for shift in self.shifts)
+        elif kind == "dispersion":
+            yield "", Extension(scale=one)
         elif kind == "distribution":
             yield "skew", Extension(one, one, skew=True, cost=0.5)
             yield "tails", Extension(scale=one, tails=True, cost=0.5)
@@ -75,6 +93,8 @@ class Subject:
             columns = np.c_[normal_ranks(term.values), bends(term.values)]
             yield from (columns[:, :count] for count in (1, 2, 3)[: 3 - (kind == "spread")])
             yield columns[:, 1:2]
+            if kind == "mean":  # a line in the ranks would leave much of a steep one in the values
+                yield term.values[:, None]
 
     def strongest_lag(self, kind: str) -> tuple[int, float]:
         """Return the lag beyond any overlap whose correlation stands out most, and that."""

@@ -125,8 +125,18 @@ def _worst_level(subject: Subject, fit: Fit, levels: Floats) -> tuple[str, float
 def _bias(subject: Subject, repair: Repair, fit: Fit) -> Size:
     size, levels = fit.location.mean(), _levels(subject)
     share, _ = _worst_level(subject, fit, levels[[np.abs(levels - 0.5).argmin()]])
-    text = f"the predictions are too {_way(size)}, by {number(abs(size))} standard deviations"
+    model = subject.predictions
+    if model.forecast.discrete and np.isfinite(seen := model.response.observed.values.mean()):
+        due, width = (subject.residuals.axes[name].mean() for name in (PREDICTION, WIDTH))
+        # Under a wrong skew the median may be off, and the mean right.
+        if model.response.windows is None and (seen - due) / width / size > 0.5:
+            share = f"the outcomes average {number(seen, 3)} where {number(due, 3)} is predicted"
+    text = f"the predictions are too {_way(size)}, by {_deviations(abs(size))}"
     return Size(size, f"{text}, and {share}", abs(size) < SMALL_ERROR / 2)
+
+
+def _deviations(size: float) -> str:
+    return f"{number(size)} standard deviation{'s' * (number(size) != '1')}"
 
 
 def _way(error: float) -> str:
@@ -175,7 +185,7 @@ def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
     size, what = abs(errors[row]), named(subject, name)
     if repair.check.kind == "waves":
         where = f"too {_way(errors[row])} near {place(term.values[row], term.values)}"
-        by = f"by up to {number(size)} standard deviations"
+        by = f"by up to {_deviations(size)}"
         text = f"the errors wave or step along {what}, {by} ({where})"
         return Size(size, text, size < SMALL_ERROR)
     # The words quote the outcomes themselves, unless wide cells hide how far off they are.
@@ -183,7 +193,7 @@ def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
     means = {where: seen[rows].mean() for where, rows in groups_of(subject, name).items()}
     ends = (extreme(means, key=means.__getitem__) for extreme in (max, min))
     first, last = sorted(ends, key=lambda where: -abs(means[where]))
-    by = f"by {number(abs(means[first]))} standard deviations"
+    by = f"by {_deviations(abs(means[first]))}"
     text = f"the predictions are too {_way(means[first])} {first}, {by}"
     if means[first] * means[last] < -0.3 * means[first] ** 2:
         text += f", and too {_way(means[last])} {last.replace(what, 'it')}"
@@ -193,10 +203,7 @@ def _mean(subject: Subject, repair: Repair, fit: Fit) -> Size:
 def _interaction(subject: Subject, repair: Repair, fit: Fit) -> Size:
     errors = np.abs(_own_part(subject, repair, fit))
     size, (first, second) = np.sort(errors)[-1 - errors.size // 100], repair.check.terms
-    text = (
-        f"the errors along `{first}` depend on `{second}`, by up to {number(size)} standard "
-        "deviations"
-    )
+    text = f"the errors along `{first}` depend on `{second}`, by up to {_deviations(size)}"
     return Size(size, text, size < SMALL_ERROR)
 
 

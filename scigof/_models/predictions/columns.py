@@ -89,7 +89,12 @@ def _table(X: Any, n: int) -> Any:
         return X.to_frame("x0" if X.name is None else X.name)
     if sparse.issparse(X):
         raise TypeError("`X` is sparse. Pass the columns that matter most, with `.toarray()`.")
-    array = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
+    try:
+        array = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
+    except ValueError:
+        raise ValueError(
+            "`X` must be a table by [row, column]; its rows differ in length."
+        ) from None
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2:
         raise ValueError(f"`X` must be a table by [row, column], not of shape {array.shape}.")
@@ -104,6 +109,8 @@ def _term(name: str, column: Any, index: Any) -> Term:
 
     mend = "Fill them in, or leave that column out of `X`."
     refuse_rows(column.isna().to_numpy(), f"`X` has no value of `{name}`", index, mend)
+    if column.dtype.kind == "c":
+        raise TypeError(f"`{name}` in `X` is complex; pass its real and imaginary parts apart.")
     if column.dtype.kind in "iufmM":
         dated = column.dtype.kind in "mM"
         values = (column - column.min()).dt.total_seconds() / 86400 if dated else column

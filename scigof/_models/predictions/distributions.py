@@ -47,7 +47,7 @@ class Distributions(Forecast):
         self.title = f"{law.dist.name if self._frozen else type(law).__name__} distributions"
         try:
             median = self._call("ppf", 0.5)
-        except ValueError as error:
+        except (TypeError, ValueError) as error:
             raise ValueError(
                 f"The parameters of the predictions must each be one number, or one for each of "
                 f"the {n:,} rows ({error})."

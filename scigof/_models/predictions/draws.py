@@ -36,6 +36,11 @@ class Draws(Forecast):
                 f"The draws have the shape {draws.shape}, and `y` has {n:,} rows. They seem to be "
                 "transposed: pass `array.T`, which is by [draw, row]."
             )
+        if self.n != n:
+            raise ValueError(
+                f"`y` has {n:,} rows, and the draws' last axis has {self.n:,}. They must be by "
+                "[draw, row], or by [chain, draw, row]."
+            )
         self._draws, self.available, self.title = draws, count, f"{count:,} draws"
         self._edges = special.ndtri(np.arange(count + 2) / (count + 1))
         # Successive draws of a Markov chain are alike, and a short run must not take only those.
@@ -62,6 +67,16 @@ class Draws(Forecast):
         self.checks |= {"zeros"} if self._has_zeros else set()
         if all(np.isin(pool, (0, 1)).all() for _, pool in self._pools()):
             self.checks = frozenset({"bias", "mean"})
+
+    def unpooled(self, axes: dict[str, Floats]) -> dict[str, Floats]:
+        return self._own_axes
+
+    @lazy
+    def _own_axes(self) -> dict[str, Floats]:
+        centre, width = np.empty((2, 1, self.n))
+        for rows, pool in self._pools():
+            centre[0, rows], width[0, rows] = pool[:, :-1].mean(axis=1), pool[:, :-1].std(axis=1)
+        return {PREDICTION: centre, WIDTH: width}
 
     def _matched(self, values: Floats) -> Floats:
         """Return responses, each replaced by any draw of its row that differs only by float error.

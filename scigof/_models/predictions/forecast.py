@@ -69,6 +69,10 @@ class Forecast:
     def vet(self, observed: Recorded, index: Any) -> None:
         """Raise if these predictions cannot be tested on the user's own response."""
 
+    def unpooled(self, axes: dict[str, Floats]) -> dict[str, Floats]:
+        """Return the `axes` of its scores, without anything that they took from the response."""
+        return axes
+
     def impossible(self, observed: Recorded) -> Bools:
         """Return which rows' outcomes were given no chance."""
         return np.zeros(self.n, dtype=bool)

@@ -44,6 +44,28 @@ def is_function(predictions: Any) -> bool:
     )
 
 
+def _refusal(given: Any, n: int) -> str:
+    """Return why this is no form of predictions, with the mend for what it seems to be."""
+    listed = isinstance(given, list | tuple) and len(given) > 0
+    if isinstance(given, type):
+        return f"{_ACCEPTED}; not the class `{given.__name__}` itself."
+    axes = len(getattr(given, "shape", ()))
+    if listed and hasattr(given[0], "cdf"):
+        mend = "Make one distribution, with an array for each parameter."
+    elif listed and len(given) == 2 != n:
+        mend = "For a mean and a spread, pass `stats.norm(mean, sd)`."
+    elif axes > 1 or (listed and hasattr(given[0], "__len__")):
+        mend = "Say what it holds, with `Predictions.draws`, `.quantiles` or `.probabilities`."
+    elif listed or axes:
+        mend = (
+            "Point predictions say nothing of the errors to expect; if these are the chances of "
+            "a class, use `Predictions.probabilities`."
+        )
+    else:
+        mend = "For a fit by statsmodels, use `check_model`." * hasattr(given, "model")
+    return f"{_ACCEPTED}; not a {type(given).__name__}. {mend}".rstrip()
+
+
 def _row_labels(columns: Any, index: Any) -> Any:
     """Return the columns of a table of draws, if they label the rows and are not mere names."""
     if columns is None or index is None or columns.nlevels != index.nlevels:
@@ -59,10 +81,7 @@ def read_forecast(predictions: Any, response: Response, like: Forecast | None = 
     if is_frozen(predictions) or is_variable(predictions):
         forecast = Distributions(predictions, response.n, response.index)
     elif not isinstance(predictions, Predictions):
-        points = " Point predictions say nothing of the errors to expect." * (
-            np.ndim(predictions) > 0
-        )
-        raise TypeError(f"{_ACCEPTED}; not a {type(predictions).__name__}.{points}")
+        raise TypeError(_refusal(predictions, response.n))
     else:
         form, array, labels, index, columns = contents(predictions).values()
         if form == "draws":
@@ -260,7 +279,7 @@ class PredictionModel(Model):
             try:
                 drawn = self.functions.simulate(rng)
                 check_rows(
-                    "what it returned", len(drawn), index_of(drawn), self.n, self.response.index
+                    "what it returned", np.size(drawn), index_of(drawn), self.n, self.response.index
                 )
                 own = self.response.numbers(drawn)
             except (TypeError, ValueError) as error:

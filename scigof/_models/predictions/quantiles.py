@@ -111,8 +111,12 @@ class Quantiles(Forecast):
 
     def sample(self, rng: np.random.Generator, first: int, size: int) -> Floats:
         z = rng.standard_normal((size, self.n))
-        at = np.arange(self.n), self._segments(np.searchsorted(self._knots, z))
-        return self._quantiles[at] + self._slopes[at] * (z - self._knots[at[1]])
+        passed = np.searchsorted(self._knots, z)
+        at = np.arange(self.n), self._segments(passed)
+        x = self._quantiles[at] + self._slopes[at] * (z - self._knots[at[1]])
+        # Equal quantiles claim that all the mass between their levels is on that value.
+        ends = np.pad(self._quantiles, [(0, 0), (0, 1)], constant_values=np.inf)
+        return np.minimum(x, ends[at[0], passed])
 
     def scores(self, recorded: Recorded) -> list[Scores]:
         y = (recorded.lower + recorded.upper) / 2

@@ -9,6 +9,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._diagnosis.predictions.diagnose import worst_target
+from scigof._diagnosis.predictions.far import extended, is_gross
 from scigof._diagnosis.strongest import strongest_first
 from scigof._models.model import Draw
 from scigof._models.predictions.events import event_of
@@ -19,7 +20,7 @@ from scigof._models.regression.description import Term
 from scigof._nulls.engine import Engine
 from scigof._results.band import simultaneous_reach
 from scigof._results.facts import Facts
-from scigof._results.plots.canvas import DATA, MODEL, finish
+from scigof._results.plots.canvas import DATA, MODEL, MUTED, finish
 from scigof._results.plots.terms import draw_band, label_levels
 from scigof._results.printing import format_pvalue
 from scigof._statistics.structure.prediction_check import own_terms, prediction_check
@@ -27,6 +28,7 @@ from scigof._statistics.structure.prediction_check import own_terms, prediction_
 _MOST_GROUPS = 10
 _ROWS_A_GROUP = 15
 _MOST_LEVELS = 40
+_MOST_POINTS = 1500
 _WORK = 1e9  # nominal nanoseconds for a band
 
 
@@ -88,11 +90,16 @@ def prediction_panels(
             model, {c.name: c for c in prediction_check(model).components}[keys[0]]
         )
     view = next(view for view in model.views if view.target == whole.target)
-    terms = {term.name: term for term in (*own_terms(model, whole), *model.layout.terms)}
+    terms = {term.name: term for term in (*own_terms(model, whole, True), *model.layout.terms)}
     reliability = is_event and model.forecast.levels is None
     panels = {
         "calibration": partial(_reliability if reliability else _histogram, model, view, level)
     }
+    if not is_event and _is_off_the_scale(model, whole):
+        names = (key.partition(": ")[2] for key in (*keys[:1], f": {PREDICTION}"))
+        rows = Term("row", np.arange(model.n, dtype=float))
+        term = next((terms[name] for name in names if name in terms), rows)
+        return {**panels, "term": partial(_plain_errors, model, term)}
     for key in keys:
         kind, _, name = key.partition(": ")
         if name in terms and not (reliability and name == PREDICTION):
@@ -101,6 +108,28 @@ def prediction_panels(
             panels["term"] = partial(_along, model, view, terms[name], measure, title, level)
             break
     return dict(panels)
+
+
+@np.errstate(all="ignore")
+def _is_off_the_scale(model: PredictionModel, whole: View) -> bool:
+    """Return whether the outcomes are measured, and too far out for scores to show how far."""
+    measured = not np.isnan(model.response.observed.values).any()
+    return measured and is_gross(extended(model, model.observed().residuals.of(whole).residuals).z)
+
+
+def _plain_errors(model: PredictionModel, term: Term, ax: Any) -> Any:
+    axes = model.forecast.unpooled(model.observed().residuals.scores[0].axes)
+    errors = (model.response.observed.values - axes[PREDICTION])[0]
+    shown = np.union1d(np.arange(0, model.n, -(-model.n // _MOST_POINTS)), np.abs(errors).argmax())
+    x, reach = term.values[shown], 2 * axes[WIDTH][0, shown]
+    ax.vlines(x, -reach, reach, color=MUTED, label="Within 2 predicted standard deviations")
+    ax.axhline(0, color=MODEL, linewidth=1, linestyle="--")
+    ax.plot(x, errors[shown], ".", color=DATA, alpha=0.5, markersize=4)
+    label_levels(ax, term, np.unique(x))
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + 0.15 * (top - bottom))
+    ylabel = f"{model.response.name}, less its prediction"
+    return finish(ax, "Errors, in the outcome's units", term.name, ylabel, "upper left")
 
 
 def _band(model: PredictionModel, evaluator: Any, level: float) -> tuple[Floats, Any]:

@@ -191,9 +191,10 @@ def _settled(values: Floats) -> Floats:
     return np.round(values / unit) * unit
 
 
-def own_terms(model: PredictionModel, whole: View) -> list[Term]:
+def own_terms(model: PredictionModel, whole: View, unpooled: bool = False) -> list[Term]:
     """Return one target's predictions, their widths and the time, each in the rows' own order."""
     axes = model.observed().residuals.scores[whole.target].axes
+    axes = model.forecast.unpooled(axes) if unpooled else axes
     terms = [Term(name, _settled(values[0])) for name, values in axes.items()]
     if terms[1:] and (np.diff(terms[1].values[np.argsort(terms[0].values)]) > 0).all():
         del terms[1]  # the widths only repeat the order of the centres

@@ -94,3 +94,32 @@ def test_zeros_and_clusters():
     assert first(y, law).size == pytest.approx((y == 0).sum() / law.pmf(0).sum())
     spells = np.where(np.arange(N) // 40 % 2, 1.35, 0.4)
     assert "come in clusters" in first(MEAN + spells * E, LAW, order=True).text
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("errors", "kind", "size"),
+    [
+        (E + 1000, "bias", 1000),
+        (100 * E, "dispersion", 1e4 * E.var()),
+        (2 * E + 0.6, "dispersion", 4 * E.var()),
+        (E + 1000 * (X.site == "b").to_numpy(), "mean: site", 1000 * (X.site != "b").mean()),
+    ],
+)
+def test_a_gross_misfit_has_its_own_name_and_size(form, errors, kind, size):
+    found = first(MEAN + errors, FORMS[form])
+    assert (found.kind, found.size) == (kind, pytest.approx(size, rel=0.1))
+
+
+def test_a_gross_misfit_is_drawn_in_the_outcomes_units():
+    result = scigof.check_predictions(MEAN + E + 1000, FORMS["draws"], n_mc_samples=39)
+    assert np.median(result.plot("term").lines[-1].get_ydata()) == pytest.approx(1000, abs=1)
+
+
+@pytest.mark.parametrize(("rate", "factor"), [(0.3, 2), (1, 0.2), (1, 5), (5, 0.5), (5, 2)])
+def test_a_wrong_rate_is_not_blamed_on_the_zeros(rate, factor):
+    rates = rate * np.exp(A / 2)
+    y = stats.poisson(factor * rates).ppf(U)
+    found = first(y, stats.poisson(rates))
+    assert found.kind == "bias"
+    assert found.text.endswith(f"average {y.mean():.3g} where {rates.mean():.3g} is predicted")
