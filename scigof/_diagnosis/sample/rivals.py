@@ -14,7 +14,7 @@ from scigof._families.hypothesis import as_hypothesis
 
 _FROM_ZERO = ("gamma", "lognorm", "weibull_min", "fisk")
 _FREE = ("skewnorm", "lognorm", "t", "gennorm", "johnsonsu")
-_LEVELS = (np.arange(60) + 0.5) / 60
+_LEVELS = (np.arange(1000) + 0.5) / 1000  # with few, a fit sees no tails and starts on a plateau
 _MENDED = 0.75  # the share of the repair's gain that a family must have too
 
 
