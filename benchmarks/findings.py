@@ -21,6 +21,11 @@ from common import in_parallel, print_table
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.diagnosis import planted
 
+KINDS = (
+    *("shift", "spread", "skew", "tails", "hazard", "modes", "outlier", "pile", "cut", "gap"),
+    *("heaping", "recording", "serial", "other"),
+)
+
 
 def outcomes(cases, count, n, name):
     """Return the labels of the findings on each rejected sample, and the longest time they took."""
@@ -38,20 +43,38 @@ def run(which, count, n, name):
     return outcomes(getattr(planted, which.upper()), count, n, name)
 
 
-def rows(which, count, n):
-    cases, totals = getattr(planted, which.upper()), np.zeros(3)
-    for name, (found, longest) in zip(cases, in_parallel(partial(run, which, count, n), cases)):
-        true = cases[name].true
-        false = [[label for label in each if label not in {*true, "other"}] for each in found]
-        figures = len(found), sum(each[0] in true for each in found), sum(map(bool, false))
+def case_rows(cases, results):
+    totals = np.zeros(3)
+    for (name, case), (found, longest) in zip(cases.items(), results):
+        false = [set(each) - {*case.true, "other"} for each in found]
+        figures = len(found), sum(each[0] in case.true for each in found), sum(map(bool, false))
         totals += figures
         named = Counter(", ".join(each) for each in found).most_common()
         yield name, *figures, "; ".join(f"{words} ({k})" for words, k in named), f"{longest:.2f}"
     yield "all", int(totals[0]), *map(float, totals[1:] / totals[0]), "", ""
 
 
+def print_confusion(cases, results):
+    """Print the leading kind against the planted one. Counts of false ones are in bold."""
+    counts = Counter(
+        (case.truths.split()[0].rstrip("+-"), each[0].rstrip("+-"), each[0] in case.true)
+        for case, (found, _) in zip(cases.values(), results)
+        for each in found
+    )
+
+    def cell(row, column):
+        true, false = counts[row, column, True], counts[row, column, False]
+        return " + ".join([f"{true}"] * bool(true) + [f"**{false}**"] * bool(false))
+
+    rows, columns = ([k for k in KINDS if any(key[i] == k for key in counts)] for i in (0, 1))
+    print_table(["planted", *columns], ([row, *(cell(row, k) for k in columns)] for row in rows))
+
+
 if __name__ == "__main__":
     which, count = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 20
+    cases = getattr(planted, which.upper())
     for n in map(int, sys.argv[3:] or (100, 1000)):
+        results = list(in_parallel(partial(run, which, count, n), cases))
         header = [f"n = {n}", "rejected", "leading true", "any false", "findings", "longest, s"]
-        print_table(header, rows(which, count, n))
+        print_table(header, case_rows(cases, results))
+        print_confusion(cases, results)

@@ -1,6 +1,7 @@
 """Planted departures, each with the findings that are true of its law beside the fitted one.
 
-A label is a kind, with the sign of its size where that has a direction.
+A label is a kind, with the sign of its size where that has a direction. The first true
+one is what was planted.
 """
 
 from collections.abc import Callable
@@ -164,9 +165,6 @@ TUNING = {
     "censored Weibull: a pile": Case(
         "weibull_min", mixed(stats.weibull_min(1.5, 0, 30), 12.0, 0.12), "pile", stopped(40.5)
     ),
-}
-
-HELD_OUT = {
     "norm: chi-square(8), rounded": Case("norm", of(stats.chi2(8)), "skew+ tails+", rounded(0.5)),
     "norm: Weibull(1.3)": Case("norm", of(stats.weibull_min(1.3)), "skew+"),
     "norm: beta(8, 2)": Case("norm", of(stats.beta(8, 2)), "skew-"),
@@ -237,5 +235,67 @@ HELD_OUT = {
     ),
     "undetected lognorm: gamma(2)": Case(
         "lognorm", of(stats.gamma(2)), "skew- tails-", undetected(0.5)
+    ),
+}
+
+# Written after the last change to how findings are chosen. If it is tuned on, write another.
+HELD_OUT = {
+    "norm: inverse Gaussian": Case("norm", of(stats.invgauss(0.3)), "skew+ tails+"),
+    "norm: Weibull(12), rounded": Case(
+        "norm", of(stats.weibull_min(12, 0, 90)), "skew- tails+", rounded(1)
+    ),
+    "norm: t(3.5)": Case("norm", of(stats.t(3.5, 20, 3)), "tails+"),
+    "norm: a trapezoid": Case("norm", of(stats.trapezoid(0.1, 0.9)), "tails-"),
+    "norm: three modes": Case(
+        "norm", lambda rng, n: rng.normal(5 * rng.integers(3, size=n)), "modes tails-"
+    ),
+    "norm: other units, rounded": Case("norm", with_values(N(70, 9), 176), "outlier", rounded(0.5)),
+    "norm: a code of 9999": Case("norm", mixed(N(300, 40), 9999, 0.05), "pile outlier"),
+    "norm: a target": Case("norm", mixed(N(500, 20), N(510, 0.5), 0.2), "pile modes"),
+    "norm: a pass mark": Case("norm", outside(N(60, 12), 49.5, 55.5), "gap modes", rounded(1)),
+    "logistic: a cut tail": Case(
+        "logistic", outside(stats.logistic(), 1.2, INF), "cut skew- tails-"
+    ),
+    "logistic: heaping": Case("logistic", of(stats.logistic(80, 8)), "heaping", heaped(5, 0.45)),
+    "gumbel_r: two modes": Case("gumbel_r", mixed(N(10), N(15), 0.45), "modes skew- tails-"),
+    "gumbel_r: Frechet": Case("gumbel_r", of(stats.invweibull(3)), "skew+ tails+"),
+    "laplace: skewed": Case("laplace", of(stats.laplace_asymmetric(0.6)), "skew+"),
+    "known gamma: shifted": Case(stats.gamma(30), of(stats.gamma(30, 2.5)), "shift+"),
+    "known logistic: narrow": Case(stats.logistic(), of(stats.logistic(0, 0.65)), "spread-"),
+    "known: wide, binned": Case(
+        N(), of(N(0, 1.5)), "spread+", binned(np.r_[-INF, -3:3.1:0.5, INF])
+    ),
+    "gamma: inverse gamma": Case("gamma", of(stats.invgamma(3)), "skew+ tails+"),
+    "gamma: a cap, rounded": Case(
+        "gamma", clipped(stats.gamma(3, 0, 100), 0, 500), "pile cut", rounded(1)
+    ),
+    "gamma: a deductible": Case("gamma", outside(stats.gamma(2), -INF, 1), "cut skew+"),
+    "weibull_min: zeros": Case(
+        "weibull_min", mixed(stats.weibull_min(2, 0, 7), 0.0, 0.12), "pile", rounded(0.1)
+    ),
+    "weibull_min: two outliers": Case(
+        "weibull_min", with_values(stats.weibull_min(3), 6, 9), "outlier"
+    ),
+    "lognorm: gamma(1.2)": Case("lognorm", of(stats.gamma(1.2)), "skew- tails-"),
+    "expon: half-normal": Case("expon", of(stats.halfnorm()), "spread- skew- tails-"),
+    "expon: rounded up": Case(
+        "expon", of(stats.expon(0, 3)), "recording cut", lambda rng, x: np.ceil(x)
+    ),
+    "poisson: a wide law": Case("poisson", of(stats.nbinom(10, 0.4)), "spread+ skew+ tails+"),
+    "poisson: top-coded": Case(
+        "poisson", clipped(stats.poisson(5), 0, 6), "pile cut spread- skew-"
+    ),
+    "censored expon: Gompertz": Case(
+        "expon", of(stats.gompertz(0.1)), "hazard+", stopped(stats.uniform(0, 5))
+    ),
+    "censored expon: Lomax": Case("expon", of(stats.lomax(0.8)), "hazard-", stopped(6)),
+    "censored Weibull: log-logistic": Case(
+        "weibull_min", of(stats.fisk(2.5)), "hazard-", stopped(stats.expon(0, 8))
+    ),
+    "censored lognorm: a visit": Case(
+        "lognorm", mixed(stats.lognorm(0.8, 0, 40), 30.0, 0.15), "pile", stopped(90.5)
+    ),
+    "undetected lognorm: an outlier": Case(
+        "lognorm", with_values(stats.lognorm(0.5), 80), "outlier", undetected(0.6)
     ),
 }

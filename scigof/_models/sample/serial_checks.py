@@ -28,7 +28,7 @@ _JUMPS = (
 
 @np.errstate(all="ignore")
 def serial_notes(model: SerialModel) -> tuple[str, ...]:
-    """Return a note for each way in which the series is plainly unlike its replicates."""
+    """Return a note if the series is plainly unlike its replicates."""
     if model.n < _FEWEST:
         return (f"{model.n} values say little of their dependence, so this p-value is rough",)
     if _drifts(_by_rank(model.values[None])[0]):
@@ -40,7 +40,9 @@ def serial_notes(model: SerialModel) -> tuple[str, ...]:
         _by_rank(np.vstack([values, model.with_ties(trials)])), model.dependence
     )
     excess = (figures[0] - figures[1:].mean(axis=0)) / figures[1:].std(axis=0)
-    return tuple(note for note, each in zip((_CLUSTERS, _JUMPS), excess) if each > _CLEAR)[:1]
+    excess = np.nan_to_num(excess)
+    # Each fault also raises the other's figure, so only the plainer one is named.
+    return ((_CLUSTERS, _JUMPS)[excess.argmax()],) if excess.max() > _CLEAR else ()
 
 
 def _by_rank(rows: Floats) -> Floats:
