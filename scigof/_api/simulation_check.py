@@ -10,7 +10,7 @@ from scigof._models.model import Draw
 from scigof._models.predictions.model import PredictionModel
 from scigof._nulls.engine import Engine
 
-_TRIALS = 100
+_TRIALS = (100, 400)  # an error that rows share skews the moments, so a miss is confirmed
 _STREAM = (0, 2)  # no stage of a simulation has this one
 _MOST_ERRORS = 5.0
 
@@ -29,13 +29,17 @@ class _Moments:
         return np.mean(found, axis=2).T
 
 
-def check_simulation(model: PredictionModel, engine: Engine) -> None:
-    """Raise if simulated responses miss the predictions, as any misfit would then look usual."""
-    moments = engine.run(model, _Moments(), _TRIALS, _STREAM)
+def _misses(model: PredictionModel, engine: Engine, count: int) -> bool:
+    moments = engine.run(model, _Moments(), count, (*_STREAM, count))
     # A rare event may occur in no trial, so the spread is at least that of one row.
     spreads = np.maximum(moments.std(axis=0, ddof=1), 0.3 / model.n)
-    errors = spreads * np.sqrt(1 / _TRIALS + 1 / (model.forecast.available or np.inf))
-    if (np.abs(moments.mean(axis=0)) > _MOST_ERRORS * errors).any():
+    errors = spreads * np.sqrt(1 / count + 1 / (model.forecast.available or np.inf))
+    return bool((np.abs(moments.mean(axis=0)) > _MOST_ERRORS * errors).any())
+
+
+def check_simulation(model: PredictionModel, engine: Engine) -> None:
+    """Raise if simulated responses miss the predictions, as any misfit would then look usual."""
+    if all(_misses(model, engine, count) for count in _TRIALS):
         raise ValueError(
             "The responses from `simulate` do not follow the predictions, so they cannot show what "
             "right predictions look like. If the forecasts use earlier outcomes, drop `simulate` "

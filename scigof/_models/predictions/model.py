@@ -30,7 +30,7 @@ _ACCEPTED = (
 )
 _IN_SAMPLE = (
     "the errors sum to zero, as if the model had been fitted to these very rows; if so, this test "
-    "has almost no power, so pass a function that refits it"
+    "has almost no power against what the fit absorbs, so pass a function that refits it"
 )
 _FOLLOWING = (
     "each prediction moves with the outcome of the row before, as forecasts of a series do; "
