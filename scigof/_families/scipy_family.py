@@ -232,8 +232,8 @@ class ScipyFamily(Solved):
         return {name: (value, why)}
 
     def caveats(self, known: Known) -> tuple[str, ...]:
-        shapes_free = not known.keys() >= set(self.shape_names)
-        return (self.traits.caveat,) if self.traits.caveat and shapes_free else ()
+        names = self.param_names if self.traits.jumps else self.shape_names
+        return (self.traits.caveat,) if self.traits.caveat and set(names) - known.keys() else ()
 
     def for_fitting(self, known: Known) -> Family:
         free = [name for name in self.shape_names if name not in known]

@@ -21,12 +21,13 @@ class Traits:
     tail: Callable[..., Floats] | None = None  # of (z, direction, *shapes); NaN if inaccurate
     slow_cdf: bool = False  # SciPy's CDF integrates for each value, or is inaccurate
     rugged: bool = False  # its density has a zero or a pole at `loc`
+    jumps: bool = False  # its density jumps inside the support, which can stop the solver short
     costly: bool = False  # its density takes milliseconds a value
     farthest: tuple[str, float] = ("", np.inf)  # a slow shape, and the cap on it in a fit
     # (name, value, others): `name` is held at `value` if it and the `others` are all free.
     redundant: tuple[str, float, tuple[str, ...]] | None = None
     cut: float | None = None  # of angles: where SciPy's CDF starts, in standard form
-    caveat: str = ""  # a note for results whose shapes were estimated
+    caveat: str = ""  # a note for results whose shapes, or the place of a jump, were estimated
     stands_for: str | None = None  # an equivalent family to compute with
 
 
@@ -56,8 +57,8 @@ TRAITS = {
     "invgamma": Traits(same_cdf=stable_formulas.inverse_gamma_cdf),
     "irwinhall": Traits(costly=True),
     "kappa4": Traits(4),
-    "ksone": Traits(costly=True),
-    "kstwo": Traits(costly=True),
+    "ksone": Traits(costly=True, jumps=True, caveat=_MANY_MAXIMA),
+    "kstwo": Traits(costly=True, jumps=True, caveat=_MANY_MAXIMA),
     "levy_stable": Traits(costly=True),
     "loguniform": _LOG_UNIFORM,
     "nakagami": Traits(same_cdf=stable_formulas.nakagami_cdf),

@@ -21,6 +21,7 @@ from scigof._intervals.quantities import Quantities, as_quantities
 from scigof._models.sample.fit_summary import how_to_fix_an_edge
 from scigof._models.sample.likelihoods import OneSample, recording_of
 from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.recorded_fit import sees_only_a_far_tail
 from scigof._nulls.engine import Engine
 
 _PRECISE = 0.05  # once every coordinate's standard error is below this, r is as good as normal
@@ -222,6 +223,15 @@ def _caveats(model: OneSample) -> list[str]:
         raise ValueError(f"An interval needs a likelihood: give {family.name} a `logpdf`.")
     if model.status == Status.WIDENED:
         raise ValueError("A part of the mixture was kept from collapsing, so no interval holds.")
+    # The likelihood then has a ridge too narrow and curved for the profile to follow.
+    if len(hypothesis.free) > 2 and sees_only_a_far_tail(
+        hypothesis, recording_of(model), model.params
+    ):
+        raise ValueError(
+            f"By this fit, truncation hides over 99% of {family.name}. So little cannot fix "
+            f"{len(hypothesis.free)} parameters, and no interval holds. Fix one with "
+            "`known_params`, or fit the tail alone, as 'genpareto' with `loc` at the threshold."
+        )
     own, known, params = family, hypothesis.known, model.params
     if isinstance(family, Compound):
         own, known, params = (

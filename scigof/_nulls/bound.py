@@ -56,12 +56,12 @@ def fit_is_sound(hypothesis: Hypothesis, n: int, params: Params, status: Status)
 
     Any other estimator can go far astray, and too rarely for a few replicates to show it. So can
     ours, where the likelihood has no maximum because it draws an edge of the support to the data,
-    and where a few values let a family with several shapes collapse onto one of them.
+    where it has many, and where a few values let a family with several shapes collapse onto one.
     """
     family = hypothesis.family
     if hypothesis.supplied or not family.maximum_likelihood or status == Status.UNBOUNDED:
         return False
-    if n < ROWS_PER_PARAMETER * len(hypothesis.free):
+    if n < ROWS_PER_PARAMETER * len(hypothesis.free) or family.caveats(hypothesis.known):
         return False
     edges = family.movable_edges(hypothesis.known) & np.isfinite(family.support(params))
     return not (status == Status.AT_LIMIT and edges.any())

@@ -271,3 +271,13 @@ def test_a_summary_says_when_it_replaces_a_biased_estimate():
     assert exact.attrs["notes"] == []
     assert coarse.loc["scale", "estimate"] == pytest.approx(0.6, abs=0.02)
     assert "maximum-likelihood" in coarse.attrs["notes"][0]
+
+
+def test_a_fit_that_is_almost_all_hidden_says_so_and_has_no_interval():
+    x = 100 + stats.genpareto(-0.3, scale=30).ppf((np.arange(40) + 0.5) / 40)
+    data = scigof.Observations(x, truncation=(100, np.inf))
+    fit = scigof.fit("genextreme", data)
+    assert "hides over 99%" in fit.message
+    with pytest.raises(ValueError, match="cannot fix 3 parameters"):
+        fit.confidence_interval("mean")
+    assert "hides" not in scigof.fit("genpareto", data, known_params={"loc": 100}).message

@@ -173,3 +173,13 @@ def test_each_column_of_a_table_gets_its_own_bound():
     for k in (7, 40):
         alone = ADAPTIVE.test("norm", x[:, k], rng=0).pvalue
         assert table["pvalue"][k] == pytest.approx(alone, rel=1e-6, abs=0)
+
+
+def test_a_fit_that_may_miss_the_highest_maximum_gets_no_bound():
+    x = np.random.default_rng(0).uniform(0.2, 0.3, 60)
+    fitted, known = (
+        scigof.Adaptive().test("ksone", x, known_params=params, null=scigof.Sequential(99), rng=0)
+        for params in ({"n": 12, "loc": 0}, {"n": 12, "loc": 0, "scale": 1})
+    )
+    assert known.pvalue < 1e-6 < fitted.pvalue
+    assert "many local maxima" in str(fitted.notes)

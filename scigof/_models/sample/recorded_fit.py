@@ -22,6 +22,7 @@ from scigof._families.fits.general.interval_likelihood import (
     refit_recorded,
 )
 from scigof._families.hypothesis import Hypothesis
+from scigof._families.truncation import log_probability
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.sample.fit_summary import fit_and_summarize, little_to_test
 from scigof._models.sample.impossible import impossible, impossible_note
@@ -29,6 +30,10 @@ from scigof._models.sample.readings import Choice, best_recording, first_recordi
 from scigof._models.sample.recorded import RecordedModel, enough_to_fit
 
 _REPLACED = "the family's own `fit` takes only exact values, so maximum likelihood replaced it"
+_FAR_TAIL = (
+    "by this fit, truncation hides over 99% of all values, so what it says outside the window is "
+    "a far extrapolation"
+)
 
 
 @np.errstate(all="ignore")
@@ -78,6 +83,7 @@ def recorded_model(
     cells = recording.cells
     summary = replace(
         summary,
+        notes=(*summary.notes, *[_FAR_TAIL] * sees_only_a_far_tail(hypothesis, recording, params)),
         n_ties=0
         if family.has_atom and cells is None and not _ties_beside_zero(recording)
         else recording.n_ties,
@@ -89,6 +95,16 @@ def recorded_model(
     if replay is not None:
         model.replay = replay
     return model
+
+
+def sees_only_a_far_tail(hypothesis: Hypothesis, recording: Recording, params: Params) -> bool:
+    """Return whether a fit puts under 1% of its values in every window of truncation."""
+    rows = recording.observed
+    if not hypothesis.free or rows.low is None or rows.high is None:
+        return False
+    return bool(
+        log_probability(hypothesis.family, rows.low, rows.high, params).max() < np.log(0.01)
+    )
 
 
 def _ties_beside_zero(recording: Recording) -> bool:
