@@ -3,7 +3,7 @@
 Targets: a size of 0.03 to 0.07 on ARMA and seasonal series; at most 0.03 less power on independent
 data; at most twice the cost of an independent replicate.
 
-Usage: python benchmarks/size_serial.py size|limits|power|cost [samples a cell] [n ...]
+Usage: python benchmarks/size_serial.py size|hardest|limits|power|cost [samples a cell] [n ...]
 """
 
 import sys
@@ -29,6 +29,13 @@ TESTS = {
     "gamma": ("gamma", stats.gamma(3), 0, "ad"),
     "poisson": ("poisson", stats.poisson(4), 0, "ad"),
 }
+# The cells of `size` that stray furthest, for a run with more samples.
+HARDEST = [
+    ("AR 0.95", "poisson"),
+    ("seasonal", "poisson"),
+    ("AR 0.95", "norm, step 0.5"),
+    ("AR 0.8", "known"),
+]
 ALTERNATIVES = {
     "gamma(12)": ("norm", stats.gamma(12)),
     "t(5)": ("norm", stats.t(5)),
@@ -55,6 +62,12 @@ def results(count, n, draw, test):
 def size_row(count, n, name):
     sizes = ([r.pvalue <= 0.05 for r in results(count, n, series.GAUSSIAN[name], t)] for t in TESTS)
     return name, *(float(np.mean(each)) for each in sizes)
+
+
+def hardest_row(count, n, case):
+    name, test = case
+    found = results(count, n, series.GAUSSIAN[name], test)
+    return f"{name}; {test}", float(np.mean([r.pvalue <= 0.05 for r in found]))
 
 
 def limits_row(count, n, name):
@@ -88,6 +101,7 @@ def cost_row(count, n, test):
 if __name__ == "__main__":
     row, names, header = {
         "size": (size_row, series.GAUSSIAN, list(TESTS)),
+        "hardest": (hardest_row, HARDEST, ["size"]),
         "limits": (
             limits_row,
             ["AR 0.5", "AR 0.95", *series.OTHER],
