@@ -312,7 +312,7 @@ class _Tabulated(ScipyFamily):
                 lambda z: self._call("logpdf", z, *standard), *self.support(standard)
             )
         self._has_cdf = self._has_ppf = self.has_landmarks = self.has_far_quantiles = False
-        self.traits = Traits(slow_cdf=True)
+        self.traits = Traits(slow_cdf=True, jumps=self.traits.jumps, caveat=self.traits.caveat)
 
     def logpdf(self, x: Floats, params: Params) -> Floats:
         with np.errstate(all="ignore"):

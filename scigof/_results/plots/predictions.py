@@ -152,7 +152,7 @@ def _histogram(model: PredictionModel, view: View, level: float, ax: Any) -> Any
     if levels is not None and levels.size < edges.size:
         edges = np.r_[0.0, levels, 1.0]
     own, band = _band(model, _Heights(view, edges), level)
-    ax.stairs(own**2, edges, fill=True, color=DATA, alpha=0.3)
+    ax.stairs(own**2, edges, color=DATA, linewidth=2, zorder=2)
     ax.axhline(1, color=MODEL, linewidth=1)
     ends = band and [np.maximum(band[0] + side * band[1], 0) ** 2 for side in (-1, 1)]
     draw_band(ax, edges[:-1] + np.diff(edges) / 2, own**2, ends, level, None, np.diff(edges))
