@@ -27,7 +27,8 @@ class SerialBootstrap(Simulated):
     -----
     The coefficients are Burg's, with at most 60 lags chosen by the corrected AIC of [1]_, and a
     simulation removes their bias. The dependence must be that of a transformed Gaussian series.
-    The result has a note if the data show a trend, clusters of large changes, or rare jumps.
+    The result has a note if the data show a trend, clusters of large changes, or rare jumps, or
+    if the series is too short for a family with one fitted parameter.
 
     References
     ----------

@@ -84,3 +84,19 @@ def test_simulated_series_are_stationary_from_their_first_value():
     z = Autoregression(partials).sample(np.random.default_rng(0), (4000, 200))
     np.testing.assert_allclose(z[:, :6].std(axis=0), 1, atol=0.04)
     np.testing.assert_allclose(partial_correlations(z, 3).mean(axis=0), partials, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "dist", "noted"),
+    [
+        ("AR 0.95", 100, "expon", True),
+        ("AR 0.95", 3000, "expon", False),
+        ("AR 0.95", 100, "gamma", False),
+        ("independent", 25, "expon", False),
+    ],
+)
+def test_a_short_series_is_rough_with_one_fitted_parameter(kind, n, dist, noted):
+    x = series.onto(stats.expon(), series.GAUSSIAN[kind](np.random.default_rng(1), n))
+    null = scigof.SerialBootstrap(19)
+    result = scigof.goodness_of_fit(dist, x, known_params={"loc": 0}, null=null, rng=0)
+    assert ("long memory" in str(result.notes)) == noted

@@ -11,6 +11,7 @@ _FEWEST, _MOST_VALUES = 20, 5000
 _TRIALS = 39
 _LAGS = 10
 _CLEAR = 3.5  # standard errors
+_FEWEST_EFFECTIVE = 30  # independent values that would fix the spread as well as the series does
 
 _TREND = (
     "the series drifts, so it may have no one law, and this p-value may be wrong; take out the "
@@ -24,11 +25,15 @@ _JUMPS = (
     "the series moves by rare jumps, or sticks to its last value; the serial bootstrap does not "
     "copy that, so this p-value may be too small"
 )
+_SHORT = (
+    "with one parameter fitted, so short a series cannot tell a wrong spread from a long memory, "
+    "so this p-value is rough"
+)
 
 
 @np.errstate(all="ignore")
 def serial_notes(model: SerialModel) -> tuple[str, ...]:
-    """Return a note if the series is plainly unlike its replicates."""
+    """Return a note if the series is plainly unlike its replicates, or too short to judge."""
     if model.n < _FEWEST:
         return (f"{model.n} values say little of their dependence, so this p-value is rough",)
     if _drifts(_by_rank(model.values[None])[0]):
@@ -42,7 +47,11 @@ def serial_notes(model: SerialModel) -> tuple[str, ...]:
     excess = (figures[0] - figures[1:].mean(axis=0)) / figures[1:].std(axis=0)
     excess = np.nan_to_num(excess)
     # Each fault also raises the other's figure, so only the plainer one is named.
-    return ((_CLUSTERS, _JUMPS)[excess.argmax()],) if excess.max() > _CLEAR else ()
+    if excess.max() > _CLEAR:
+        return ((_CLUSTERS, _JUMPS)[excess.argmax()],)
+    is_short = 2 / (trials**2).mean(axis=1).var() < _FEWEST_EFFECTIVE
+    is_dependent = model.dependence.partials.size > 0
+    return (_SHORT,) if is_short and is_dependent and len(model.summary.estimated) == 1 else ()
 
 
 def _by_rank(rows: Floats) -> Floats:
