@@ -103,15 +103,22 @@ class Describer:
         own, law = (self.sample.quantiles(each, _EVEN_LEVELS) for each in (masses, self.reference))
         return own.mean(), own.std(), law.mean(), law.std()
 
+    def _compared(self, what: str, own: float, due: float, step: float) -> str:
+        """Return the figures, unless a pile or an outlier makes them differ from the data's own."""
+        if self._is_spoiled:
+            return ""
+        return f" (the {what} is {place(own, step)}, and the law's {place(due, step)})"
+
     def _shift(self, masses: Floats) -> Explanation | None:
         mean, spread, due, unit = self._moments(masses)
         if not abs(mean - due) * np.sqrt(self.sample.n) > _CLEAR * min(spread, unit):
             return None
+        if self._is_spoiled and self.law.base.size:  # the family's parameter would take it up
+            return None
         size, step = (mean - due) / unit, abs(mean - due)
         text = (
             f"shifted {'upward' if size > 0 else 'downward'} by {figure(abs(size))} of the law's "
-            f"standard deviation (the mean is {place(mean, step)}, "
-            f"and the law's {place(due, step)})"
+            f"standard deviation{self._compared('mean', mean, due, step)}"
         )
         return self._found("shift", size, text, Focus())
 
@@ -123,10 +130,8 @@ class Describer:
         )
         if not (np.log(ratio) * np.sign(own - law) * np.sqrt(2 * self.sample.n) > _CLEAR):
             return None
-        text = (
-            f"too {'much' if ratio > 1 else 'little'} spread (the standard deviation is "
-            f"{place(spread, step)}, and the law's {place(due, step)})"
-        )
+        text = f"too {'much' if ratio > 1 else 'little'} spread"
+        text += self._compared("standard deviation", spread, due, step)
         return self._found("spread", ratio, text, Focus(1 if ratio > 1 else -1, True))
 
     def _reaches(self, masses: Floats) -> _Reaches:

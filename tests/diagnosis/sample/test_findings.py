@@ -172,3 +172,13 @@ def test_findings_wait_to_be_asked_and_cannot_fail_the_result(monkeypatch):
     assert not calls
     assert "no simple departure explains the misfit" in words(result)
     assert [each.kind for each in result.findings] == ["other"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_beside_a_pile_no_figure_contradicts_the_fit(seed):
+    capped = np.minimum(10 * np.random.default_rng(seed).weibull(2, 400), 12)
+    found = scigof.Adaptive().test("expon", capped, known_params={"loc": 0}, n_mc_samples=99, rng=0)
+    kinds = {each.kind for each in found.findings}
+    assert "pile" in kinds
+    assert "shift" not in kinds  # the fitted mean is the data's
+    assert "the law's" not in str(found.findings)
