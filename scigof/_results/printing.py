@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import LEAST_PVALUE, plural
 from scigof._diagnosis.finding import REJECTED, Finding
-from scigof._diagnosis.sample.explanation import NEGLIGIBLE
+from scigof._diagnosis.sample.explanation import NEGLIGIBLE, number
 from scigof._diagnosis.sample.notes import BETTER
 from scigof._diagnosis.strongest import strongest_first
 from scigof._nulls.problem import BOUNDED
@@ -60,7 +60,7 @@ def _end(value: float, outwards: float) -> tuple[str, bool]:
     """Return an end of a region as text, and whether it stops just short of that number."""
     beyond = math.nextafter(value, outwards)
     is_open = value != 0 and math.isfinite(value) and beyond == float(f"{beyond:.10g}")
-    return f"{(beyond if is_open else value) + 0.0:.6g}", is_open
+    return number(beyond if is_open else value), is_open
 
 
 def format_region(region: Region) -> str:

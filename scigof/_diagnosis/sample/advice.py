@@ -1,6 +1,6 @@
 """What to try for each finding on a sample, in words that can be typed."""
 
-from scigof._diagnosis.sample.explanation import number
+from scigof._diagnosis.sample.explanation import bound, number
 from scigof._diagnosis.sample.setting import Setting
 
 FOR_GAP = "check whether such values were left out or recorded otherwise"
@@ -39,15 +39,17 @@ def for_pile(at: float, side: int, clamped: bool, isolated: bool, setting: Setti
     if not setting.of_sample:
         return ""
     value = number(at)
-    if at == 0 and not (clamped and not setting.from_edge):
+    if at == 0 and not setting.atom and not (clamped and not setting.from_edge):
         return f"try `ZeroInflated({repr(setting.name) if setting.name else 'family'})`"
     if isolated:
         return f"check whether {value} is a code, such as for a missing value"
     if side and not setting.discrete:
         what, which, sign = ("ceiling", "right", ">=") if side > 0 else ("floor", "left", "<=")
-        return (
-            f"if that is a {what}, pass `Observations.{which}_censored(data, data {sign} {value})`"
-        )
+        rows = f"`Observations.{which}_censored(data, data {sign} {bound(at, -side)})`"
+        how = rows if setting.plain else f"those rows too as {which}-censored"
+        return f"if that is a {what}, pass {how}"
+    if side > 0 and not setting.bounded and not setting.plain:
+        return f"if it means {value} or more, pass those rows as right-censored at {number(at - 1)}"
     if side > 0 and not setting.bounded:
         last = number(at - 1)
         rows = f"Observations.right_censored(np.minimum(data, {last}), data > {last})"
@@ -58,5 +60,11 @@ def for_pile(at: float, side: int, clamped: bool, isolated: bool, setting: Setti
 def for_cut(at: float, side: int, setting: Setting) -> str:
     if not setting.of_sample:
         return ""
-    window = f"-np.inf, {at:.10g}" if side > 0 else f"{at:.10g}, np.inf"
-    return f"if values beyond could not be seen, pass `Observations(data, truncation=({window}))`"
+    how = f"{'end' if side > 0 else 'begin'} each row's `truncation` at {bound(at, side)}"
+    if setting.window:
+        low, high = (setting.window[0], at) if side > 0 else (at, setting.window[1])
+        window = f"truncation=({bound(low, -1)}, {bound(high, 1)})"
+        how = f"pass `Observations(data, {window})`"
+        if not setting.plain:
+            how = f"give your `Observations` the argument `{window}`"
+    return f"if values beyond could not be seen, {how}"

@@ -82,6 +82,8 @@ class Describer:
             return self._risk(smooth.masses)
         if not self.sample.seen[0] and repair.kind in ("skew", "tails"):
             return self._upper_tail(smooth.masses)
+        if repair.kind in ("skew", "tails") and np.count_nonzero(self.sample.counts) < 3:
+            return None
         shapes = {
             "shift": self._shift,
             "spread": self._spread,
@@ -104,8 +106,8 @@ class Describer:
         return own.mean(), own.std(), law.mean(), law.std()
 
     def _compared(self, what: str, own: float, due: float, step: float) -> str:
-        """Return the figures, unless a pile or an outlier makes them differ from the data's own."""
-        if self._is_spoiled:
+        """Return the figures, if they are the data's own, and no pile or outlier distorts them."""
+        if self._is_spoiled or self.setting.moments is None:
             return ""
         return f" (the {what} is {place(own, step)}, and the law's {place(due, step)})"
 
@@ -124,7 +126,7 @@ class Describer:
 
     def _spread(self, masses: Floats) -> Explanation | None:
         _, spread, _, due = self._moments(masses)
-        ratio, step = spread / due, min(spread, due, 10 * abs(spread - due))
+        ratio, step = spread / due, min(spread or due, due, 10 * abs(spread - due))
         own, law = (
             np.ptp(self.sample.quantiles(m, _LEVELS[1:-1])) for m in (masses, self.reference)
         )
@@ -161,7 +163,7 @@ class Describer:
             text = f"more skewed to the {side} than the law"
         else:
             text = f"less skewed to the {other} than the law"
-        if (seen - due) * np.sign(own - due) > 0.05:
+        if (seen - due) * np.sign(own - due) > 0.05 and not self.sample.discrete:
             way = 1 if seen > 0 else -1
             far, near = ("95%", "5%")[::way]
             text += (
@@ -179,7 +181,7 @@ class Describer:
         if not abs(own - due) > _LEAST_SIZE or (seen - due) * (own - due) < 0:
             return None
         text = f"{'long' if own > due else 'short'} tails"
-        if (seen - due) * np.sign(own - due) > 0.02:
+        if (seen - due) * np.sign(own - due) > 0.02 and not self.sample.discrete:
             text += (
                 f" (the middle 98% span {np.exp(seen):.3g} interquartile ranges; "
                 f"in the law, {np.exp(due):.3g})"
@@ -214,7 +216,7 @@ class Describer:
         times = [place(end, np.diff(ends[1:]).min()) for end in ends]
         spans = [f"from {start} to {end}" for start, end in pairwise(times)]
         spans[0] = f"the law's up to {times[1]}"
-        figures = ", ".join(f"{ratio:#.2g} times {span}" for ratio, span in zip(ratios, spans))
+        figures = ", ".join(f"{figure(ratio)} times {span}" for ratio, span in zip(ratios, spans))
         trend, bend = logs[-1] - logs[0], logs[logs.size // 2] - (logs[0] + logs[-1]) / 2
         if np.ptp(logs) < abs(logs.mean()) / 2:
             mean, _, due_mean, unit = self._moments(masses)
@@ -235,8 +237,11 @@ class Describer:
     def _modes(self, masses: Floats) -> Explanation | None:
         sample = self.sample
         observed, _ = sample.tally(masses)
+        atom = self.setting.atom & (sample.least == 0) & (sample.most == 0)
+        observed = np.where(atom, 0.0, observed)
         filled = np.flatnonzero((observed > 1e-9) & (sample.widths > 0))
         cells = np.arange(filled[0], filled[-1] + 1)
+        cells = cells[~atom[cells]]
         peaks, valleys = _peaks(masses[cells] / sample.widths[cells])
         before = np.cumsum(observed)[cells[valleys]]
         counts = np.diff(np.r_[0, before, observed.sum()])
@@ -305,7 +310,8 @@ class Describer:
             low, high = np.floor(low) + 1, np.floor(high)
         where = f"at {number(low)}" if low == high else _span(low, high)
         if not sample.discrete:  # an end may be a recorded value, which is outside
-            where = f"between {place(low, high - low)} and {place(high, high - low)}"
+            step = (high - low) / (1 if count < 0.5 else 100)  # so that the count stays true
+            where = f"between {place(low, step)} and {place(high, step)}"
         many = "no values" if count < 0.5 else f"only {plural(round(count), 'value')}"
         text = f"a gap: {many} {where}, {self._where_due(cells, count, due)}"
         at = (low + high) / 2

@@ -1,5 +1,6 @@
 """A finding, with what it gains and where it shows."""
 
+import decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,20 @@ class Explanation(NamedTuple):
 
 
 def number(value: float) -> str:
-    """Return a value of the data, as it can be typed."""
-    return f"{value + 0.0:.6g}"
+    """Return a value of the data, to six digits; a large one keeps two decimals."""
+    whole = len(f"{abs(value):.0f}") if abs(value) < 1e13 else 0
+    return f"{value + 0.0:.{max(6, whole + 2)}g}"
+
+
+def bound(value: float, way: int) -> str:
+    """Return a limit to type. Any rounding goes up if `way` is 1, and down if it is -1."""
+    if not np.isfinite(value):
+        return "np.inf" if value > 0 else "-np.inf"
+    short = f"{value + 0.0:.12g}"
+    if abs(float(short) - value) <= 4 * np.spacing(abs(value)):
+        return short
+    rounding = decimal.ROUND_CEILING if way > 0 else decimal.ROUND_FLOOR
+    return f"{float(decimal.Context(12, rounding).create_decimal(float(value))):.12g}"
 
 
 def place(value: float, span: float) -> str:

@@ -1,5 +1,7 @@
 """The findings on one sample: of its order, of how it was written down, and of its law."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from scigof._diagnosis.finding import Finding
@@ -9,9 +11,10 @@ from scigof._diagnosis.sample.base_law import base_law, scores_at
 from scigof._diagnosis.sample.choice import Chooser
 from scigof._diagnosis.sample.explanation import NEAR_TIE, NOTABLE, Explanation
 from scigof._diagnosis.sample.grouped import Intervals, grouped, intervals_of
+from scigof._diagnosis.sample.relocation import relocated
 from scigof._diagnosis.sample.repaired import normal_masses
 from scigof._diagnosis.sample.serial import serial_finding
-from scigof._diagnosis.sample.setting import setting_of
+from scigof._diagnosis.sample.setting import is_plain, setting_of
 from scigof._families.quiet import quiet
 from scigof._models.model import Display, Model
 from scigof._models.sample.exact import SampleModel
@@ -48,13 +51,13 @@ def of_the_values(model: Model) -> list[Explanation]:
     discrete = view.family.discrete
     if not discrete and (classes := recording.classes(rows, model.cells)):
         return [classes]
-    if (heaps := recording.heaping(rows, model.cells)) and heaps.score > 0:
+    if (heaps := recording.heaping(rows, model.cells, is_plain(model))) and heaps.score > 0:
         coarse = recording.without_heaps(rows, model.cells, heaps.finding.size, discrete)
-        rest = [
-            each for each in _chooser(model, view, coarse).explanations() if each.score > NOTABLE
-        ]
+        chooser = replace(_chooser(model, view, coarse), setting=setting_of(model, view, rows))
+        rest = [each for each in chooser.explanations() if each.score > NOTABLE]
         return sorted([heaps, *rest[:1]], key=lambda each: -each.score)
-    found, direction = _chooser(model, view, rows).explanations(), recording.direction(model)
+    chooser, direction = _chooser(model, view, rows), recording.direction(model)
+    found = relocated(model.hypothesis, rows, chooser, chooser.explanations())
     if direction and not (found and found[0].score > direction.score + NEAR_TIE):
         return [direction]
     return found

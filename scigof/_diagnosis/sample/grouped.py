@@ -54,10 +54,15 @@ def intervals_of(model: Model, view: Display) -> Intervals:
         return Intervals(lower, upper, rows.counts[0], np.where(measured, values, np.nan), *window)
     firsts = np.flatnonzero(np.append(True, view.values[1:] != view.values[:-1]))
     x, counts = _thinned(view.values[firsts], np.diff(firsts, append=view.values.size) * 1.0)
-    if view.cells is None or isinstance(view.cells, Duplicates):
+    if view.cells is None:
         return Intervals(x, x, counts, x, *window)
+    values = x.copy()
+    if isinstance(model, RoundedModel) and not view.family.angular:
+        values[[0, -1]] = view.cells.value(view.cells.number(x[[0, -1]]))  # if moved off an edge
+    if isinstance(view.cells, Duplicates):
+        return Intervals(x, x, counts, values, *window)
     if view.family.angular or rounding is None:  # a turn may have moved angles off their grid
-        return Intervals(*view.cells.edges(view.cells.position(x)), counts, x, *window)
+        return Intervals(*view.cells.edges(view.cells.position(x)), counts, values, *window)
     return Intervals(*view.cells.edges(view.cells.number(x)), counts, rounding.recorded(x), *window)
 
 

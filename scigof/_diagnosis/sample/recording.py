@@ -66,13 +66,14 @@ def _finest_step(values: Floats, cells: Cells | None) -> float:
     return 0.0
 
 
-def heaping(rows: Intervals, cells: Cells | None) -> Explanation | None:
+def heaping(rows: Intervals, cells: Cells | None, plain: bool) -> Explanation | None:
     """Return a finding if several multiples of a round step hold more than their share."""
     values, counts = _measured(rows)
     if values.size < 8 or counts.max() < 3 or not isinstance(cells, Grid | LocalCells | None):
         return None
-    # One pile, as of zeros, is not heaping, and neither are two.
-    kept = np.minimum(counts, np.sort(counts)[-3])
+    # A floor or a ceiling is not heaping, and neither are one or two other piles.
+    inner = np.r_[counts[:2].min(), counts[1:-1], counts[-2:].min()]
+    kept = np.pad(np.minimum(inner, np.sort(inner)[-3])[1:-1], 1)
     low, high = values[np.searchsorted(np.cumsum(kept) / kept.sum(), [0.05, 0.95])]
     unit, total = _finest_step(values, cells), kept.sum()
     steps = np.unique(
@@ -85,7 +86,7 @@ def heaping(rows: Intervals, cells: Cells | None) -> Explanation | None:
         on_step = np.abs(values / step - np.rint(values / step)) < 1e-6
         share, due = kept[on_step].sum() / total, max(unit / step, 0.1 / total)
         gain = total * (special.rel_entr(share, due) + special.rel_entr(1 - share, 1 - due))
-        if share > due and gain > best and _stand_out(values, counts, on_step, unit):
+        if share > due and gain > best and _stand_out(values, inner, on_step, unit):
             best, found = gain, (step, counts[on_step & ~pile].sum() / counts[~pile].sum())
     if found is None:
         return None
@@ -96,6 +97,8 @@ def heaping(rows: Intervals, cells: Cells | None) -> Explanation | None:
     edges = heap_edges(values, step, unit)
     arange = f"np.arange({edges[0]:.10g}, {edges[-1] + step / 2:.10g}, {number(step)})"
     how = f"test them at that step, as `Observations.binned(*np.histogram(data, {arange}))`"
+    if not plain:
+        how = f"give each value the bounds of its cell of width {number(step)}, in `Observations`"
     return Explanation(
         Finding("heaping", step, text, how), score=best - np.log(total) / 2 - _SEARCH
     )

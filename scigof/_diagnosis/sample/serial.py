@@ -5,6 +5,7 @@ from scipy import special, stats
 
 from scigof._checks import Floats
 from scigof._diagnosis.finding import Finding
+from scigof._models.sample.serial import is_sorted_or_tabulated
 
 _MOST_VALUES = 100_000
 _MOST_LAGS = 60
@@ -28,8 +29,8 @@ def serial_finding(values: Floats | None, fitted: bool) -> Finding | None:
     best = 0 if clear[0] else int(np.argmax(np.abs(correlations) * clear))
     which = "neighbouring values" if best == 0 else f"values {lags[best]} apart"
     text = (
-        f"{which} have a correlation of {correlations[best]:.2f}, and this p-value takes them as "
-        "independent"
+        f"{which} have a rank correlation of {correlations[best]:.2f}, and this p-value takes them "
+        "as independent"
     )
     how = "if they are a series in time, pass `null=SerialBootstrap()`"
     return Finding("serial", float(correlations[best]), text, how)
@@ -37,9 +38,8 @@ def serial_finding(values: Floats | None, fitted: bool) -> Finding | None:
 
 def _is_arranged(values: Floats) -> bool:
     """Return whether the values are sorted, also within groups, or are a table written out."""
-    steps = np.sign(np.diff(values))
-    changes = np.count_nonzero(steps)
-    one_way = abs(steps.sum()) >= 0.8 * changes
-    return bool(
-        one_way or (changes < min(values.size / 2, 10**4) and changes < np.unique(values).size)
-    )
+    steps = np.diff(values)
+    one_way = abs(np.sign(steps).sum()) / max(np.count_nonzero(steps), 1)
+    # Groups fall back to their start, where a trend goes on.
+    in_groups = one_way >= 0.5 and abs(steps.sum()) < np.abs(steps).sum() / 3
+    return bool(one_way >= 0.8 or in_groups or is_sorted_or_tabulated(values))

@@ -24,6 +24,9 @@ class Setting:
     from_edge: bool = False  # whether the law starts at a fixed point
     bounded: bool = False  # whether it ends at one
     whole: bool = True  # whether every row was seen through the same window, and none censored
+    plain: bool = True  # whether the user passed values, and not intervals or windows
+    window: tuple[float, float] | None = (-np.inf, np.inf)  # None if the rows' windows differ
+    atom: bool = False  # whether the law has a mass at zero
     moments: Moments | None = None  # the data's mean and standard deviation, and then the law's
 
 
@@ -41,15 +44,25 @@ def setting_of(model: Model, view: Display, rows: Intervals) -> Setting:
     return Setting(
         of_sample=True,
         name=name,
-        part="" if family.angular else part,
+        part="" if family.angular or family.has_atom else part,
         fitted=model.refits,
         discrete=family.discrete,
         positive=bool(rows.upper.min() >= 0 and not (rows.values < 0).any()),
         from_edge=from_edge,
         bounded=bounded,
         whole=view.measurable,
+        plain=is_plain(model),
+        window=(rows.low[0], rows.high[0]) if rows.low.size == rows.high.size == 1 else None,
+        atom=family.has_atom,
         moments=_moments(view, rows) if needs_moments else None,
     )
+
+
+def is_plain(model: SampleModel | RecordedModel) -> bool:
+    if isinstance(model, SampleModel):
+        return True
+    data = model.recording.data
+    return data.truncation is None and bool((data.lower == data.upper).all())
 
 
 def _moments(view: Display, rows: Intervals) -> Moments | None:

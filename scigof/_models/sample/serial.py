@@ -39,7 +39,12 @@ class SerialModel(Model):
         if (values := model.in_order) is None:
             raise ValueError(
                 "SerialBootstrap needs the values in their order in time, as an array or a Series. "
-                "It does not take `Observations`: tables, censored or truncated rows."
+                "It does not take tables, or censored or truncated rows."
+            )
+        if values.size >= 12 and is_sorted_or_tabulated(values):
+            raise ValueError(
+                "These values are sorted, or come from a table of counts, so they show no order in "
+                "time. Pass the series as it was observed, or leave `null` at 'auto'."
             )
         self._model, self.values = model, values[:_MOST_VALUES]
         self.n, self.summary, self.cells = model.n, model.summary, model.cells
@@ -56,7 +61,7 @@ class SerialModel(Model):
     def route(self) -> str:
         return SERIAL
 
-    def with_ties(self, z: Floats) -> Floats:
+    def _with_ties(self, z: Floats) -> Floats:
         """Return simulated scores, moved to the nearest of the data's if those are much tied."""
         levels = np.unique(self.scores)
         if not 1 < levels.size < self.scores.size / 2:
@@ -74,7 +79,7 @@ class SerialModel(Model):
         shape = 1 + _TRIAL_VALUES // z.size, z.size
         trials = Autoregression(np.tanh(first)).sample(np.random.default_rng(0), shape)
         due = first if self.refits else self._estimate(trials, order)
-        return Autoregression(np.tanh(first + due - self._estimate(self.with_ties(trials), order)))
+        return Autoregression(np.tanh(first + due - self._estimate(self._with_ties(trials), order)))
 
     def _estimate(self, rows: Floats, order: int) -> Floats:
         """Return the mean over rows of the partial autocorrelations, on Fisher's scale."""
@@ -98,6 +103,14 @@ class SerialModel(Model):
             return self._model.simulate(rng, size)
         x = self._quantiles(self.dependence.sample(rng, (size, self.n)))
         return self._model.replicates_of(rng, x)
+
+
+def is_sorted_or_tabulated(values: Floats) -> bool:
+    """Return whether the values only rise, only fall, or come as one long run of each value."""
+    steps = np.diff(values)
+    changes = np.count_nonzero(steps)
+    in_runs = changes < min(values.size / 2, 10**4) and changes < np.unique(values).size
+    return bool(in_runs or (steps >= 0).all() or (steps <= 0).all())
 
 
 @np.errstate(all="ignore")

@@ -41,9 +41,8 @@ def serial_notes(model: SerialModel) -> tuple[str, ...]:
     values = model.values[:_MOST_VALUES]
     trials = model.dependence.sample(np.random.default_rng(0), (_TRIALS, values.size))
     # Ranks keep a wrong marginal law from passing for a wrong kind of dependence.
-    figures = _irregularities(
-        _by_rank(np.vstack([values, model.with_ties(trials)])), model.dependence
-    )
+    alike = np.sort(values)[trials.argsort().argsort()]  # with the data's own ties
+    figures = _irregularities(_by_rank(np.vstack([values, alike])), model.dependence)
     excess = (figures[0] - figures[1:].mean(axis=0)) / figures[1:].std(axis=0)
     excess = np.nan_to_num(excess)
     # Each fault also raises the other's figure, so only the plainer one is named.
