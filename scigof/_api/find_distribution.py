@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 
 _FIRST = ["candidate", "weight", "pvalue", "distance"]
 _COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
+_OF_UNROUNDED = {
+    direction: "this law is of the values before rounding, so the chance of a whole number above k "
+    f"is `sf({at})`"
+    for direction, at in (("nearest", "k + 0.5"), ("down", "k + 1"), ("up", "k"))
+}
 _LEVEL = 0.05
 
 
@@ -100,10 +105,13 @@ def find_distribution(
         pvalues = [each.row["pvalue"] for each in entries.candidates if "pvalue" in each.row]
         if not pvalues or max(pvalues) > _LEVEL:
             break
+    counted = any(model.hypothesis.family.discrete for _, model in entries.fitted())
     for each, model in entries.fitted():
         params = tuple(each.row.get("params", model.summary.params).values())
         each.row["distribution"] = model.hypothesis.family.frozen(params)
         each.row["distance"] = distances(model.display())[0]
+        if each is entries.best() and counted and not model.hypothesis.family.discrete:
+            each.remark(_OF_UNROUNDED[rounding])
     if (best := entries.best()).row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
         result = result_of(test, best.model.n, best.model.summary, best.verdict, best.model)
         causes = "".join(f": {each.text}" for each in result.findings[:1])

@@ -21,6 +21,7 @@ from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import BOUNDED, Problem, Simulation
 from scigof._nulls.protocol import Calibration, Component, NullDistribution
+from scigof._nulls.serial import check_dates
 from scigof._results.facts import Context
 from scigof._results.fit_result import after_test, fit_result_of
 from scigof._results.result import GofResult
@@ -85,6 +86,7 @@ def check_sample(
         raise TypeError("`random_state` is the older name of `rng`; pass only one of them.")
     engine = Engine(random_state if rng is None else rng, workers, progress)
     null = as_null(null, n_mc_samples)
+    check_dates(null, data)
     sample = as_sample(data, nan_policy)
     hypothesis = as_hypothesis(dist, sample.values, known_params, fit_params, guessed_params)
     if sample.propagates_nan:

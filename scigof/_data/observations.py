@@ -87,6 +87,8 @@ class Observations:
             raise ValueError(
                 f"`limits` must be 'auto', 'exact', 'recorded' or 'rounded', not {limits!r}."
             )
+        windows = truncation if isinstance(truncation, tuple | list) else ()
+        _check_order(lower, upper, counts, *windows)
         column = partial(_column, nan_policy=check_nan_policy(nan_policy))
         name, lower = name_of(lower), column(lower, "lower")
         size = lower.size
@@ -296,15 +298,30 @@ def _column(
 def _flagged(x: Any, censored: Any, options: dict[str, Any]) -> tuple[Floats, Bools]:
     """Return the values, with NaN where their flag is missing, and the flags."""
     nan_policy = check_nan_policy(options.get("nan_policy", "raise"))
+    windows = options["truncation"] if isinstance(options.get("truncation"), tuple | list) else ()
+    _check_order(x, censored, options.get("counts"), *windows)
     values = _column(x, "x", None, nan_policy)
     flags = _column(censored, "censored", values.size, nan_policy)
     known = ~np.isnan(flags)
     _refuse(
         known & (flags != 0) & (flags != 1),
-        "has `censored` = {}, which must be True or False",
+        "has `censored` = {}, which must be True or False; for an event flag, pass `event == 0`",
         flags,
     )
     return np.where(known, values, np.nan), flags == 1
+
+
+def _check_order(*columns: Any) -> None:
+    """Refuse pandas columns that hold the same rows in different orders."""
+    indexes = [each.index for each in columns if hasattr(each, "iloc")]
+    for index in indexes[1:]:
+        first = indexes[0]
+        if len(index) == len(first) and not index.equals(first) and index.isin(first).all():
+            raise ValueError(
+                "These columns have the same pandas labels in different orders, and rows are "
+                "matched by position. Take them from one DataFrame, or pass `.to_numpy()` of each "
+                "if the positions are right."
+            )
 
 
 def _check_rows(lower: Floats, upper: Floats, counts: Floats) -> None:

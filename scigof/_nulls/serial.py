@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 from scigof._models.sample.serial import SerialModel
 from scigof._models.sample.serial_checks import serial_notes
@@ -52,3 +53,13 @@ class SerialBootstrap(Simulated):
         serial.model = model = SerialModel(serial.model)
         found = next(serial.simulate_each(Stopping.at(self.n_samples)))
         return replace(found, notes=serial_notes(model))
+
+
+def check_dates(null: Any, data: Any) -> None:
+    """Refuse a series for `SerialBootstrap` if its index shows that it is not in time order."""
+    if not (isinstance(null, SerialBootstrap) and hasattr(data, "iloc")):
+        return
+    index = data.index
+    is_dated = hasattr(index, "freq")
+    if is_dated and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
+        raise ValueError("The dates in the index are out of order; pass `data.sort_index()`.")

@@ -310,6 +310,8 @@ class FitResult:
         >>> fit.plot(plot_type="cdf").get_ylabel()
         'Cumulative probability'
         """
+        if isinstance(ax, str):
+            raise TypeError(f"The first argument is `ax`, as in SciPy; pass plot_type={ax!r}.")
         if not self.success:
             raise ValueError(f"There is no fit to draw. {self.message}")
         if self._family is None or self._data is None:

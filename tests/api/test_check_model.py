@@ -254,3 +254,13 @@ def test_a_diverged_fit_is_named(model, params):
         fit = model.fit(params, "bfgs", maxiter=0, disp=0)
     with pytest.raises(ValueError, match="diverged"):
         scigof.check_model(fit)
+
+
+def test_a_line_through_zeros_and_ones_is_not_excused_as_rounding():
+    votes = sm.datasets.anes96.load_pandas().data
+    fit = sm.OLS(votes["vote"], sm.add_constant(votes[["age", "educ", "PID"]])).fit()
+    result = scigof.check_model(fit, n_mc_samples=99, rng=0)
+    assert result.pvalue == 0.01
+    assert "Logit" in result.findings[0].advice
+    assert "only two values" in str(result.notes)
+    assert scigof.check_model(fit, resolution=1, n_mc_samples=99, rng=0).pvalue > 0.05

@@ -204,3 +204,10 @@ def test_a_histogram_is_drawn_as_one():
     top = scigof.plot_compare(scigof.find_distribution(data, ["gamma"], **QUICK), data).axes[0]
     bars, curve = top.patches[0].get_data().values, top.lines[0].get_ydata()
     assert curve == pytest.approx(bars, abs=0.01)
+
+
+def test_a_continuous_winner_on_counts_says_how_to_read_it():
+    x = np.random.default_rng(0).lognormal(1.5, 0.6, 2000).round()
+    best = scigof.find_distribution(x, ["poisson", "lognorm"], n_mc_samples=19, rng=0).iloc[0]
+    assert "`sf(k + 0.5)`" in best["message"]
+    assert best["distribution"].sf(3.5) == pytest.approx((x > 3).mean(), abs=0.02)

@@ -101,3 +101,17 @@ def test_the_estimate_is_scipys_kaplan_meier(sign):
     expected = theirs.cdf.evaluate(steps) if sign > 0 else theirs.sf.evaluate(-steps - 1e-9)
     assert name == ("Kaplan-Meier" if sign > 0 else "Turnbull")
     assert_allclose(heights, expected, atol=1e-4)
+
+
+def test_columns_in_different_orders_are_refused():
+    times = pd.Series([5.0, 1.0, 3.0])
+    flags, entries = times > 4, times / 2
+    for make in (
+        lambda: Observations.right_censored(times.sort_values(), flags),
+        lambda: Observations.left_censored(times, flags, truncation=(entries.sort_values(), None)),
+        lambda: Observations(times.sort_values(), times + 9),
+    ):
+        with pytest.raises(ValueError, match="different orders"):
+            make()
+    relabelled = Observations.right_censored(times.set_axis([7, 8, 9]), flags)
+    assert np.isinf(relabelled.upper).tolist() == [True, False, False]

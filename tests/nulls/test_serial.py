@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import stats
@@ -100,3 +101,19 @@ def test_a_short_series_is_rough_with_one_fitted_parameter(kind, n, dist, noted)
     null = scigof.SerialBootstrap(19)
     result = scigof.goodness_of_fit(dist, x, known_params={"loc": 0}, null=null, rng=0)
     assert ("long memory" in str(result.notes)) == noted
+
+
+def test_dates_must_be_in_order():
+    rate = sm.datasets.macrodata.load_pandas().data["unemp"]
+    rate.index = pd.period_range("1959Q1", periods=rate.size, freq="Q")
+    options = {"null": scigof.SerialBootstrap(99), "rng": 0}
+    assert scigof.goodness_of_fit("norm", rate[::-1], **options).pvalue > 0.05
+    with pytest.raises(ValueError, match="sort_index"):
+        scigof.goodness_of_fit("norm", rate.sample(frac=1, random_state=0), **options)
+
+
+def test_screen_warns_of_a_rejected_series():
+    rate = sm.datasets.macrodata.load_pandas().data["unemp"].to_numpy()
+    columns = {"series": rate, "shuffled": np.random.default_rng(0).permutation(rate)}
+    messages = scigof.screen(columns, "norm", n_mc_samples=199, rng=0)["message"]
+    assert ["SerialBootstrap" in each for each in messages] == [True, False]

@@ -13,6 +13,8 @@ from scigof._checks import MAX_SIMULATIONS, check_count, check_nan_policy
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
 from scigof._data.sample import as_sample
+from scigof._diagnosis.finding import REJECTED
+from scigof._diagnosis.sample.serial import serial_finding
 from scigof._families.hypothesis import as_hypothesis
 from scigof._nulls.engine import Engine
 from scigof._nulls.stopping import Stopping
@@ -106,7 +108,22 @@ def screen(
     tested = table["pvalue"].notna().to_numpy()
     qvalues = np.full(len(table), np.nan)
     qvalues[tested] = stats.false_discovery_control(table["pvalue"].to_numpy(float)[tested])
-    return table.assign(qvalue=qvalues)
+    messages = table["message"].tolist()
+    for row in np.flatnonzero(qvalues <= REJECTED).tolist():
+        doubt = _dependence(samples[row], bool(job.hypothesis.free))
+        messages[row] = "; ".join(filter(None, [doubt, messages[row]]))
+    return table.assign(qvalue=qvalues, message=messages)
+
+
+@np.errstate(all="ignore")
+def _dependence(data: Any, fitted: bool) -> str:
+    """Return words on a rejected column whose neighbours are correlated, or ""."""
+    sample = as_sample(data, "omit")
+    z = sample.values - sample.values.mean()
+    if sample.observations is not None or not abs(z[1:] @ z[:-1]) > 0.2 * (z @ z):
+        return ""  # the closer look costs more than a column's test
+    found = serial_finding(sample.values, fitted)
+    return f"{found.text}: if it is a series, test it alone with `SerialBootstrap`" if found else ""
 
 
 def _some_values(samples: list[Any]) -> np.ndarray:

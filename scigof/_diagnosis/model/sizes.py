@@ -79,7 +79,7 @@ def _mean_errors(subject: Subject, repair: Repair) -> Floats:
     else:
         added = beyond(subject.design, extension.location)
         errors = added @ (added.T @ scores)
-    return errors / (scores - errors).std()
+    return errors / scores.std()
 
 
 def _error_of_mean(subject: Subject, repair: Repair, fault: str, x: Floats | None = None) -> Size:

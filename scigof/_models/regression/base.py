@@ -27,6 +27,10 @@ DIVERGED = (
     "Refit with another `method`, such as 'bfgs' or 'nm', or with `start_params` from a simpler "
     "model."
 )
+_TWO_VALUES = (
+    "only two values, which no continuous law gives (if it was rounded that coarsely, pass "
+    "`resolution`)"
+)
 _SHORT = 1.0  # a gain in log-likelihood over the user's estimates that deserves a note
 PERFECT_FIT = (
     "The fit is perfect, so its residuals are only rounding noise and cannot be tested. Check "
@@ -175,6 +179,10 @@ class RegressionModel(Model):
             width = float(np.median(sd)) / response.size
             description = f"a few duplicates, spread over cells of {width:.3g}"
             cells = PiecewiseGrid(np.array([0.0, width]), np.array([0.0, 1.0]), description)
+        if step is None and (levels := np.unique(response)).size == 2:
+            # Rounding would excuse any such response, so it is read to a tenth of the gap.
+            ends = levels[0] + np.array([0.0, np.ptp(levels) / 10])
+            cells = PiecewiseGrid(ends, np.array([0.0, 1.0]), _TWO_VALUES)
         self.support = Support.of(cells, low, high)
         below, above = cells.edges(self.support.numbers(response))
         return np.nan_to_num(((above - below) / sd) ** 2 / 12, posinf=0.0)
