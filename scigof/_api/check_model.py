@@ -64,7 +64,7 @@ def check_model(
     >>> [(each.kind, round(each.size, 1)) for each in result.findings]
     [('spread: income', 6.0)]
     >>> result.findings[0].advice
-    'use `WLS` with `weights=income ** -2.4`, or robust standard errors'
+    "use `WLS` with `weights=income ** -2.4`, or use robust standard errors (`cov_type='HC1'`)"
     """
     route, engine = as_null(null, n_mc_samples), Engine(rng, workers, progress)
     model = model_of(results, dist, resolution, None)

@@ -74,6 +74,11 @@ def _mixed(s, holes=False, **options):
     return smf.mixedlm("y ~ x + z", _table(s, _holed(y) if holes else y), groups="id", **options)
 
 
+def _as_arrays(model):
+    """statsmodels' lasso for mixed models indexes a Series by position, which pandas 3 refuses."""
+    return sm.MixedLM(model.endog, model.exog, model.groups)
+
+
 def _y(s):
     return s.series([1, -0.5], [1, 0.3])
 
@@ -332,7 +337,7 @@ REFUSED = {
         "remove_data",
     ),
     "beta no data": (lambda s: _without_data(_beta(s).fit(**QUIET)), "remove_data"),
-    "mixed lasso": (lambda s: _mixed(s).fit_regularized(alpha=1.0), _PENALISED),
+    "mixed lasso": (lambda s: _as_arrays(_mixed(s)).fit_regularized(alpha=1.0), _PENALISED),
     "mixed ridge": (lambda s: _mixed(s).fit(fe_pen=penalties.L2()), _PENALISED),
     "mixed covariance penalty": (lambda s: _mixed(s).fit(cov_pen=penalties.PSD(1.0)), _PENALISED),
     "AutoReg applied": (lambda s: AutoReg(_y(s), 1).fit().apply(s.errors), _ELSEWHERE),

@@ -120,6 +120,6 @@ def seasons_of(times: Any) -> tuple[int, ...]:
     if not step:
         return ()
     day, week, year = (cycle / step for cycle in _CYCLES)
-    open_days = times.dayofweek.nunique() / 7 if day >= 1 else 1.0
+    open_days = times.day_of_week.nunique() / 7 if day >= 1 else 1.0
     lengths = [round(each) for each in (day, week * open_days, year * open_days)]
     return tuple(dict.fromkeys(length for length in lengths if length >= 2))

@@ -121,7 +121,9 @@ def test_a_weibull_at_its_gumbel_limit():
 def test_an_unbounded_likelihood_is_reported_and_the_edge_stays_off(dist):
     x = grid(dist, 100)
     result = scigof.Omnibus().test(dist.dist, x, n_mc_samples=39, rng=0)
-    assert "'loc'" in result.fit_result.message
+    assert "unbounded" in result.fit_result.message
+    # No one parameter fixes the edges of the others.
+    assert ("'loc'" in result.fit_result.message) == (dist.dist.name in ("gamma", "weibull_min"))
     u = dist.dist.cdf(x[[0, -1]], *result.fit_result.params)
     assert min(u[0], 1 - u[1]) > 1e-3
     assert result.pvalue > 0.5
