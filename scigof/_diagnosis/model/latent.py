@@ -120,7 +120,7 @@ class Latent:
 
         # One start is by least squares, as the residuals of a gross misfit may be in the hundreds.
         rough = np.zeros((5, self.n))
-        rough[0], rough[1] = self.z - shift, np.log(max(self.z.std(), 1.0))
+        rough[0], rough[1] = self.z - shift, np.log(max(float(self.z.std()), 1.0))
         guesses = [rough, 0 * rough, *([] if near is None else [near.predictors])]
         starts = [np.concatenate([p @ b for p, b in zip(guess, bases)]) for guess in guesses]
         start, (value, predictors, slopes) = max(

@@ -152,7 +152,8 @@ def _spread(subject: Subject, repair: Repair, fit: Fit) -> Size:
         codes, counts = np.unique(x.astype(int), return_counts=True)
         codes = codes[counts >= min(_LEAST_ROWS, np.sort(counts)[-min(2, counts.size)])]
         each = _spreads(subject, fit, [x == code for code in codes])
-        ratio, wide, narrow = each.max() / each.min(), codes[each.argmax()], codes[each.argmin()]
+        ratio = float(each.max() / each.min())
+        wide, narrow = codes[each.argmax()], codes[each.argmin()]
         text = (
             f"{spread} differs between the levels of {along}, and is {_ratio(ratio)} times as "
             f"large at {levels[wide]} as at {levels[narrow]}"
@@ -267,8 +268,8 @@ def _distribution(subject: Subject, repair: Repair, fit: Fit) -> Size:
     if found := pile(model):
         return Size(distance, f"{found[0]:,} of {n:,} responses are exactly {found[1]:g}")
     text = {
-        "shift": f"are not centred, with a mean of {number(z.mean())} standard deviations",
-        "scale": f"have {_ratio(z.std())} times the standard deviation that `scale` allows",
+        "shift": f"are not centred, with a mean of {number(float(z.mean()))} standard deviations",
+        "scale": f"have {_ratio(float(z.std()))} times the standard deviation that `scale` allows",
         "right": f"are skewed to the right (skewness {number(skewness)})",
         "left": f"are skewed to the left (skewness {number(skewness)})",
         "long": f"have long tails, with {beyond_range}",

@@ -123,11 +123,13 @@ def _worst_level(subject: Subject, fit: Fit, levels: Floats) -> tuple[str, float
 
 
 def _bias(subject: Subject, repair: Repair, fit: Fit) -> Size:
-    size, levels = fit.location.mean(), _levels(subject)
+    size, levels = float(fit.location.mean()), _levels(subject)
     share, _ = _worst_level(subject, fit, levels[[np.abs(levels - 0.5).argmin()]])
     model = subject.predictions
-    if model.forecast.discrete and np.isfinite(seen := model.response.observed.values.mean()):
-        due, width = (subject.residuals.axes[name].mean() for name in (PREDICTION, WIDTH))
+    if model.forecast.discrete and np.isfinite(
+        seen := float(model.response.observed.values.mean())
+    ):
+        due, width = (float(subject.residuals.axes[name].mean()) for name in (PREDICTION, WIDTH))
         # Under a wrong skew the median may be off, and the mean right.
         if model.response.windows is None and (seen - due) / width / size > 0.5:
             share = f"the outcomes average {number(seen, 3)} where {number(due, 3)} is predicted"
@@ -223,7 +225,7 @@ def _spreads_by(subject: Subject, fit: Fit, groups: dict[str, Any]) -> tuple[str
 def _spread(subject: Subject, repair: Repair, fit: Fit) -> Size:
     name = repair.check.terms[0]
     text, spreads = _spreads_by(subject, fit, groups_of(subject, name))
-    most, what = spreads.max() / spreads.min(), named(subject, name)
+    most, what = float(spreads.max() / spreads.min()), named(subject, name)
     head, _, tail = text.rpartition(f"where {what} ")
     text = f"{head}where it {tail}" if what in head else text
     size = most if subject.terms[name].levels else spreads[-1] / spreads[0]

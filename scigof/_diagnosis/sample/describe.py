@@ -103,7 +103,7 @@ class Describer:
         if self.setting.moments is not None and not self._is_spoiled:
             return self.setting.moments
         own, law = (self.sample.quantiles(each, _EVEN_LEVELS) for each in (masses, self.reference))
-        return own.mean(), own.std(), law.mean(), law.std()
+        return float(own.mean()), float(own.std()), float(law.mean()), float(law.std())
 
     def _compared(self, what: str, own: float, due: float, step: float) -> str:
         """Return the figures, if they are the data's own, and no pile or outlier distorts them."""
@@ -268,7 +268,7 @@ class Describer:
 
         A fit may have bent to hide the departure. Then `due`, from the other values, shows it.
         """
-        tested = self.sample.tally(self.reference)[1][cells].sum()
+        tested = float(self.sample.tally(self.reference)[1][cells].sum())
         shows = (tested - count) * np.sign(due - count) > _CLEAR * np.sqrt(tested)
         if shows and not self._is_spoiled:
             return f"where {_about(tested)} are expected"
@@ -276,7 +276,7 @@ class Describer:
 
     def _pile(self, patch: Patch, observed: Floats, unpatched: Floats) -> Explanation | None:
         sample, cells = self.sample, patch.cells
-        count, due = observed[cells].sum(), self._due(cells, observed, unpatched)
+        count, due = float(observed[cells].sum()), self._due(cells, observed, unpatched)
         low, high = sample.least[cells][0], sample.most[cells][-1]
         if not count > due * (1.1 if low == high else 2):
             return None
@@ -302,7 +302,7 @@ class Describer:
 
     def _gap(self, patch: Patch, observed: Floats, unpatched: Floats) -> Explanation | None:
         sample, cells = self.sample, patch.cells
-        count, due = observed[cells].sum(), self._due(cells, observed, unpatched)
+        count, due = float(observed[cells].sum()), self._due(cells, observed, unpatched)
         if not count < due / 2:
             return None
         low, high = sample.marks[[cells.start, cells.stop]]

@@ -72,7 +72,7 @@ def _thinned(x: Floats, counts: Floats) -> tuple[Floats, Floats]:
         return x, counts
     kept = np.zeros(x.size + 1, dtype=bool)
     kept[:: x.size // (_MOST_ROWS // 2)] = kept[:2000] = kept[-2000:] = True
-    piles = np.flatnonzero(counts > max(counts.sum() / _MOST_ROWS, 5))
+    piles = np.flatnonzero(counts > np.maximum(counts.sum() / _MOST_ROWS, 5))
     kept[piles] = kept[piles + 1] = True
     cuts = np.flatnonzero(kept)
     return x[(cuts[:-1] + cuts[1:] - 1) // 2], np.add.reduceat(counts, cuts[:-1])

@@ -102,7 +102,7 @@ def _piles(
     sample: Grouped, observed: Floats, expected: Floats, first: int, last: int
 ) -> Iterator[tuple[slice, float]]:
     """Yield the most surprising repeated value and narrow range, with the cost of the search."""
-    total, inner = observed.sum(), slice(first, last + 1)
+    total, inner = float(observed.sum()), slice(first, last + 1)
     repeated = (sample.least == sample.most) & (observed > 2) & (sample.widths > 0)
     scores = np.where(repeated, _surprise(observed, expected, total), 0.0)
     # A pile can draw the fit so near that it no longer surprises, so the largest is always tried.
@@ -123,7 +123,7 @@ def _gaps(
     observed: Floats, expected: Floats, first: int, last: int, discrete: bool
 ) -> Iterator[Patch]:
     """Yield the most surprising range that is nearly empty, and has data on both sides."""
-    total, inner = observed.sum(), slice(first, last + 1)
+    total, inner = float(observed.sum()), slice(first, last + 1)
     seen, due = _in_ranges(observed[inner]), _in_ranges(expected[inner])
     through = np.cumsum(observed[inner])
     beside = np.minimum((through - observed[inner])[:, None], total - through)

@@ -116,7 +116,9 @@ def _stand_out(values: Floats, counts: Floats, on_step: Bools, unit: float) -> b
     usual = (
         beside / 2
         if unit
-        else np.full(counts.size, (counts[~on_step] ** 2).sum() / max(counts[~on_step].sum(), 1))
+        else np.full(
+            counts.size, (counts[~on_step] ** 2).sum() / np.maximum(counts[~on_step].sum(), 1)
+        )
     )
     excess = np.sort((counts - np.maximum(usual, 1))[on_step])[:-1]
     noise = np.sqrt((counts + usual)[on_step].sum() - counts[on_step].max())

@@ -32,7 +32,7 @@ class Setting:
 
 def setting_of(model: Model, view: Display, rows: Intervals) -> Setting:
     if not isinstance(model, SampleModel | RecordedModel):
-        return Setting(moments=(view.values.mean(), view.values.std(), 0.0, 1.0))
+        return Setting(moments=(float(view.values.mean()), float(view.values.std()), 0.0, 1.0))
     family, known = model.hypothesis.family, model.hypothesis.known
     name = family.key if isinstance(family.key, str) else ""
     from_edge, bounded = np.isfinite(family.fixed_support(known)).tolist()

@@ -56,7 +56,8 @@ class MixtureRows:
         columns = self._columns((cuts[1:] + cuts[:-1]) / 2)
         arrays = {k: v for k, v in vars(self).items() if np.shape(v)[1:] == (size,)}
         arrays = {k: np.take_along_axis(v, columns, 1) for k, v in arrays.items()}
-        return replace(self, **arrays | {"counts": np.outer(self.counts.sum(1), np.diff(cuts))})
+        counts: dict[str, Any] = {"counts": np.outer(self.counts.sum(1), np.diff(cuts))}
+        return replace(self, **arrays | counts)
 
     def with_windows(self) -> "MixtureRows":
         """Return the rows with each window of truncation as one more, of negative count."""

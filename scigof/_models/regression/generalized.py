@@ -128,7 +128,7 @@ class GeneralizedModel(RegressionModel):
         self._summarize(regression, regression.title, known, estimated)
         if used.estimates_alpha:
             at_maximum = self.family.logpdf(used.response, self._params).sum()
-            self._note_gain(at_maximum - self.loglike(), "raise `maxiter`")
+            self._note_gain(float(at_maximum - self.loglike()), "raise `maxiter`")
 
     def _adopt(self, y: Floats, eta: Floats) -> None:
         """Start from the user's fit. Raise if it is perfect, or not a maximum likelihood fit."""

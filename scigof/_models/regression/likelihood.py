@@ -95,7 +95,7 @@ class LikelihoodModel(RegressionModel):
             for name, value in zip(other["names"], other["coefficients"])
         }
         self._summarize(regression, regression.title, {}, extra)
-        self._note_gain(self._gain, "raise `maxiter`, or try another `method`")
+        self._note_gain(float(self._gain), "raise `maxiter`, or try another `method`")
 
     def _set_checks(self, law: dict[str, Any]) -> None:
         if law.get("levels") == 2:

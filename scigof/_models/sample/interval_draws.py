@@ -25,7 +25,7 @@ def _windows(rows: Rows) -> tuple[Floats, Floats]:
 def overall_law(family: Family, rows: Rows) -> Family:
     """Return the family as seen through the widest window."""
     low, high = _windows(rows)
-    return family if rows.low is None else Truncated(family, low.min(), high.max())
+    return family if rows.low is None else Truncated(family, float(low.min()), float(high.max()))
 
 
 def positions(family: Family, rows: Rows, params: Params) -> tuple[Floats, Floats]:

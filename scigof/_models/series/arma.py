@@ -87,7 +87,7 @@ class SeriesModel(RegressionModel):
     def _find_noise(self, step: Cells | float | None, errors: Floats) -> None:
         """Decide whether to round the replicates, and set their innovations' deviation."""
         response = self.used.response
-        added = self._find_rounding(response, step, np.full(self.n, self._sigma)).mean()
+        added = float(self._find_rounding(response, step, np.full(self.n, self._sigma)).mean())
         if added < _FINE and not tied_to_next(np.sort(errors)).any():
             self.support, added = None, 0.0
         weights = signal.lfilter(self._ar, self._ma, signal.unit_impulse(self._ar.size + 20))

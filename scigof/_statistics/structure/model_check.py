@@ -200,7 +200,7 @@ def _group_effects(
 ) -> Check | None:
     """Return the check, unless the design holds these effects already."""
     column = np.where(np.abs(column) > 1e-8, column, 0.0)
-    mixture = column * np.random.default_rng(0).normal(size=groups.max() + 1)[groups]
+    mixture = column * np.random.default_rng(0).normal(size=int(groups.max()) + 1)[groups]
     if not beyond(model.basis, model.whiten(mixture[:, None])).size:
         return None
     return GroupEffects.of(model, kind, names, groups, column)

@@ -37,7 +37,8 @@ class MeanWaves(Check):
     def of(cls, model: Any, name: str, values: Floats) -> "MeanWaves | None":
         places = (stats.rankdata(values) - 0.5) / values.size
         _, groups = np.unique((places * _BINS).astype(np.intp), return_inverse=True)
-        count = min(_COSINES, groups.max(), (values.size - model.basis.shape[1]) // _ROWS_A_COSINE)
+        spare = values.size - model.basis.shape[1]
+        count = min(_COSINES, int(groups.max()), spare // _ROWS_A_COSINE)
         if count < _LEAST_COSINES:
             return None
         centres = np.bincount(groups, places) / np.bincount(groups)
