@@ -18,6 +18,7 @@ from common import in_parallel, print_table
 from scipy import stats
 
 import scigof
+from scigof._families.scipy_traits import TRAITS
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.families import sweep
@@ -94,7 +95,8 @@ def sweep_cell(count, name):
 
 
 def sweep_rows(count):
-    names = [name for name in sweep.FITTED if name not in sweep.COSTLY]
+    slow = {name for name, traits in TRAITS.items() if traits.slowness > 5}  # too slow to sweep
+    names = [name for name in sweep.FITTED if name not in sweep.COSTLY and name not in slow]
     found = dict(zip(names, map(np.array, in_parallel(partial(sweep_cell, count), names))))
     for name, missed in (found | {"all": np.vstack([*found.values()])}).items():
         kept = missed[~np.isnan(missed[:, 0])]

@@ -257,7 +257,7 @@ def test_unusual_keys_keep_their_values(convert):
     table = polars.DataFrame(
         {
             "hash": polars.Series([2**63, 2**63 + 1, None] * 10, dtype=polars.UInt64),
-            "day": [*days.to_pydatetime()] * 15,
+            "day": polars.from_pandas(pd.Series([*days] * 15)),
             "tags": [[1], [2]] * 15,
             "x": normal(30),
         }

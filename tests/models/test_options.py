@@ -44,7 +44,10 @@ def test_our_refit_reproduces_the_users(name):
 
 @pytest.mark.parametrize("name", options.NOTED)
 def test_a_fit_short_of_the_maximum_gets_a_note(name):
-    notes = scigof.check_model(fitted(options.NOTED[name]), n_mc_samples=9, rng=0).notes
+    fit = fitted(options.NOTED[name])
+    if "transformed" in name and fit.llf > fitted(options.NOTED[name]).model.fit(disp=0).llf - 0.01:
+        pytest.skip("this release of statsmodels reaches the maximum")
+    notes = scigof.check_model(fit, n_mc_samples=9, rng=0).notes
     assert any(words in note for note in notes for words in SHORT.split("|"))
 
 

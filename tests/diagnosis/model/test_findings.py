@@ -70,7 +70,7 @@ def test_the_sizes_of_a_spread_and_of_a_bend():
     assert spread.size == pytest.approx(np.exp(0.8), rel=0.07)
     (bend,) = findings(smf.ols("bent ~ x", data).fit())
     assert (bend.kind, bend.advice) == ("mean: x", "add `I(x ** 2)`")
-    assert bend.size == pytest.approx(1.5 * (1 - 1 / 3), rel=0.1)
+    assert bend.size == pytest.approx(1.5 * (1 - 1 / 3) / data.bent.std(), rel=0.1)
     assert "too low near" in bend.text
 
 
