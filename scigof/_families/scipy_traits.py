@@ -22,6 +22,8 @@ class Traits:
     slow_cdf: bool = False  # SciPy's CDF integrates for each value, or is inaccurate
     rugged: bool = False  # its density has a zero or a pole at `loc`
     jumps: bool = False  # its density jumps inside the support, which can stop the solver short
+    # Of the shapes: whether the density rises steeply from an edge that SciPy's `support` omits.
+    steep_edge: Callable[..., bool] | None = None
     costly: bool = False  # its density takes milliseconds a value
     farthest: tuple[str, float] = ("", np.inf)  # a slow shape, and the cap on it in a fit
     # (name, value, others): `name` is held at `value` if it and the `others` are all free.
@@ -83,6 +85,7 @@ TRAITS = {
         stable_formulas.hyperbolic_landmarks,
         slow_cdf=True,
     ),
+    "pearson3": Traits(steep_edge=lambda skew: skew**2 >= 2),  # a gamma of shape 2 or less
     "recipinvgauss": Traits(
         cdf=stable_formulas.reciprocal_inverse_gaussian_cdf,
         tail=stable_formulas.reciprocal_inverse_gaussian_tail,

@@ -14,6 +14,7 @@ from scigof._data.recording import Recording
 from scigof._families.compound.base import Compound
 from scigof._families.family import Params, Status
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
+from scigof._families.scipy_family import ScipyFamily
 from scigof._intervals.calibration import replicate_cost, simulated_roots, sure_roots
 from scigof._intervals.coordinates import Around
 from scigof._intervals.profile import Profile, Summit
@@ -244,9 +245,12 @@ def _caveats(model: OneSample) -> list[str]:
             f"The density of {own.name} has a pole or a zero at `loc`, so no interval holds while "
             "that is estimated. Fix it with `known_params`."
         )
-    if not (own.movable_edges(known) & np.isfinite(own.support(params))).any():
+    at_data = model.status in (Status.OFF_EDGE, Status.UNBOUNDED)
+    steep = isinstance(own, ScipyFamily) and own.traits.steep_edge
+    has_edge = (own.movable_edges(known) & np.isfinite(own.support(params))).any()
+    if not (has_edge or (steep and (at_data or steep(*params[:-2])))):
         return []
-    if model.status in (Status.OFF_EDGE, Status.UNBOUNDED):
+    if at_data:
         raise ValueError(
             f"An edge of {own.name} was estimated at the data, where the likelihood is not smooth, "
             f"so no interval holds. {how_to_fix_an_edge(own, known, params)}"

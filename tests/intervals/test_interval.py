@@ -281,3 +281,14 @@ def test_a_fit_that_is_almost_all_hidden_says_so_and_has_no_interval():
     with pytest.raises(ValueError, match="cannot fix 3 parameters"):
         fit.confidence_interval("mean")
     assert "hides" not in scigof.fit("genpareto", data, known_params={"loc": 100}).message
+
+
+def test_the_edge_that_scipy_hides_in_pearson3_is_named():
+    def summary(skew):
+        x = stats.pearson3(skew).ppf((np.arange(60) + 0.5) / 60)
+        return scigof.fit("pearson3", x).summary(rng=0)
+
+    assert summary(0.5).attrs["notes"] == []
+    assert "an edge of pearson3" in summary(-1.5).attrs["notes"][0]
+    with pytest.raises(ValueError, match="estimated at the data"):
+        summary(2.5)

@@ -33,7 +33,7 @@ _MESSAGES = {
 def how_to_fix_an_edge(family: Family, known: Known, params: Params) -> str:
     """Say which parameter, if it were known, would leave no edge of the support to estimate."""
     finite = np.isfinite(family.support(params))
-    for name, value in zip(family.param_names, params):
+    for name, value in zip(family.param_names, params) if finite.any() else ():
         if name not in known and not (family.movable_edges({**known, name: value}) & finite).any():
             shown = "0" if name == "loc" else "..."
             return f"If you know it, fix it, as in known_params={{{name!r}: {shown}}}."
