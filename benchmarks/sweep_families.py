@@ -29,7 +29,9 @@ def exact_row(count, name):
         for scale in (1e-3, 1e3):
             hypothesis, params = sweep.case(name, loc_known, scale, rng)
             family = hypothesis.family
-            x = sweep.samples(hypothesis, params, (int(count / family.slowness**0.5), N), rng)
+            x = sweep.samples(
+                hypothesis, params, (max(2, int(count / family.slowness**0.5)), N), rng
+            )
             pvalues, share, _ = sweep.pvalues(hypothesis, x, rng)
             found.append(pvalues)
             failed.append(share)
