@@ -105,14 +105,15 @@ def find_distribution(
         pvalues = [each.row["pvalue"] for each in entries.candidates if "pvalue" in each.row]
         if not pvalues or max(pvalues) > _LEVEL:
             break
+    best = entries.best()
     counted = any(model.hypothesis.family.discrete for _, model in entries.fitted())
     for each, model in entries.fitted():
         params = tuple(each.row.get("params", model.summary.params).values())
         each.row["distribution"] = model.hypothesis.family.frozen(params)
         each.row["distance"] = distances(model.display())[0]
-        if each is entries.best() and counted and not model.hypothesis.family.discrete:
+        if each is best and counted and not model.hypothesis.family.discrete:
             each.remark(_OF_UNROUNDED[rounding])
-    if (best := entries.best()).row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
+    if best.row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
         result = result_of(test, best.model.n, best.model.summary, best.verdict, best.model)
         causes = "".join(f": {each.text}" for each in result.findings[:1])
         words = ["even the best candidate is rejected" + causes, best.row["message"]]

@@ -82,3 +82,8 @@ def name_of(data: Any) -> str:
     columns = getattr(data, "columns", None)
     name = getattr(data, "name", None) if columns is None else columns[0]
     return "data" if name is None else str(name)
+
+
+def index_of(data: Any) -> Any:
+    """Return the row labels of a pandas object, and None for anything else."""
+    return data.index if hasattr(data, "iloc") else None

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from scigof._checks import Bools, Floats, Ints, check_nan_policy
-from scigof._data.columns import as_numbers, name_of
+from scigof._data.columns import as_numbers, index_of, name_of
 
 MAX_TOTAL = 10**10
 SCHEMES = ("auto", "random", "type I", "type II")
@@ -87,8 +87,7 @@ class Observations:
             raise ValueError(
                 f"`limits` must be 'auto', 'exact', 'recorded' or 'rounded', not {limits!r}."
             )
-        windows = truncation if isinstance(truncation, tuple | list) else ()
-        _check_order(lower, upper, counts, *windows)
+        _check_order(lower, upper, counts, truncation=truncation)
         column = partial(_column, nan_policy=check_nan_policy(nan_policy))
         name, lower = name_of(lower), column(lower, "lower")
         size = lower.size
@@ -298,8 +297,7 @@ def _column(
 def _flagged(x: Any, censored: Any, options: dict[str, Any]) -> tuple[Floats, Bools]:
     """Return the values, with NaN where their flag is missing, and the flags."""
     nan_policy = check_nan_policy(options.get("nan_policy", "raise"))
-    windows = options["truncation"] if isinstance(options.get("truncation"), tuple | list) else ()
-    _check_order(x, censored, options.get("counts"), *windows)
+    _check_order(x, censored, options.get("counts"), truncation=options.get("truncation"))
     values = _column(x, "x", None, nan_policy)
     flags = _column(censored, "censored", values.size, nan_policy)
     known = ~np.isnan(flags)
@@ -311,9 +309,10 @@ def _flagged(x: Any, censored: Any, options: dict[str, Any]) -> tuple[Floats, Bo
     return np.where(known, values, np.nan), flags == 1
 
 
-def _check_order(*columns: Any) -> None:
+def _check_order(*columns: Any, truncation: Any) -> None:
     """Refuse pandas columns that hold the same rows in different orders."""
-    indexes = [each.index for each in columns if hasattr(each, "iloc")]
+    windows = truncation if isinstance(truncation, tuple | list) else ()
+    indexes = [own for each in (*columns, *windows) if (own := index_of(each)) is not None]
     for index in indexes[1:]:
         first = indexes[0]
         if len(index) == len(first) and not index.equals(first) and index.isin(first).all():

@@ -4,6 +4,7 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from scigof._data.columns import index_of
 from scigof._models.sample.serial import SerialModel
 from scigof._models.sample.serial_checks import serial_notes
 from scigof._nulls.problem import inside
@@ -57,9 +58,9 @@ class SerialBootstrap(Simulated):
 
 def check_dates(null: Any, data: Any) -> None:
     """Refuse a series for `SerialBootstrap` if its index shows that it is not in time order."""
-    if not (isinstance(null, SerialBootstrap) and hasattr(data, "iloc")):
+    if not isinstance(null, SerialBootstrap):
         return
-    index = data.index
+    index = index_of(data)
     is_dated = hasattr(index, "freq")
     if is_dated and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
         raise ValueError("The dates in the index are out of order; pass `data.sort_index()`.")

@@ -148,14 +148,21 @@ class Describer:
             return _Reaches(np.nan, np.nan, np.nan)
         return self._reaches(sample.tally(self.law.masses)[0])
 
-    def _skew(self, masses: Floats) -> Explanation | None:
-        own, due, seen = (
-            self._reaches(masses).skew,
-            self._reaches(self.reference).skew,
-            self._of_the_data().skew,
-        )
+    def _departure(self, masses: Floats, measure: str) -> tuple[float, float, float] | None:
+        """Return a measure of the repaired law, the reference and the data.
+
+        It is None if the two laws hardly differ in it, or the data differ the other way.
+        """
+        shapes = self._reaches(masses), self._reaches(self.reference), self._of_the_data()
+        own, due, seen = (getattr(each, measure) for each in shapes)
         if not abs(own - due) > _LEAST_SIZE or (seen - due) * (own - due) < 0:
             return None
+        return own, due, seen
+
+    def _skew(self, masses: Floats) -> Explanation | None:
+        if (departure := self._departure(masses, "skew")) is None:
+            return None
+        own, due, seen = departure
         side, other = ("right", "left")[:: 1 if own > due else -1]
         if abs(due) < 0.04 or (own * due < 0 and abs(own) > 0.1):
             text = f"skewed to the {side}"
@@ -173,13 +180,9 @@ class Describer:
         return self._found("skew", own - due, text, Focus(0, True))
 
     def _tails(self, masses: Floats) -> Explanation | None:
-        own, due, seen = (
-            self._reaches(masses).tails,
-            self._reaches(self.reference).tails,
-            self._of_the_data().tails,
-        )
-        if not abs(own - due) > _LEAST_SIZE or (seen - due) * (own - due) < 0:
+        if (departure := self._departure(masses, "tails")) is None:
             return None
+        own, due, seen = departure
         text = f"{'long' if own > due else 'short'} tails"
         if (seen - due) * np.sign(own - due) > 0.02 and not self.sample.discrete:
             text += (

@@ -1,11 +1,11 @@
 """The finding that neighbouring values are correlated, which an independent null does not allow."""
 
 import numpy as np
-from scipy import special, stats
 
 from scigof._checks import Floats
 from scigof._diagnosis.finding import Finding
 from scigof._models.sample.serial import is_sorted_or_tabulated
+from scigof._models.sample.serial_checks import scores_by_rank
 
 _MOST_VALUES = 100_000
 _MOST_LAGS = 60
@@ -19,8 +19,7 @@ def serial_finding(values: Floats | None, fitted: bool) -> Finding | None:
         return None
     values = values[:_MOST_VALUES]
     n = values.size
-    z = special.ndtri(stats.rankdata(values) / (n + 1))
-    z -= z.mean()
+    z = scores_by_rank(values[None])[0]
     lags = np.arange(1, min(n // 4, _MOST_LAGS) + 1)
     correlations = np.array([z[lag:] @ z[:-lag] for lag in lags]) / (z @ z)
     clear = np.abs(correlations) > np.maximum(_LEAST[fitted], (_CLEAR + (lags > 1)) / np.sqrt(n))

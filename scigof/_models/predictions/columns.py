@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from scigof._checks import Ints
+from scigof._data.columns import index_of
 from scigof._models.adapters.common import distinct
 from scigof._models.adapters.order import BY_ALPHABET, in_time_order, seasons_of
 from scigof._models.predictions.forecast import PREDICTION, WIDTH
-from scigof._models.predictions.forms import ALIGN, index_of, refuse_rows, shared_index
+from scigof._models.predictions.forms import ALIGN, refuse_rows, shared_index
 from scigof._models.regression.description import Term
 
 TIME = "time"

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from scigof._data.columns import index_of
+
 _SUM_ERROR = 1e-3
 _MOST_NAMED = 5
 ALIGN = "Align them, as with `.loc[y.index]`; or, if they match by position, pass `.to_numpy()`."
@@ -169,11 +171,6 @@ class Predictions:
 def contents(predictions: Predictions) -> dict[str, Any]:
     """Return the form, array, labels, index and columns, by those names."""
     return {name[1:]: value for name, value in vars(predictions).items()}
-
-
-def index_of(data: Any) -> Any:
-    """Return the row labels of a pandas object, and None for anything else."""
-    return data.index if hasattr(data, "iloc") else None
 
 
 def shared_index(what: str, parts: Iterable[Any]) -> Any:

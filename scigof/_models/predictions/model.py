@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
+from scigof._data.columns import index_of
 from scigof._families.batched import batched_family
 from scigof._families.quiet import quiet
 from scigof._models.model import Display, Draw, Model, Summary
@@ -16,7 +17,7 @@ from scigof._models.predictions.columns import Layout, check_rows
 from scigof._models.predictions.distributions import Distributions, is_frozen, is_variable
 from scigof._models.predictions.draws import Draws
 from scigof._models.predictions.forecast import PREDICTION, Forecast, Recorded, Scores
-from scigof._models.predictions.forms import Predictions, contents, index_of, name_rows
+from scigof._models.predictions.forms import Predictions, contents, name_rows
 from scigof._models.predictions.quantiles import Quantiles
 from scigof._models.predictions.residuals import Batch, Residuals, View
 from scigof._models.predictions.response import Response

@@ -6,7 +6,7 @@ import numpy as np
 
 from scigof._checks import Floats, plural
 from scigof._data.cells import Cells, Grid, Integers, LocalCells, PiecewiseGrid
-from scigof._data.columns import as_column, as_numbers, name_of
+from scigof._data.columns import as_column, as_numbers, index_of, name_of
 from scigof._data.observations import Observations, as_observations, missing_rows
 from scigof._data.recording import cells_of
 from scigof._data.replay import Replay, describe_rows
@@ -15,7 +15,7 @@ from scigof._data.rounding import Rounding
 from scigof._models.predictions.classes import Classes
 from scigof._models.predictions.distributions import Distributions
 from scigof._models.predictions.forecast import Forecast, Recorded
-from scigof._models.predictions.forms import index_of, refuse_rows
+from scigof._models.predictions.forms import refuse_rows
 from scigof._models.sample.readings import first_recording
 
 _LEAST_ROWS = 3

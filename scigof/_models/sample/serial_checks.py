@@ -36,13 +36,13 @@ def serial_notes(model: SerialModel) -> tuple[str, ...]:
     """Return a note if the series is plainly unlike its replicates, or too short to judge."""
     if model.n < _FEWEST:
         return (f"{model.n} values say little of their dependence, so this p-value is rough",)
-    if _drifts(_by_rank(model.values[None])[0]):
+    if _drifts(scores_by_rank(model.values[None])[0]):
         return (_TREND,)
     values = model.values[:_MOST_VALUES]
     trials = model.dependence.sample(np.random.default_rng(0), (_TRIALS, values.size))
     # Ranks keep a wrong marginal law from passing for a wrong kind of dependence.
     alike = np.sort(values)[trials.argsort().argsort()]  # with the data's own ties
-    figures = _irregularities(_by_rank(np.vstack([values, alike])), model.dependence)
+    figures = _irregularities(scores_by_rank(np.vstack([values, alike])), model.dependence)
     excess = (figures[0] - figures[1:].mean(axis=0)) / figures[1:].std(axis=0)
     excess = np.nan_to_num(excess)
     # Each fault also raises the other's figure, so only the plainer one is named.
@@ -53,7 +53,8 @@ def serial_notes(model: SerialModel) -> tuple[str, ...]:
     return (_SHORT,) if is_short and is_dependent and len(model.summary.estimated) == 1 else ()
 
 
-def _by_rank(rows: Floats) -> Floats:
+def scores_by_rank(rows: Floats) -> Floats:
+    """Return the centred normal scores of each row's ranks."""
     z = special.ndtri(stats.rankdata(rows, axis=1) / (rows.shape[1] + 1))
     return z - z.mean(axis=1, keepdims=True)
 
