@@ -31,6 +31,7 @@ def record(version):
                 "critical_value": result.critical_value(0.1) if result.pvalue else None,
                 "region": result.worst_region,
                 "distance": result.distance,
+                "findings": result.findings,
                 "text": str(result).splitlines(),
             }
         for name, (make, read) in release.objects.items():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tests.release import cases, cases_0_2
+from tests.release import cases, cases_0_2, cases_0_3
 
 
 class Cases(NamedTuple):
@@ -23,6 +23,7 @@ class Cases(NamedTuple):
 # A release records its own cases and all the earlier ones.
 RELEASES = {"0.1.0": Cases(cases.RESULTS, cases.OBJECTS, {})}
 RELEASES["0.2.0"] = RELEASES["0.1.0"].plus(cases_0_2)
+RELEASES["0.3.0"] = RELEASES["0.2.0"].plus(cases_0_3)
 LATEST = list(RELEASES.values())[-1]
 
 

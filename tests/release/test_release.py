@@ -28,22 +28,32 @@ RECORDED = {version: json.loads((FOLDER / f"{version}.json").read_text()) for ve
 OLDER_THAN_RECORDED = (
     NumpyVersion(np.__version__) < "2.0.0" or NumpyVersion(scipy.__version__) < "1.17.0"
 )
-NOTHING_TO_PLOT = ("lambda", "propagated")
+NOTHING_TO_PLOT = (
+    *["lambda", "propagated"],
+    *["check_predictions, a function", "check_predictions, simulated"],
+)
 # Where data are handled as intervals, a change in the fit's last digits can move the region.
 UNSTEADY_REGION = cases_0_2.SAMPLES.keys() - {"adaptive", "adaptive, rejected", "angles"}
 # Figures are slow, so one of each kind is drawn. Every stored model is rebuilt for its region.
 PLOTTED = {
     "0.1.0": [name for name in cases.RESULTS if " max" not in name],
     "0.2.0": [
-        *NOTHING_TO_PLOT,
+        *["lambda", "propagated"],
         *["custom", "own family", "own logpdf", "counts", "adaptive, rejected", "angles"],
         *["rounded down", "free edge, by cells", "pearson, binned", "own scheme", "late entry"],
         *["left, random", "current status", "truncated", "Gamma GLM", "check_model, OLS, curved"],
         *["check_model, HurdleCountModel", "check_model, MixedLM", "check_model, ARIMA"],
     ],
+    "0.3.0": [
+        *NOTHING_TO_PLOT,
+        *["zeros and a gamma", "two counts", "serial", "inspections", "limits rounded"],
+        *["finding, pile", "check_model, panel", "check_predictions, censored"],
+        *[f"check_predictions, {form}" for form in ("draws", "quantiles", "classes")],
+    ],
 }
 # Columns that rest on simulation, or are prose.
 UNPINNED = ("pvalue", "pvalue_se", "qvalue", "n_simulations", "power", "se", "n_failed", "message")
+ENDS = ("low", "high")  # of an interval, which are compared within their simulation error
 # Tables of a combined test, whose statistic is itself a simulated p-value.
 COMBINED = (
     "compare, labelled",
@@ -105,6 +115,13 @@ def assert_same(found, recorded, rel=1e-6):
         assert found == recorded
 
 
+def assert_interval(found, recorded):
+    assert_same(found["estimate"], recorded["estimate"])
+    width = np.subtract(recorded["high"], recorded["low"])
+    for end in ENDS:
+        assert (np.abs(np.subtract(found[end], recorded[end])) <= 0.15 * width).all()
+
+
 def assert_facts(result, recorded, rel, excused=()):
     found = cases.facts(result)
     found["keys"] = [key for key in found["keys"] if key in recorded["keys"]]  # more may come
@@ -158,6 +175,8 @@ def test_calls_give_the_released_results(version, name):
         assert result.pvalue == pytest.approx(p, abs=error, nan_ok=True)
     if "distance" in recorded and "distance" not in excused:
         assert_same(result.distance, recorded["distance"], tolerance(name))
+    if name.startswith("finding, ") and "findings" not in excused:
+        assert result.findings[0].kind == recorded["findings"][0][0]
 
 
 @each_case("results")
@@ -172,10 +191,12 @@ def test_stored_results_open_whole(version, name):
         assert (result.worst_region is None) == (recorded["region"] is None)
         if "distance" in recorded:
             assert_same(result.distance, recorded["distance"])
+        if "findings" in recorded and name.startswith(("check_model", "check_predictions")):
+            assert_same(plain(list(map(list, result.findings))), recorded["findings"], 0)
         # Later releases find the region, and lay out the components, in their own way.
         free = ("worst fit", "statistic", " ")
         # So they word the distance, and the findings on a law, which were never stored.
-        free += ("distance", *["finding"] * (not name.startswith("check_model")))
+        free += ("distance", *["finding"] * (not name.startswith(("check_m", "check_p"))))
         kept = [line for line in recorded["text"] if not line.startswith(free)]
         assert [line for line in str(result).splitlines() if line in kept] == kept
         assert all(0 < part.adjusted_pvalue <= 1 for part in result.components.values())
@@ -205,7 +226,9 @@ def test_other_objects_stay_and_open(version, name):
     (make, read), recorded = LATEST.objects[name], RECORDED[version]["objects"][name]
     made = make()
     if "value" not in corrected(version, name):
-        assert_same(read(made), recorded)
+        (assert_interval if isinstance(made, scigof.Interval) else assert_same)(
+            read(made), recorded
+        )
     for load in (stored, stored_again):
         opened = load(version, "objects", name)
         assert_same(read(opened), recorded)
@@ -224,7 +247,7 @@ def test_tables_keep_their_layout_and_figures(version, name):
     assert found["index names"] == recorded["index names"]
     if "index" not in excused:
         assert found["index"] == recorded["index"]
-    unpinned = {*UNPINNED, *(["statistic"] if name in COMBINED else [])}
+    unpinned = {*UNPINNED, *ENDS, *(["statistic"] if name in COMBINED else [])}
     for column in old.keys() - {*excused}:
         assert found["kinds"][column] == recorded["kinds"][column], column
         if column not in unpinned:
@@ -234,6 +257,8 @@ def test_tables_keep_their_layout_and_figures(version, name):
         for p, q, count in zip(old["pvalue"], new["pvalue"], counts, strict=True):
             error = simulation_error(p, count) if count else 0.01
             assert q == pytest.approx(p, abs=error, nan_ok=True)
+    if "low" in old:
+        assert_interval(new, old)
     if "power" in old and "power" not in excused:
         assert (np.abs(np.subtract(new["power"], old["power"])) <= 5 * np.array(old["se"])).all()
 
