@@ -50,7 +50,7 @@ from scigof._results.plots.tables import plot_compare, plot_power
 from scigof._results.region import Region
 from scigof._results.result import GofResult
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Adaptive",
