@@ -1,5 +1,6 @@
 """Plain definitions and checks that many test files share."""
 
+import hashlib
 import itertools
 import json
 from pathlib import Path
@@ -143,3 +144,19 @@ def quick_only(cases, quick):
         )
         for case in cases
     ]
+
+
+def seeded_part(cases, count, always=()):
+    """Mark every case of a sweep slow, but for a fixed random `count` and those kept `always`.
+
+    Cases are chosen by a hash of their `repr`, so use names or plain values. The part is then the
+    same on every worker, and a new case displaces at most one other.
+    """
+    cases, always = list(cases), list(always)
+    if unknown := [case for case in always if case not in cases]:
+        raise ValueError(f"These are not among the cases: {unknown}.")
+    if any(" at 0x" in repr(case) for case in cases):
+        raise ValueError("A case's repr holds an address, which differs between runs; use names.")
+    others = [case for case in cases if case not in always]
+    others.sort(key=lambda case: hashlib.sha256(repr(case).encode()).digest())
+    return quick_only(cases, [*always, *others[:count]])
