@@ -1,6 +1,7 @@
 """A drop-in replacement for `scipy.stats.anderson`."""
 
 from collections import namedtuple
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,13 +11,14 @@ from scipy import stats
 from scigof._api import anderson_tables as tables
 from scigof._api.classes.omnibus import as_test
 from scigof._api.pipeline import pose, run_test
-from scigof._checks import warn
+from scigof._checks import FitError, warn
 from scigof._data.sample import Sample, as_sample
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis, as_hypothesis
 from scigof._families.names import by_name
 from scigof._models.sample.build import build_model
 from scigof._models.sample.exact import SampleModel
+from scigof._models.sample.recorded import RecordedModel
 from scigof._nulls.auto import Auto
 from scigof._nulls.engine import Engine
 from scigof._nulls.simulated import ParametricBootstrap
@@ -73,7 +75,11 @@ class AndersonResult(
 
     @cached_property
     def pvalue(self) -> float:
-        """A reproducible p-value that is not clamped to a table; computed when first read."""
+        """The reproducible p-value of `statistic`; simulated when first read.
+
+        It is not clamped to a table, and it allows for rounding, which the published
+        `critical_values` do not. Where the two disagree, trust this.
+        """
         return _simulate(self._context).pvalue
 
     def __getstate__(self) -> dict[str, Any]:
@@ -106,6 +112,18 @@ def _fits(hypothesis: Hypothesis, sample: Sample) -> bool:
     return True
 
 
+def _model_as_in_scipy(hypothesis: Hypothesis, sample: Sample) -> SampleModel | RecordedModel:
+    """Fit the density to the values as they stand, which is what the tables assume.
+
+    If it has no maximum, SciPy has no numbers to keep, and ties need the fit by cells.
+    """
+    with suppress(FitError):
+        model = build_model(hypothesis, sample, textbook=True)
+        if model.status != Status.UNBOUNDED:
+            return model
+    return build_model(hypothesis, sample)
+
+
 def anderson(
     x: Any,
     dist: Any = "norm",
@@ -136,6 +154,13 @@ def anderson(
     AndersonResult or named tuple
         The second is ``(statistic, pvalue)``, for a `method` other than None.
 
+    Notes
+    -----
+    For SciPy's names, the statistic, the fit, the critical values and the interpolated p-value
+    are SciPy's, and so take rounded values as exact. A simulated p-value ranks that same
+    statistic among samples that are rounded as the data were. So on rounded data it can be
+    large although the statistic exceeds a critical value: it is the one to trust.
+
     Examples
     --------
     >>> import numpy as np, scigof
@@ -160,7 +185,8 @@ def anderson(
         # As in SciPy, a negative value rejects the exponential, and is no error.
         scale = float(np.abs(sample.values.mean()) or np.abs(sample.values).mean())
         hypothesis = as_hypothesis(dist, sample.values, {**known, "scale": scale})
-    model = build_model(hypothesis, sample)
+    has_table = test.name == "ad" and family in tables.FAMILIES
+    model = (_model_as_in_scipy if has_table else build_model)(hypothesis, sample)
     if simulates:
         for ignored in ("rvs", "batch"):
             if getattr(method, ignored):
@@ -186,9 +212,8 @@ def anderson(
     assert critical is not None
     if method is not None:
         sign = -1 if test.alternative == "less" else 1
-        pvalue = (
-            0.0 if model.summary.impossible else np.interp(sign * value, sign * critical, alphas)
-        )
+        has_no_points = simulated is not None and model.summary.impossible
+        pvalue = 0.0 if has_no_points else np.interp(sign * value, sign * critical, alphas)
         return SignificanceResult(value, float(pvalue))
     outcome = AndersonResult(value, critical, levels)
     vars(outcome).update(fit_result=fit_result_of(model.summary, model), _context=context)

@@ -43,6 +43,8 @@ _WEIBULL = (
     (0.342, 0.472, 0.563, 0.636, 0.757, 0.879, 1.043, 1.167),
 )
 
+FAMILIES = frozenset({*_TABLES, "weibull_min"})
+
 
 def significance_levels(family: str) -> tuple[Floats, Floats]:
     """Return the levels as SciPy reports them for a family, and as upper-tail probabilities."""

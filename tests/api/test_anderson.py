@@ -10,7 +10,7 @@ from statsmodels.stats.diagnostic import normal_ad
 
 import scigof
 from scigof._nulls.engine import Engine
-from tests.helpers import assert_size, grid, quick_only
+from tests.helpers import assert_size, grid, pooled_and_alone, quick_only
 
 X = np.random.default_rng(0).weibull(2.5, 60) + 1
 # What `scipy.stats.anderson(X, name)` gave in SciPy 1.17.1, whose successors drop all but the
@@ -41,6 +41,7 @@ FITS = {  # statistic, interpolated p-value, parameters
     "weibull_min": (0.1585877, 0.5, {"c": 2.837616, "loc": 0.8540614, "scale": 1.181655}),
 }
 ALIASES = {"gumbel": "gumbel_l", "extreme1": "gumbel_l", "GUMBEL_R": "gumbel_r"}
+WEIBULL = "weibull_min"
 HAS_METHOD = "method" in inspect.signature(stats.anderson).parameters
 
 
@@ -130,6 +131,44 @@ def test_size_of_the_pvalues():
     assert_size(trial, 200)
 
 
+def rounded_weibull(rng, shape, n, step):
+    return step * np.round((rng.weibull(shape, n) * 30 + 50) / step + rng.uniform())
+
+
+def test_a_rounded_weibull_keeps_scipys_numbers_when_stored():
+    result = scigof.anderson(np.round(np.random.default_rng(3).weibull(2.5, 40) * 30 + 50), WEIBULL)
+    reopened = pickle.loads(pickle.dumps(result))
+    assert reopened.statistic == result.statistic == pytest.approx(0.168, abs=5e-4)
+    assert_array_equal(reopened.critical_values, result.critical_values)
+    assert reopened.fit_result.params == result.fit_result.params
+    assert reopened.pvalue == result.pvalue > 0.5
+
+
+def test_the_simulated_pvalue_excuses_rounding_that_the_table_rejects():
+    x = 5 * np.round(grid(stats.weibull_min(2.5, 50, 30), 400) / 5)
+    simulated = scigof.anderson(x, WEIBULL, method=stats.MonteCarloMethod(99, rng=0))
+    interpolated = scigof.anderson(x, WEIBULL, method="interpolate")
+    assert simulated.statistic == interpolated.statistic
+    assert interpolated.pvalue < 0.01 < 0.5 < simulated.pvalue
+
+
+@pytest.mark.parametrize("step", [2, 10], ids=["unbounded", "failed"])
+def test_ties_that_leave_the_weibull_no_maximum_are_fitted_by_cells(step):
+    x = step * np.floor(grid(stats.weibull_min(0.9, 50, 15), 100) / step)
+    result = scigof.anderson(x, WEIBULL, method=stats.MonteCarloMethod(19, rng=0))
+    by_cells = scigof.goodness_of_fit(WEIBULL, x, n_mc_samples=19, rng=0)
+    assert result == (by_cells.statistic, by_cells.pvalue)
+
+
+@pooled_and_alone([(2.5, 40, 1), (2.5, 100, 5), (2.5, 300, 1), (2.5, 300, 10)])
+def test_size_on_rounded_weibulls(cases):
+    def trial(rng, case):
+        method = stats.MonteCarloMethod(19, rng=rng)
+        return scigof.anderson(rounded_weibull(rng, *case), WEIBULL, method=method).pvalue
+
+    assert_size(trial, 200, least_size=0.02, cases=cases)
+
+
 @pytest.mark.parametrize("axis", [0, 1, -1])
 def test_normal_ad_matches_statsmodels_along_any_axis(axis):
     x = np.random.default_rng(0).normal(size=(12, 15, 20))
@@ -153,3 +192,4 @@ def test_a_negative_value_rejects_the_exponential_as_in_scipy():
     result = scigof.anderson(x, "expon")
     assert (result.statistic, result.pvalue) == (np.inf, 0)
     assert_allclose(result.critical_values, scigof.anderson(np.abs(x), "expon").critical_values)
+    assert scigof.anderson(x, "expon", method="interpolate") == (np.inf, 0.01)

@@ -40,8 +40,12 @@ def build_model(
     rounding: str = "nearest",
     tabulated: bool = False,
     tested: bool = True,
+    textbook: bool = False,
 ) -> SampleModel | RecordedModel:
-    """Fit a sample. `tabulated` says that the statistic needs only the counts in a table."""
+    """Fit a sample. `tabulated` says that the statistic needs only the counts in a table.
+
+    `textbook` keeps a complete sample on that route, even if its fit could follow the rounding.
+    """
     step, family = check_resolution(resolution), hypothesis.family
     if sample.propagates_nan:
         raise ValueError(PROPAGATED_NAN)
@@ -54,7 +58,7 @@ def build_model(
     cells = _find_cells(hypothesis, sample, step, rounding)
     if cells is not None and not family.discrete:
         hypothesis, cells = _with_cells_to_test(hypothesis, sample, cells, inferred=step is None)
-    if not sample.is_plain or not _is_textbook(hypothesis, cells, rounding, tabulated):
+    if not (sample.is_plain and (textbook or _is_textbook(hypothesis, cells, rounding, tabulated))):
         return recorded_model(hypothesis, sample, Rounding.of(cells, rounding), tabulated, tested)
     return plain_model(hypothesis, sample.expanded(), cells, rounding, inferred=step is None)
 
