@@ -12,6 +12,7 @@ from scipy import stats
 import scigof
 from scigof import Observations
 from scigof._statistics.table import STATISTICS
+from tests.helpers import seeded_part
 
 
 def mean_error(u):
@@ -41,6 +42,13 @@ EVERY = [*UNIT_FREE, quantile_gap, lag_one]
 
 def each_of(statistics):
     return pytest.mark.parametrize("statistic", statistics, ids=lambda s: getattr(s, "name", None))
+
+
+def some_of_every(count):
+    """The statistics that a table treats apart, and by default only `count` of the plain ones."""
+    names = [each for each in EVERY if isinstance(each, str)]
+    own = [each for each in EVERY if not isinstance(each, str)]
+    return each_of([*seeded_part(names, count, always=["ad", "r2 max", *COMBINED]), *own])
 
 
 class Case(NamedTuple):
@@ -102,7 +110,7 @@ def assert_close_pvalues(first, second, count):
     assert abs(first - second) <= 4.5 * np.sqrt(2 * (mean * (1 - mean) + 2 / count) / count)
 
 
-@each_of(EVERY)
+@some_of_every(4)
 @settings(max_examples=4)
 @given(case=cases(columns=9))
 def test_a_row_of_screen_is_the_single_test(statistic, case):
@@ -120,7 +128,7 @@ def test_a_row_of_screen_is_the_single_test(statistic, case):
         assert_close_pvalues(row["pvalue"], alone.pvalue, 299)
 
 
-@each_of(EVERY)
+@some_of_every(4)
 @settings(max_examples=4)
 @given(case=cases())
 def test_tables_of_one_row_repeat_the_single_test_exactly(statistic, case):
@@ -136,7 +144,7 @@ def test_tables_of_one_row_repeat_the_single_test_exactly(statistic, case):
         assert row["message"].endswith("; ".join(alone.notes))
 
 
-@each_of(EVERY)
+@some_of_every(4)
 @settings(max_examples=4)
 @given(case=cases())
 def test_exact_rows_are_the_array_and_counts_are_repeats(statistic, case):

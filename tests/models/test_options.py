@@ -7,6 +7,7 @@ import pytest
 
 import scigof
 from scigof._api.residuals import model_of
+from tests.helpers import seeded_part
 from tests.models import options, zoo
 
 SHORT = "below the maximum|did not converge"
@@ -24,7 +25,7 @@ def users_means(fit, model):
     return means.repeat(np.asarray(getattr(fit.model, "freq_weights", 1), dtype=int))
 
 
-@pytest.mark.parametrize("name", options.REPRODUCED)
+@pytest.mark.parametrize("name", seeded_part(options.REPRODUCED, 50))
 def test_our_refit_reproduces_the_users(name):
     fit = fitted(options.REPRODUCED[name])
     result = scigof.check_model(fit, n_mc_samples=9, rng=0)

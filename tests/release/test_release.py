@@ -18,10 +18,13 @@ from numpy.lib import NumpyVersion
 from scipy import stats
 
 import scigof
-from tests.helpers import grid
+from tests.helpers import diagnosed_once, grid, seeded_part
 from tests.release import cases, cases_0_2
 from tests.release.corrections import CORRECTED, corrected
 from tests.release.releases import LATEST, RELEASES, plain, table_facts
+
+# A law's findings were never stored, and their advice is free to change.
+pytestmark = pytest.mark.usefixtures("no_family_advice")
 
 FOLDER = Path(__file__).parent
 RECORDED = {version: json.loads((FOLDER / f"{version}.json").read_text()) for version in RELEASES}
@@ -34,7 +37,8 @@ NOTHING_TO_PLOT = (
 )
 # Where data are handled as intervals, a change in the fit's last digits can move the region.
 UNSTEADY_REGION = cases_0_2.SAMPLES.keys() - {"adaptive", "adaptive, rejected", "angles"}
-# Figures are slow, so one of each kind is drawn. Every stored model is rebuilt for its region.
+# Figures are slow, so one of each kind is listed, and a part of those is drawn by default. Every
+# stored model is rebuilt for its region.
 PLOTTED = {
     "0.1.0": [name for name in cases.RESULTS if " max" not in name],
     "0.2.0": [
@@ -64,9 +68,18 @@ COMBINED = (
 )
 
 
-def each_case(kind, keep=lambda version, name: True):
+def recorded_cases(kind, keep=lambda version, name: True):
     pairs = [(version, name) for version in RELEASES for name in RECORDED[version].get(kind, ())]
-    return pytest.mark.parametrize(("version", "name"), [pair for pair in pairs if keep(*pair)])
+    return [pair for pair in pairs if keep(*pair)]
+
+
+def each_case(kind, keep=lambda version, name: True):
+    return pytest.mark.parametrize(("version", "name"), recorded_cases(kind, keep))
+
+
+def some_plots(version, count):
+    pairs = recorded_cases("results", lambda own, name: own == version and name in PLOTTED[own])
+    return seeded_part(pairs, count, always=[pair for pair in pairs if pair[1] in NOTHING_TO_PLOT])
 
 
 def stored(version, kind, name):
@@ -86,9 +99,26 @@ def stored_again(version, kind, name):
     return pickle.loads(pickle.dumps(stored(version, kind, name)))
 
 
+def stored_result(version, name, load=stored):
+    return diagnosed_once(load(version, "results", name))
+
+
 @cache
 def fresh(name):
     return LATEST.results[name]()
+
+
+@cache
+def fresh_object(name):
+    """Return an object and its reading, which serve every release."""
+    make, read = LATEST.objects[name]
+    made = make()
+    return made, read(made)
+
+
+@cache
+def fresh_table(name):
+    return LATEST.tables[name]()
 
 
 def tolerance(name):
@@ -182,7 +212,7 @@ def test_calls_give_the_released_results(version, name):
 @each_case("results")
 def test_stored_results_open_whole(version, name):
     recorded = RECORDED[version]["results"][name]
-    for result in (stored(version, "results", name), stored_again(version, "results", name)):
+    for result in (stored_result(version, name), stored_result(version, name, stored_again)):
         assert_facts(result, recorded["facts"], 1e-14)
         for key in ("pvalue", "statistic"):
             assert_same(getattr(result, key), recorded[key], 0)
@@ -203,9 +233,11 @@ def test_stored_results_open_whole(version, name):
         assert result.method in result._repr_html_()
 
 
-@each_case("results", lambda version, name: name in PLOTTED[version])
+@pytest.mark.parametrize(
+    ("version", "name"), [case for version in RELEASES for case in some_plots(version, 8)]
+)
 def test_stored_results_plot(version, name):
-    result = stored(version, "results", name)
+    result = stored_result(version, name)
     if name in NOTHING_TO_PLOT:
         with pytest.raises(ValueError, match="nothing to plot"):
             result.plot()
@@ -215,7 +247,7 @@ def test_stored_results_plot(version, name):
 
 @each_case("results", lambda _, name: name not in NOTHING_TO_PLOT)
 def test_stored_results_give_the_region_of_a_fresh_one(version, name):
-    region = stored(version, "results", name).worst_region
+    region = stored_result(version, name).worst_region
     assert isinstance(region, scigof.Region)
     if name not in UNSTEADY_REGION and "region" not in corrected(version, name):
         assert_same(region, list(fresh(name).worst_region), 1e-3)
@@ -223,12 +255,10 @@ def test_stored_results_give_the_region_of_a_fresh_one(version, name):
 
 @each_case("objects")
 def test_other_objects_stay_and_open(version, name):
-    (make, read), recorded = LATEST.objects[name], RECORDED[version]["objects"][name]
-    made = make()
+    (_, read), recorded = LATEST.objects[name], RECORDED[version]["objects"][name]
+    made, reading = fresh_object(name)
     if "value" not in corrected(version, name):
-        (assert_interval if isinstance(made, scigof.Interval) else assert_same)(
-            read(made), recorded
-        )
+        (assert_interval if isinstance(made, scigof.Interval) else assert_same)(reading, recorded)
     for load in (stored, stored_again):
         opened = load(version, "objects", name)
         assert_same(read(opened), recorded)
@@ -237,7 +267,7 @@ def test_other_objects_stay_and_open(version, name):
 
 @each_case("tables")
 def test_tables_keep_their_layout_and_figures(version, name):
-    table, recorded = LATEST.tables[name](), RECORDED[version]["tables"][name]
+    table, recorded = fresh_table(name), RECORDED[version]["tables"][name]
     if name == "find_distribution, default":  # the search may gain candidates, and lose none
         table = table[table["candidate"].isin(recorded["columns"]["candidate"])]
         table = table.assign(weight=table["weight"] / table["weight"].sum()).reset_index(drop=True)
