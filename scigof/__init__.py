@@ -31,6 +31,7 @@ from scigof._api.perturbation import local_perturbation
 from scigof._api.power import power
 from scigof._api.residuals import check_residuals, quantile_residuals
 from scigof._api.screening.screen import screen
+from scigof._api.stored_tables import open_table as _open_table  # noqa: F401
 from scigof._checks import FitError
 from scigof._data.observations import Observations
 from scigof._diagnosis.finding import Finding

@@ -78,6 +78,14 @@ def plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def to_precision(value: float, unit: float, least: int = 6) -> str:
+    """Write a number to `least` digits, or to more if it takes them to be right within `unit`."""
+    for digits in range(least, 17):
+        if not abs(float(text := f"{value:.{digits}g}") - value) > unit:
+            return text
+    return repr(float(value))
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the line of the user's own code."""
     frame, level = inspect.currentframe(), 1

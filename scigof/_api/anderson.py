@@ -180,7 +180,9 @@ def anderson(
         dist = by_name(_ALIASES.get(dist.lower(), dist))
     known = {"loc": 0} if dist is stats.expon else None
     hypothesis = as_hypothesis(dist, sample.values, known)
-    family = str(hypothesis.family.key) if hypothesis.free else ""
+    # SciPy's tables are for all parameters estimated, but for the exponential's origin.
+    tabled_known = {"loc": 0} if hypothesis.family.key == "expon" else {}
+    family = str(hypothesis.family.key) if hypothesis.known == tabled_known else ""
     if known and sample.values.min() < 0 and not _fits(hypothesis, sample):
         # As in SciPy, a negative value rejects the exponential, and is no error.
         scale = float(np.abs(sample.values.mean()) or np.abs(sample.values).mean())

@@ -2,34 +2,36 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scigof._api.pipeline import Verdict, judge_one, pose
-from scigof._checks import Floats
+from scigof._checks import Floats, to_precision
 from scigof._data.cells import Atoms, Grid, Integers
 from scigof._data.observations import Observations
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording
-from scigof._data.resolution import check_resolution
-from scigof._data.rounding import Rounding, check_rounding
+from scigof._data.rounding import Rounding
 from scigof._data.sample import Sample
 from scigof._families.hypothesis import Hypothesis, as_family, as_hypothesis
-from scigof._models.sample.build import build_model
+from scigof._families.kinds import LawKind, kind_of
+from scigof._models.sample.build import as_read_by, build_model
 from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, reading_of
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.recorded_fit import recorded_model
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import NullDistribution
+from scigof._results.fit_basis import FitBasis
+from scigof._results.fit_result import FitResult, noted_fit
 from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
     import pandas
 
 COLUMNS = ["candidate", "params", "n_params", "loglik", "aic", "bic"]
-COLUMNS += ["statistic", "pvalue", "pvalue_se", "method", "message"]
+COLUMNS += ["statistic", "pvalue", "pvalue_se", "method", "fit", "distribution", "message"]
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Candidate:
     verdict: Verdict | None = None
     scored_on: str | None = None  # the events of its likelihood
     is_tested: bool = False
+    assumes: tuple[str, ...] = ()  # what the intervals of its fit take for granted
 
     @property
     def aic(self) -> float:
@@ -56,10 +59,24 @@ class Candidate:
             hypothesis = as_hypothesis(dist, data, known)
         except ValueError as error:
             return cls({"candidate": name if label is None else label, "message": str(error)})
-        label = _label(hypothesis) if label is None else label
+        label = _label(hypothesis, data) if label is None else label
         return cls(
             {"candidate": label, "n_params": len(hypothesis.free), "message": ""}, hypothesis
         )
+
+    def fit_result(self) -> FitResult | None:
+        """Return the fit, with the estimates and the criteria that the row shows."""
+        if self.model is None:
+            return None
+        row, summary, verdict = self.row, self.model.summary, self.verdict
+        basis = replace(
+            FitBasis.of(self.model, summary),
+            assumes=self.assumes,
+            stated_criteria=(row.get("aic", np.nan), row.get("bic", np.nan)),
+        )
+        if verdict is not None:
+            basis = basis.after_test(verdict.calibration.pvalue, verdict.is_serial)
+        return noted_fit(basis, row.get("params", summary.params))
 
     def remark(self, *words: str) -> None:
         self.row["message"] = "; ".join(filter(None, [self.row["message"], *words]))
@@ -77,13 +94,11 @@ def labelled(candidates: Any) -> list[tuple[Any, Any]]:
     """Return each candidate after its label, which is None unless a dict gave one."""
     if not isinstance(candidates, list | tuple | Mapping) or not candidates:
         raise TypeError("`candidates` must be a non-empty list or dict, such as ['norm', 'gamma'].")
+    if kind_of(candidates) is LawKind.PAIR:
+        return [(None, candidates)]
     if isinstance(candidates, Mapping):
         return list(candidates.items())
     return [(None, each) for each in candidates]
-
-
-def is_pair(candidate: Any) -> bool:
-    return isinstance(candidate, tuple | list) and len(candidate) == 2
 
 
 @dataclass
@@ -92,22 +107,20 @@ class CandidateTable:
 
     candidates: list[Candidate]
     test: Any
+    sample: Sample
 
-    def fit(self, sample: Sample, resolution: Any, rounding: str) -> None:
+    def fit(self) -> None:
         """Give each new candidate its model and its likelihood, or the reason that it has none."""
-        check_resolution(resolution)
-        check_rounding(rounding)
-        tabulated = statistic_of(self.test).tabulates
+        sample, tabulated = self.sample, statistic_of(self.test).tabulates
         for each in self.candidates:
             if each.hypothesis is not None and each.scored_on is None:
-                direction = "nearest" if each.hypothesis.family.discrete else rounding
                 with each.remarking():
                     each.scored_on = ""
                     each.model = build_model(
-                        each.hypothesis, sample, resolution, direction, tabulated
+                        each.hypothesis, as_read_by(each.hypothesis, sample), tabulated=tabulated
                     )
         models = [model for _, model in self.fitted()]
-        reading = _shared_reading(models, sample, rounding)
+        reading = _shared_reading(models, sample)
         shared = _around_zeros(models, sample, reading)
         shared = shared or (None if reading is None else (sample.as_observations(), reading))
         for each, model in self.fitted():
@@ -121,9 +134,11 @@ class CandidateTable:
                     and _reads_otherwise(model, reading)
                 ):
                     assert each.hypothesis is not None
+                    given = model.given
                     each.model = model = recorded_model(
                         each.hypothesis, sample, reading.rounding, tabulated, True, reading
                     )
+                    model.given = given
                 params, loglik = best_likelihood(model, shared)
                 aic, bic = criteria(loglik, each.row["n_params"], model.n)
                 each.row["params"] = dict(zip(model.summary.params, params))
@@ -158,16 +173,28 @@ class CandidateTable:
     def ranked(self, columns: list[str]) -> "pandas.DataFrame":
         import pandas
 
-        table = pandas.DataFrame([each.row for each in self.candidates], columns=columns)
-        return table.sort_values(["aic", "pvalue"], ascending=[True, False], ignore_index=True)
+        from scigof._results.noted_table import with_notes
+
+        rows = []
+        for candidate in self.candidates:
+            fit = candidate.fit_result()
+            rows.append({**candidate.row, "fit": fit, "distribution": fit and fit.distribution})
+        table = pandas.DataFrame(rows, columns=columns)
+        return with_notes(
+            table.sort_values(["aic", "pvalue"], ascending=[True, False], ignore_index=True)
+        )
 
 
-def _label(hypothesis: Hypothesis) -> str:
+def _label(hypothesis: Hypothesis, data: Floats) -> str:
     known = dict(hypothesis.known)
     if hypothesis.family.compound or hypothesis.family.discrete:
         implied = hypothesis.family.implied({})
         known = {k: value for k, value in known.items() if implied.get(k, [None])[0] != value}
-    held = ", ".join(f"{name}={value:g}" for name, value in known.items())
+    spread = float(np.ptp(data)) if data.size else np.inf
+    held = ", ".join(
+        f"{name}={to_precision(value, spread / 1000 if name.startswith('loc') else np.inf)}"
+        for name, value in known.items()
+    )
     return hypothesis.family.name + (f"({held})" if held else "")
 
 
@@ -202,9 +229,9 @@ def _around_zeros(
     return Observations(*bounds, counts=data.counts, truncation=data.truncation), Reading()
 
 
-def _shared_reading(models: list[OneSample], sample: Sample, direction: str) -> Reading | None:
+def _shared_reading(models: list[OneSample], sample: Sample) -> Reading | None:
     """Return the one reading on which all candidates are scored, or None if no value is rounded."""
-    data = sample.observations
+    data, direction = sample.observations, sample.options.direction
     rounded = [
         model
         for model in models

@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 from scigof._api.classes.adaptive import Adaptive
-from scigof._api.pipeline import run_test
+from scigof._api.pipeline import Route, check_sample, run_test
 from scigof._api.residuals import model_of
+from scigof._data.resolution import check_resolution
 from scigof._diagnosis.model.diagnose import diagnose
 from scigof._models.adapters.order import set_order
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
+from scigof._results.fit_result import FitResult, basis_of
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
 from scigof._statistics.structure.model_check import ModelCheck, model_check, unchecked
@@ -29,7 +31,7 @@ def check_model(
     workers: Any = None,
     progress: bool | str = "auto",
 ) -> GofResult:
-    """Check a fitted statsmodels model, with one p-value and a list of what is wrong.
+    """Check a fitted model, with one p-value and a list of what is wrong.
 
     The residuals' distribution, the mean and the spread along each term, interactions, and the
     worst outlier are calibrated jointly on the same refitted replicates. So are the dispersion
@@ -38,10 +40,10 @@ def check_model(
 
     Parameters
     ----------
-    results : statsmodels results object
+    results : statsmodels results object or FitResult
         A fit of OLS, WLS, GLS or GLM; Logit or Probit; a count model, which may be zero-inflated,
         truncated or a hurdle; BetaModel, OrderedModel or MixedLM; or AutoReg, ARIMA or SARIMAX.
-        It is not changed.
+        Or a fit by scigof, which gets the `Adaptive` test on its own data. It is not changed.
     order : bool, str or array_like, optional
         Look for serial dependence, seasons and a spread that changes in time: in the rows' own
         order if True, or else in the order of this column, or of the column of this name; for
@@ -56,6 +58,11 @@ def check_model(
         are the checks that apply, such as ``"distribution"`` or ``"mean: x"``, where ``x`` is a
         term's name, or ``fitted``. :doc:`regression` lists them.
 
+    See Also
+    --------
+    check_residuals : Test the distribution of the errors alone.
+    check_predictions : Check any other model.
+
     Examples
     --------
     >>> import scigof, statsmodels.api as sm, statsmodels.formula.api as smf
@@ -66,7 +73,9 @@ def check_model(
     >>> result.findings[0].advice
     "use `WLS` with `weights=income ** -2.4`, or use robust standard errors (`cov_type='HC1'`)"
     """
-    route, engine = as_null(null, n_mc_samples), Engine(rng, workers, progress)
+    route = Route(as_null(null, n_mc_samples), Engine(rng, workers, progress))
+    if isinstance(results, FitResult):
+        return _check_fit(results, order, dist, resolution, route)
     model = model_of(results, dist, resolution, None)
     set_order(model, order, results)
     check = model_check(model)
@@ -76,7 +85,27 @@ def check_model(
         )
     model.add_note(unchecked(model))
     explain = partial(diagnose, model, check.components)
-    return run_test(Checks(check), model, route, engine, explain=explain)
+    return run_test(Checks(check), model, *route, explain=explain)
+
+
+def _check_fit(fit: FitResult, order: Any, dist: Any, resolution: Any, route: Route) -> GofResult:
+    if order is not None and order is not False:
+        raise ValueError(
+            "`order` is for regressions. For one series in time, pass null=SerialBootstrap()."
+        )
+    if dist is not None:
+        raise ValueError("This fit has its own family, so leave out `dist`.")
+    if not fit.success:
+        raise ValueError(f"There is no fit to check. {fit.message}")
+    if (given := basis_of(fit).given) is None:
+        raise ValueError(
+            "This fit holds no sample to check. For a regression, pass statsmodels' own results; "
+            "a fit that was stored without its family must be made again."
+        )
+    hypothesis, sample = given
+    if (step := check_resolution(resolution)) is not None:
+        sample = sample.with_options(step=step)
+    return check_sample(Adaptive(), hypothesis, sample, route)
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,17 @@ import numpy as np
 
 from scigof._api.check_model import Checks
 from scigof._api.pipeline import run_test
-from scigof._api.screening.other_tables import as_pandas
 from scigof._api.simulation_check import check_simulation
 from scigof._checks import MAX_OBSERVATIONS, Floats, check_count
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
 from scigof._diagnosis.predictions.diagnose import diagnose
+from scigof._families.kinds import LawKind, kind_of
 from scigof._models.model import Draw
 from scigof._models.predictions.columns import read_layout
 from scigof._models.predictions.model import (
     Functions,
     PredictionModel,
-    is_function,
     read_forecast,
 )
 from scigof._models.predictions.response import Response
@@ -117,16 +116,16 @@ def check_predictions(
         raise TypeError(
             "`simulate` must be a function of a NumPy generator that returns a response."
         )
-    functions = Functions(predictions if is_function(predictions) else None, simulate)
+    functions = Functions(
+        predictions if kind_of(predictions) is LawKind.FUNCTION else None, simulate
+    )
     engine = Engine(rng, 1 if workers is None and functions else workers, progress)
     route, recording = (
         as_null(null, n_mc_samples),
         (check_resolution(resolution), check_rounding(rounding)),
     )
-    response, horizon = Response(as_pandas(y)), check_count(horizon, "horizon", MAX_OBSERVATIONS)
-    layout, response.index = read_layout(
-        as_pandas(X), as_pandas(order), horizon, response.n, response.index
-    )
+    response, horizon = Response(y), check_count(horizon, "horizon", MAX_OBSERVATIONS)
+    layout, response.index = read_layout(X, order, horizon, response.n, response.index)
     made = functions.refit(response.as_given()) if functions.refit else predictions
     with np.errstate(all="ignore"):
         model = PredictionModel(

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, is_pair, labelled
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled
 from scigof._api.classes.omnibus import as_test
 from scigof._checks import Floats
+from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_family, check_params
+from scigof._families.kinds import LawKind, kind_of, split_pair
 from scigof._nulls.auto import QUICK, Auto, as_null
 from scigof._nulls.engine import Engine
+from scigof._nulls.serial import check_dates
 
 if TYPE_CHECKING:
     import pandas
@@ -58,9 +61,15 @@ def compare(
     pandas.DataFrame
         One row a candidate, best first, with columns ``candidate``, ``params``, ``n_params``
         (the number estimated), ``loglik``, ``aic``, ``bic``, ``statistic``, ``pvalue``,
-        ``pvalue_se``, ``method`` and ``message``. One that cannot be fitted comes last, with
-        NaN for its numbers and the reason as its message. One that is fitted but cannot be tested
-        keeps its rank.
+        ``pvalue_se``, ``method``, ``fit`` (a `FitResult`), ``distribution`` (frozen at
+        ``params``) and ``message``. One that cannot be fitted comes last, with NaN for its
+        numbers, None for its fit, and the reason as its message. One that is fitted but cannot be
+        tested keeps its rank.
+
+    See Also
+    --------
+    find_distribution : The same, with candidates that suit the data.
+    plot_compare : Draw the table.
 
     Examples
     --------
@@ -70,24 +79,28 @@ def compare(
     >>> table["candidate"].tolist()
     ['lognorm(loc=0)', 'expon', 'norm']
     """
-    test, route = as_test(statistic, circular), as_null(null, n_mc_samples, Auto(QUICK))
-    engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
+    test, null = as_test(statistic, circular), as_null(null, n_mc_samples, Auto(QUICK))
+    engine = Engine(rng, workers, progress)
+    sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
+    check_dates(null, sample)
     listed, shared = labelled(candidates), {} if known_params is None else known_params
-    table = CandidateTable([_entry(*each, sample.values, shared) for each in listed], test)
+    table = CandidateTable([_entry(*each, sample.values, shared) for each in listed], test, sample)
     # Each shared name must suit some candidate, or it is mistyped.
-    families = [as_family(each, sample.values) for _, each in listed if not is_pair(each)]
+    unpaired = [dist for _, dist in listed if kind_of(dist) is not LawKind.PAIR]
+    families = [as_family(dist, sample.values) for dist in unpaired]
     if free := [family for family, frozen in families if frozen is None]:
         for name in shared:
             check_params(max(free, key=lambda f: name in f.param_names), "known_params", {name: 0})
-    table.fit(sample, resolution, rounding)
-    table.run_tests(engine, lambda _: route)
+    table.fit()
+    table.run_tests(engine, lambda _: null)
     return table.ranked(COLUMNS)
 
 
 def _entry(label: Any, dist: Any, data: Floats, shared: Mapping[str, float]) -> Candidate:
-    family, frozen = as_family(dist[0] if is_pair(dist) else dist, data)
-    if is_pair(dist):
-        return Candidate.of(label, dist[0], check_params(family, "known_params", dist[1]), data)
+    dist, paired = split_pair(dist)
+    family, frozen = as_family(dist, data)
+    if paired is not None:
+        return Candidate.of(label, dist, check_params(family, "known_params", paired), data)
     if isinstance(shared, Mapping):
         shared = {k: v for k, v in shared.items() if k in family.param_names and frozen is None}
     entry = Candidate.of(label, dist, check_params(family, "known_params", shared), data)

@@ -40,11 +40,11 @@ class Kind:
     complete: bool = False
 
     @classmethod
-    def of(cls, sample: Sample, resolution: Any, rounding: str) -> "Kind":
+    def of(cls, sample: Sample) -> "Kind":
         x, data = sample.values[~np.isnan(sample.values)], sample.observations
         if x.size == 0:
             return cls(np.array([-np.inf, np.inf]), np.ones(2), 0, False)
-        as_given = resolution in ("auto", 1) and rounding == "nearest"
+        as_given = sample.options.step in (None, 1) and sample.options.direction == "nearest"
         points = data is None or (data.lower == data.upper).any()
         whole = as_given and points and x.min() >= 0 and x.max() < 2**53 and not (x % 1).any()
         whole = whole and np.gcd.reduce((x - x.min()).astype(np.int64)) <= 1

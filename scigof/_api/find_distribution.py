@@ -4,23 +4,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, is_pair, labelled
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled
 from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind, WithTrials
 from scigof._api.pipeline import result_of
 from scigof._api.search_effort import SearchEffort
+from scigof._data.options import DataOptions
 from scigof._data.sample import Sample, as_sample
 from scigof._families.hypothesis import as_family
-from scigof._nulls.auto import as_null
+from scigof._families.kinds import split_pair
+from scigof._nulls.auto import Auto, as_null
 from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import NullDistribution
+from scigof._nulls.serial import SerialBootstrap, check_dates
 from scigof._results.distance import distances
 
 if TYPE_CHECKING:
     import pandas
 
 _FIRST = ["candidate", "weight", "pvalue", "distance"]
-_COLUMNS = [*_FIRST, *(name for name in COLUMNS[:-1] if name not in _FIRST), "distribution"]
+_COLUMNS = [*_FIRST, *(name for name in COLUMNS if name not in _FIRST)]
 _OF_UNROUNDED = {
     direction: "this law is of the values before rounding, so the chance of a whole number above k "
     f"is `sf({at})`"
@@ -37,6 +40,7 @@ def find_distribution(
     circular: str | None = None,
     n_mc_samples: int | None = None,
     rng: Any = None,
+    null: Any = "auto",
     resolution: float | str = "auto",
     rounding: str = "nearest",
     nan_policy: str = "raise",
@@ -63,16 +67,22 @@ def find_distribution(
     n_mc_samples : int, optional
         The simulations for every candidate. By default the best one gets up to 999, and the
         others 99. One that is more than 10 behind in AIC gets none if a bound rejects it.
+    null : "auto" or NullDistribution
+        Any other than the default serves every candidate, as `SerialBootstrap` does for a series.
     rng, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`.
 
     Returns
     -------
     pandas.DataFrame
-        The table of `compare`, best first, and three more columns: ``weight``, the Akaike weight;
-        ``distance``, the estimate of `Distance`; and ``distribution``, frozen at ``params``. If the
-        best candidate is rejected at 0.05, its ``message`` begins by saying so, and by what it
-        fails to explain.
+        The table of `compare`, best first, and two more columns: ``weight``, the Akaike weight,
+        and ``distance``, the estimate of `Distance`. If the best candidate is rejected at 0.05,
+        its ``message`` begins by saying so, and by what it fails to explain.
+
+    See Also
+    --------
+    compare : Rank candidates of your own, each with the full test.
+    FitResult.confidence_interval : What follows from the winner, ``table["fit"][0]``.
 
     Examples
     --------
@@ -85,22 +95,23 @@ def find_distribution(
     3
     """
     test = as_test(statistic, circular)
-    engine, sample = Engine(rng, workers, progress), as_sample(data, nan_policy)
-    kind = Kind.of(sample, resolution, rounding)
+    engine, asked = Engine(rng, workers, progress), as_null(null, n_mc_samples)
+    sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
+    check_dates(asked, sample)
+    kind = Kind.of(sample)
     rounds = [kind.shortlist(), kind.mixtures(2), kind.mixtures(3)]
     if candidates is not None:
         everything = isinstance(candidates, str) and candidates == "all"
         rounds = [kind.everything() if everything else candidates]
-    entries, effort = CandidateTable([], test), SearchEffort()
-    asked = as_null("auto", n_mc_samples)
+    entries, effort = CandidateTable([], test, sample), SearchEffort()
 
     def null_for(each: Candidate) -> NullDistribution:
         effort.behind = each.aic - entries.best().aic
-        return effort if n_mc_samples is None else asked
+        return effort if isinstance(asked, Auto) else asked
 
     for more in (rounds[0], *filter(None, rounds[1:])):
         entries.candidates += [_entry(*each, sample, kind) for each in labelled(more)]
-        entries.fit(sample, resolution, rounding)
+        entries.fit()
         entries.run_tests(engine, null_for)
         pvalues = [each.row["pvalue"] for each in entries.candidates if "pvalue" in each.row]
         if not pvalues or max(pvalues) > _LEVEL:
@@ -108,9 +119,8 @@ def find_distribution(
     best = entries.best()
     counted = any(model.hypothesis.family.discrete for _, model in entries.fitted())
     for each, model in entries.fitted():
-        params = tuple(each.row.get("params", model.summary.params).values())
-        each.row["distribution"] = model.hypothesis.family.frozen(params)
-        each.row["distance"] = distances(model.display())[0]
+        if not isinstance(asked, SerialBootstrap):  # the distance takes values as independent
+            each.row["distance"] = distances(model.display())[0]
         if each is best and counted and not model.hypothesis.family.discrete:
             each.remark(_OF_UNROUNDED[rounding])
     if best.row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
@@ -118,18 +128,19 @@ def find_distribution(
         causes = "".join(f": {each.text}" for each in result.findings[:1])
         words = ["even the best candidate is rejected" + causes, best.row["message"]]
         best.row["message"] = "; ".join(filter(None, words))
-    table = entries.ranked([*_COLUMNS, "message"])
+    table = entries.ranked(_COLUMNS)
     odds = np.exp((table["aic"].min() - table["aic"]) / 2)
     table["weight"] = odds / odds.sum()
     return table
 
 
 def _entry(label: Any, given: Any, sample: Sample, kind: Kind) -> Candidate:
-    dist, known = given if is_pair(given) else (given, None)
+    dist, known = split_pair(given)
     family, frozen = as_family(dist, sample.values)
     known = kind.settled(family) if known is None and frozen is None else known
     entry = Candidate.of(label, dist, known, sample.values)
     if isinstance(given, WithTrials) and entry.hypothesis is not None:
         entry.row["n_params"] += 1
         entry.remark("n was estimated; AIC counts it, and the test takes it as known")
+        entry.assumes = ("the intervals take the estimated n as known, so they are too short",)
     return entry

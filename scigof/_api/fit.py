@@ -1,15 +1,12 @@
 """The front door that fits a family, with no test."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from scigof._checks import MAX_OBSERVATIONS
+from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_hypothesis
-from scigof._models.sample.build import build_model
-from scigof._models.sample.fit_summary import nan_summary
-from scigof._results.fit_result import FitResult, fit_result_of
+from scigof._results.fit_result import FitResult, fit_sample
 
 
 def fit(
@@ -46,6 +43,11 @@ def fit(
     FitError
         If the family cannot be fitted to these data.
 
+    See Also
+    --------
+    check_model : Test the fit.
+    find_distribution : Fit and rank many families.
+
     Examples
     --------
     >>> import scigof, statsmodels.api as sm
@@ -55,13 +57,6 @@ def fit(
     >>> print(f"{weibull.params.c:.2f} {weibull.distribution.median():.0f} {weibull.aic:.0f}")
     0.55 292 636
     """
-    sample = as_sample(data, nan_policy)
+    sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
     hypothesis = as_hypothesis(dist, sample.values, known_params, None, guessed_params)
-    if sample.propagates_nan:
-        return fit_result_of(nan_summary(hypothesis, sample), None)
-    model = build_model(
-        hypothesis, sample, resolution, rounding, sample.size > MAX_OBSERVATIONS, False
-    )
-    result = fit_result_of(model.summary, model)
-    notes = "; ".join(note for note in model.summary.notes if note != result.message)
-    return replace(result, message=f"{result.message} Notes: {notes}.") if notes else result
+    return fit_sample(hypothesis, sample)

@@ -18,7 +18,7 @@ from scigof._api.perturbation import LocalPerturbation
 from scigof._nulls.problem import Simulation
 from scigof._nulls.protocol import Component
 from scigof._pickling import check_format
-from scigof._results.fit_result import FitResult, named_params
+from scigof._results.fit_result import FitResult, fit_params
 from scigof._results.result import GofResult
 
 State = dict[str, Any]
@@ -96,7 +96,7 @@ def install(public: State) -> None:
         "_LocalPerturbation": LocalPerturbation,
         "_restore": _restore,
         "batched_family": str,
-        "named_params": named_params,
+        "named_params": lambda names, values: fit_params(dict(zip(names, values))),
     }
     for path, names in _NAMES.items():
         module = sys.modules.setdefault(f"scigof.{path}", ModuleType(f"scigof.{path}"))

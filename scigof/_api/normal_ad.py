@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scigof._api.classes.anderson_darling import AndersonDarling
+from scigof._data.containers import as_container
 
 # Its callers pass no seed, and expect the same answer every time.
 _test = partial(AndersonDarling().test, "norm", rng=0)
@@ -34,11 +35,11 @@ def normal_ad(x: Any, axis: int = 0) -> tuple[Any, Any]:
     >>> round(statistic, 4), round(pvalue, 1)
     (0.2512, 0.7)
     """
-    array = np.asanyarray(x)
+    array = as_container(x, "`x`")
     if array.ndim <= 1 and axis in (0, -1):
         result = _test(x)
         return result.statistic, result.pvalue
-    samples = np.moveaxis(array, axis, -1)
+    samples = np.moveaxis(np.asanyarray(array), axis, -1)
     statistics, pvalues = np.empty(samples.shape[:-1]), np.empty(samples.shape[:-1])
     for index in np.ndindex(statistics.shape):
         try:

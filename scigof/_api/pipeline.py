@@ -8,22 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scigof._checks import plural, warn
-from scigof._data.sample import as_sample, check_total
+from scigof._data.sample import Sample, check_total
 from scigof._diagnosis.finding import Finding
 from scigof._diagnosis.sample.notes import better_recordings
-from scigof._families.hypothesis import as_hypothesis
+from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
 from scigof._models.sample.serial import SERIAL
-from scigof._nulls.auto import as_null
 from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import BOUNDED, Problem, Simulation
 from scigof._nulls.protocol import Calibration, Component, NullDistribution
 from scigof._nulls.serial import check_dates
 from scigof._results.facts import Context
-from scigof._results.fit_result import after_test, fit_result_of
+from scigof._results.fit_result import basis_of, fit_result_of, with_basis
 from scigof._results.result import GofResult
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
@@ -40,6 +39,11 @@ class Verdict(NamedTuple):
     statistic: float
     calibration: Calibration
     notes: tuple[str, ...]
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether the null allowed for dependence between the values."""
+        return self.calibration.method == SERIAL
 
     def doubt(self) -> str:
         """Return a caveat if the failed replicates could move p by more than its error, or ""."""
@@ -63,39 +67,23 @@ class Verdict(NamedTuple):
         return "; ".join([*self.notes, *lost])
 
 
-def check_sample(
-    test: Any,
-    dist: Any,
-    data: Any,
-    *,
-    known_params: Any = None,
-    fit_params: Any = None,
-    guessed_params: Any = None,
-    n_mc_samples: int | None = None,
-    rng: Any = None,
-    null: Any = "auto",
-    resolution: Any = "auto",
-    rounding: str = "nearest",
-    nan_policy: str = "raise",
-    workers: Any = None,
-    progress: Any = "auto",
-    random_state: Any = None,
-) -> GofResult:
-    """Run a test on one sample, with the options of `goodness_of_fit`."""
-    if rng is not None and random_state is not None:
-        raise TypeError("`random_state` is the older name of `rng`; pass only one of them.")
-    engine = Engine(random_state if rng is None else rng, workers, progress)
-    null = as_null(null, n_mc_samples)
-    check_dates(null, data)
-    sample = as_sample(data, nan_policy)
-    hypothesis = as_hypothesis(dist, sample.values, known_params, fit_params, guessed_params)
+class Route(NamedTuple):
+    """How a call gets its p-values: `null` and `n_mc_samples`; `rng`, `workers` and `progress`."""
+
+    null: NullDistribution
+    engine: Engine
+
+
+def check_sample(test: Any, hypothesis: Hypothesis, sample: Sample, route: Route) -> GofResult:
+    """Fit one sample, and test it."""
+    check_dates(route.null, sample)
     if sample.propagates_nan:
         summary = nan_summary(hypothesis, sample)
         verdict = Verdict(np.nan, Calibration(np.nan, "not computed"), summary.notes)
         return result_of(test, sample.size, summary, verdict)
     battery = battery_for(test, sample.size)
-    model = build_model(hypothesis, sample, resolution, rounding, statistic_of(test).tabulates)
-    return run_test(test, model, null, engine, battery)
+    model = build_model(hypothesis, sample, tabulated=statistic_of(test).tabulates)
+    return run_test(test, model, *route, battery)
 
 
 def battery_for(test: Any, n: int) -> Battery:
@@ -182,10 +170,9 @@ def result_of(
     measure, calibration = statistic_of(test), verdict.calibration
     components = dict(getattr(calibration, "components", {}))
     reached = getattr(calibration, "reached", None)
+    fit = fit_result_of(summary, model)
     return GofResult(
-        fit_result=after_test(
-            fit_result_of(summary, model), calibration.pvalue, calibration.method
-        ),
+        fit_result=with_basis(fit, basis_of(fit).after_test(calibration.pvalue, verdict.is_serial)),
         statistic=verdict.statistic,
         pvalue=float(calibration.pvalue),
         null_distribution=np.asarray(calibration.null_distribution, dtype=float),
@@ -206,7 +193,7 @@ def result_of(
             calibration.law,
             test,
             model,
-            serial=calibration.method == SERIAL,
+            serial=verdict.is_serial,
             diagnosis=explain and partial(explain, components),
             continuation=Continuation(reached, engine.child(0)) if reached and engine else None,
         ),

@@ -10,9 +10,11 @@ from scigof._data.resolution import check_resolution
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.adapters.table import read
 from scigof._models.regression.base import Place, RegressionModel
+from scigof._models.regression.description import Regression
 from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
+from scigof._results.fit_result import FitResult
 from scigof._results.result import GofResult
 
 if TYPE_CHECKING:
@@ -104,13 +106,21 @@ def quantile_residuals(results: Any, *, rng: Any = None) -> "pandas.Series":
     """
     import pandas
 
-    regression = read(results)
+    regression = _read(results)
     model = regression_model(regression, None, None, Engine(rng).generator().random)
     values = np.full(model.weighted.size, np.nan)
     values[np.flatnonzero(model.weighted)[model.tested]] = model.residuals()
     return pandas.Series(values, index=regression.index.copy(), name="quantile_residual")
 
 
+def _read(results: Any) -> Regression:
+    if isinstance(results, FitResult):
+        raise TypeError("The fit of one sample has no residuals. To test it, use `check_model`.")
+    if isinstance(results, GofResult):
+        raise TypeError("This is the result of a test. Pass the fit, such as its `fit_result`.")
+    return read(results)
+
+
 def model_of(results: Any, dist: Any, resolution: Any, place: Place) -> RegressionModel:
     errors = None if dist is None else as_hypothesis(dist, AROUND_ZERO)
-    return regression_model(read(results), errors, check_resolution(resolution), place)
+    return regression_model(_read(results), errors, check_resolution(resolution), place)

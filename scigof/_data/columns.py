@@ -1,89 +1,234 @@
-"""Turn any kind of column into float64, or say why it cannot be."""
+"""The one reader of a column: its kind, its name, its row labels and its missing values."""
 
-import numbers
-import sys
-from decimal import Decimal
-from typing import Any
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from scigof._checks import MAX_OBSERVATIONS, Floats
+from scigof._checks import MAX_OBSERVATIONS, Bools, Floats, Ints
+from scigof._data.containers import as_container, check_size, index_of, is_pandas, without_arrow
+from scigof._data.contents import (
+    BY_DTYPE,
+    Holds,
+    describe_cell,
+    holds_of_objects,
+    holds_of_type,
+    is_number,
+    missing_objects,
+    spells_a_number,
+)
+from scigof._data.row_labels import name_rows
+from scigof._lazy import lazy
 
-_NOT_NUMBERS = {
-    "U": "text; convert it to numbers first, for example with `pandas.to_numeric`",
-    "c": "complex numbers; test the real part, the imaginary part or the modulus",
-    "M": "dates; subtract an origin and divide by a unit of time",
-    "m": "durations; divide them by a unit of time, such as `np.timedelta64(1, 's')`",
-    "V": "records; select one field",
-}
-_NOT_NUMBERS["S"] = _NOT_NUMBERS["T"] = _NOT_NUMBERS["U"]
+if TYPE_CHECKING:
+    import pandas
+
+_SUBSAMPLE = "Test a random subsample."
+_SECONDS_A_DAY = 86_400
 
 
-def as_numbers(data: Any) -> Floats:
-    """Return a private copy, with NaN for whatever is missing or masked."""
-    values = as_floats(as_column(data))
-    return (
-        np.where(np.ma.getmaskarray(data).ravel(), np.nan, values)
-        if np.ma.isMaskedArray(data)
-        else values
-    )
+@dataclass(eq=False)
+class Column:
+    """One column of the user's. It may be a view of their data, so what it hands out is a copy.
+
+    It is read when it is first used, so that one bad column does not stop a table.
+    """
+
+    source: Any  # a vector, or a pandas Series
+    argument: str  # how messages name it, such as "`age` in `X`"
+    name: Hashable | None = None
+    index: Any = None  # the rows' labels, if the user gave any
+    masked: Bools | None = None
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def title(self, unnamed: str) -> str:
+        return unnamed if self.name is None else str(self.name)
+
+    @lazy
+    def _stored(self) -> Any:
+        return self.source if isinstance(self.source, np.ndarray) else without_arrow(self.source)
+
+    @property
+    def is_categorical(self) -> bool:
+        return hasattr(self._stored.dtype, "categories")
+
+    @lazy
+    def cells(self) -> np.ndarray:
+        """The values as NumPy holds them: in their own type, or else as Python objects."""
+        if isinstance(self._stored.dtype, np.dtype):
+            return np.asarray(self._stored)
+        cells = np.asarray(self._stored)
+        return cells if cells.dtype.kind in "biufO" else self._stored.to_numpy(object)
+
+    @lazy
+    def missing(self) -> Bools:
+        """Which cells are None, NaN, NA, NaT, null or masked."""
+        cells = self.cells
+        absent = missing_objects(cells) if cells.dtype == object else cells != cells
+        return absent if self.masked is None else absent | self.masked
+
+    @lazy
+    def _cells_hold(self) -> Holds:
+        return BY_DTYPE.get(self.cells.dtype.kind) or holds_of_objects(self.cells[~self.missing])
+
+    @property
+    def holds(self) -> Holds:
+        """Whether these are numbers, flags, dates, durations or labels; or none of those."""
+        return Holds.LABELS if self.is_categorical else self._cells_hold
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether `numbers` can be had. Flags, and categories that are numbers, will do."""
+        return self._cells_hold in (Holds.NUMBERS, Holds.FLAGS)
+
+    def numbers(self) -> Floats:
+        """Return the values in float64, with NaN for the missing. Raise if they are no numbers."""
+        if not self.is_numeric:
+            raise TypeError(self.why_not_numbers())
+        if self.cells.dtype != object and self.masked is None:
+            return self.cells.astype(float)
+        try:
+            return np.where(self.missing, np.nan, self.cells).astype(float)
+        except OverflowError:
+            raise ValueError(f"{self.argument} has numbers above 1e308; rescale them.") from None
+
+    def why_not_numbers(self) -> str:
+        """Return a message that names the first cell that is no number, and the mend."""
+        present = np.flatnonzero(~self.missing)
+        # Text that spells a number is blamed last, since other text is why it was read as text.
+        for is_fine in (spells_a_number, is_number):
+            for row in present:
+                if not is_fine(self.cells[row]):
+                    what, cell, mend = describe_cell(self.cells[row])
+                    return (
+                        f"{self.argument} holds {what}, such as {cell} in {self._at(row)}. {mend}"
+                    )
+        return f"{self.argument} holds {self.holds.value}, and no numbers."
+
+    def _at(self, row: Any) -> str:
+        return name_rows([row], self.index)
+
+    def keys(self) -> "pandas.Index":
+        """Return the values to group or sort by, in their own type. Categories keep their order."""
+        import pandas
+
+        if self.holds in (Holds.NESTED, Holds.COMPLEX):
+            self._refuse_first(self.holds, "It must have one key for each row.")
+        stored = self._stored
+        if self.masked is not None or stored.dtype == object:
+            stored = [None if gone else cell for gone, cell in zip(self.missing, self.cells)]
+        elif isinstance(
+            stored.dtype, np.dtype
+        ):  # pandas hashes neither half floats nor swapped bytes
+            is_half = stored.dtype == np.float16
+            stored = stored.astype(float if is_half else stored.dtype.newbyteorder("="))
+        return pandas.Index(stored, name=self.name, tupleize_cols=False, copy=True)
+
+    def ordered_keys(self) -> "pandas.Index":
+        """Return `keys` of one kind, with dates and durations in pandas' own types."""
+        import pandas
+
+        if self.holds is Holds.MIXED:
+            self._refuse_mixture()
+        keys = self.keys()
+        if keys.dtype != object:
+            return keys
+        if self.holds is Holds.DATES:
+            zoned = any(getattr(cell, "tzinfo", None) for cell in keys)
+            return pandas.to_datetime(keys, utc=zoned)
+        if self.holds is Holds.DURATIONS:
+            return pandas.to_timedelta(keys)
+        return pandas.Index(self.numbers(), name=self.name) if self.is_numeric else keys
+
+    def days(self) -> Floats:
+        """Return dates or durations as days since the least of them."""
+        times = self.ordered_keys()
+        times = times.to_timestamp() if hasattr(times, "to_timestamp") else times
+        return (times - times.min()).total_seconds().to_numpy(float) / _SECONDS_A_DAY
+
+    @property
+    def sorts_by_alphabet(self) -> bool:
+        """Whether these are words whose order nobody chose."""
+        if self.holds is not Holds.LABELS:
+            return False
+        keys = self.keys()
+        if self.is_categorical:
+            if keys.ordered or not keys.categories.is_monotonic_increasing:
+                return False
+            keys = keys.categories
+        return bool(keys.inferred_type in ("string", "bytes"))
+
+    @property
+    def is_numbers_as_text(self) -> bool:
+        """Whether most cells are text that spells a number."""
+        if self.holds is not Holds.LABELS or self.is_categorical:
+            return False
+        first = self.cells[~self.missing][:1000]
+        return 2 * sum(map(spells_a_number, first)) > first.size
+
+    def _refuse_mixture(self) -> NoReturn:
+        mend = "If they are labels, make the column categorical."
+        present = self.cells[~self.missing]
+        if any(map(is_number, present)):
+            raise TypeError(f"{self.why_not_numbers()} {mend}")
+        rarest = holds_of_type(Counter(map(type, present)).most_common()[-1][0])
+        self._refuse_first(rarest, f"The other rows do not: convert them to one type. {mend}")
+
+    def _refuse_first(self, holds: Holds, mend: str) -> NoReturn:
+        present = np.flatnonzero(~self.missing)
+        row = next((k for k in present if holds_of_type(type(self.cells[k])) is holds), 0)
+        what, cell, _ = describe_cell(self.cells[row])
+        raise TypeError(f"{self.argument} holds {what}, such as {cell} in {self._at(row)}. {mend}")
+
+    def take(self, rows: Ints) -> "Column":
+        """Return the rows at these positions. Each keeps its label, or its position as one."""
+        import pandas
+
+        source = self.source.iloc[rows] if is_pandas(self.source) else self.source[rows]
+        index = pandas.Index(rows) if self.index is None else self.index.take(rows)
+        masked = None if self.masked is None else self.masked[rows]
+        return replace(self, source=source, index=index, masked=masked)
 
 
-def as_column(data: Any) -> np.ndarray:
-    if hasattr(data, "cdf") or callable(data) or isinstance(data, str):
-        raise TypeError(
-            f"The data must be an array of numbers, not a {type(data).__name__}. "
-            "Check the order of the arguments: the distribution and the data may be swapped."
-        )
-    if hasattr(data, "shape") or hasattr(data, "__len__"):
-        shape = getattr(data, "shape", None)
-        size = len(data) if shape is None else np.prod(shape)
-        if size > MAX_OBSERVATIONS:
-            raise ValueError(
-                f"The data have {size:,} values, and the limit is {MAX_OBSERVATIONS:,}. "
-                "Test a random subsample."
-            )
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        raise ValueError("The data are ragged; pass one flat sequence of numbers.") from None
-    if array.ndim == 0:
-        raise TypeError(
-            f"The data must be a sequence of numbers, not a single {type(data).__name__}; "
-            "pass a list, an array or a Series."
-        )
-    if array.ndim > 2 or (array.ndim == 2 and array.shape[1] != 1):
+def column_of(vector: Any, argument: str, name: Hashable | None, index: Any) -> Column:
+    """Return the `Column` of a Series, or of an array of one axis that may be masked."""
+    if type(vector) is np.ndarray or is_pandas(vector):
+        return Column(vector, argument, name, index)
+    return Column(vector.data, argument, name, index, np.ma.getmaskarray(vector))
+
+
+def read_column(data: Any, argument: str) -> Column:
+    """Read any library's column, or a table of one column. Messages name it as `argument`."""
+    check_size(data, argument, MAX_OBSERVATIONS, _SUBSAMPLE)
+    if isinstance(data, Column):
+        return data
+    container = as_container(data, argument)
+    if container.ndim == 0:
+        _refuse_single(data, argument)
+    if container.ndim > 2 or container.shape[1:] not in ((), (1,)):
         raise ValueError(
-            f"The data have shape {array.shape}, that is, several columns, but a sample is "
-            "one-dimensional. Select one column, or pool the values with `np.ravel`."
+            f"{argument} has the shape {container.shape}, that is, several columns, but must be "
+            "one. Select one column, or pool the values with `np.ravel`."
         )
-    return array.ravel()
+    check_size(container, argument, MAX_OBSERVATIONS, _SUBSAMPLE)
+    if is_pandas(container):
+        vector = container if container.ndim == 1 else container.iloc[:, 0]
+        name = vector.name
+    else:
+        vector, name = container.ravel(), getattr(data, "name", None)
+    return column_of(vector, argument, name, index_of(data))
 
 
-def as_floats(column: np.ndarray) -> Floats:
-    if column.dtype.kind in _NOT_NUMBERS:
-        raise TypeError(f"The data hold {_NOT_NUMBERS[column.dtype.kind]}.")
-    if column.dtype.kind == "O":
-        return np.array([_as_float(item) for item in column], dtype=float)
-    return column.astype(float)
-
-
-def _as_float(item: Any) -> float:
-    if isinstance(item, numbers.Real | Decimal | np.bool_):
-        return float(item)
-    pandas = sys.modules.get("pandas")
-    if item is None or item is np.ma.masked or (pandas is not None and item is pandas.NA):
-        return np.nan
-    other = f"a {type(item).__name__}, which is not a real number; convert the data to floats"
-    raise TypeError(f"The data hold {_NOT_NUMBERS.get(np.asarray(item).dtype.kind, other)}.")
-
-
-def name_of(data: Any) -> str:
-    columns = getattr(data, "columns", None)
-    name = getattr(data, "name", None) if columns is None else columns[0]
-    return "data" if name is None else str(name)
-
-
-def index_of(data: Any) -> Any:
-    """Return the row labels of a pandas object, and None for anything else."""
-    return data.index if hasattr(data, "iloc") else None
+def _refuse_single(data: Any, argument: str) -> NoReturn:
+    mend = "Pass a list, an array or a Series."
+    if isinstance(data, str) or callable(data) or hasattr(data, "cdf"):
+        mend = "Check the order of the arguments: the distribution and the data may be swapped."
+    elif isinstance(data, Mapping):
+        mend = "Select one of its columns."
+    raise TypeError(
+        f"{argument} must be a sequence of values, not a single {type(data).__name__}. {mend}"
+    )

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import stats
 
 from scigof._checks import Bools, Floats, Ints, check_nan_policy
-from scigof._data.columns import as_numbers, index_of, name_of
+from scigof._data.columns import read_column
+from scigof._data.containers import index_of
 
 MAX_TOTAL = 10**10
 SCHEMES = ("auto", "random", "type I", "type II")
@@ -89,7 +90,8 @@ class Observations:
             )
         _check_order(lower, upper, counts, truncation=truncation)
         column = partial(_column, nan_policy=check_nan_policy(nan_policy))
-        name, lower = name_of(lower), column(lower, "lower")
+        lower = read_column(lower, "`lower`")
+        name, lower = lower.title("data"), column(lower, "lower")
         size = lower.size
         upper = lower if upper is None else column(upper, "upper", size)
         counts = np.ones(size) if counts is None else column(counts, "counts", size)
@@ -222,7 +224,7 @@ class Observations:
 
 
 def _named(data: Observations, source: Any) -> Observations:
-    vars(data)["name"] = name_of(source)
+    vars(data)["name"] = read_column(source, "").title("data")
     return data
 
 
@@ -283,7 +285,7 @@ def as_observations(data: Any) -> Observations | None:
 def _column(
     values: Any, name: str, size: int | None = None, nan_policy: str | None = "raise"
 ) -> Floats:
-    column = as_numbers(values)
+    column = read_column(values, f"`{name}`").numbers()
     if size is not None and column.size != size:
         raise ValueError(f"The lengths differ: `{name}` has {column.size} entries for {size} rows.")
     if column.size == 0:
@@ -376,7 +378,7 @@ def _checked_scheme(scheme: Any, size: int) -> Any:
     try:
         rows = list(scheme.to_numpy() if hasattr(scheme, "to_numpy") else scheme)
         rows = [rows] * size if np.ndim(rows[0]) == 0 else rows
-        lists = [as_numbers(row) for row in rows]
+        lists = [read_column(row, "`scheme`").numbers() for row in rows]
     except (TypeError, ValueError, IndexError):
         raise ValueError(
             f"`scheme` must be one of {', '.join(map(repr, SCHEMES))}, each row's times of "

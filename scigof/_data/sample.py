@@ -1,13 +1,15 @@
 """What users pass in as data, checked once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from scigof._checks import MAX_OBSERVATIONS, Floats, check_nan_policy, plural
-from scigof._data.columns import as_column, as_floats, name_of
+from scigof._checks import MAX_OBSERVATIONS, Floats, plural
+from scigof._data.columns import read_column
 from scigof._data.observations import Observations, as_observations, missing_rows, subset
+from scigof._data.options import DataOptions
+from scigof._data.row_labels import name_rows
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class Sample:
     n_omitted: int = 0
     propagates_nan: bool = False
     observations: Observations | None = None  # if there are any, `values` are their finite bounds
+    options: DataOptions = field(default_factory=DataOptions)
+    index: Any = None  # the labels of the values, if the user gave any
 
     @property
     def size(self) -> int:
@@ -48,6 +52,16 @@ class Sample:
         values, counts = np.unique(self.values, return_counts=True)
         return Observations(values, counts=counts)
 
+    def with_options(self, **changes: Any) -> "Sample":
+        return replace(self, options=replace(self.options, **changes))
+
+    def to_plain(self) -> dict[str, Any]:
+        return {**vars(self), "options": asdict(self.options), "index": None}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Sample":
+        return cls(**{**plain, "options": DataOptions(**plain["options"])})
+
 
 def check_total(total: int) -> None:
     if total > MAX_OBSERVATIONS:
@@ -57,9 +71,9 @@ def check_total(total: int) -> None:
         )
 
 
-def as_sample(data: Any, nan_policy: str = "raise") -> Sample:
+def as_sample(data: Any, options: DataOptions | None = None, argument: str = "`data`") -> Sample:
     """Check `data` and convert it to a `Sample`."""
-    check_nan_policy(nan_policy)
+    options = options or DataOptions()
     observations = as_observations(data)
     if observations is not None:
         present, width = observations.counts > 0, observations.upper - observations.lower
@@ -71,29 +85,29 @@ def as_sample(data: Any, nan_policy: str = "raise") -> Sample:
             observations.name,
             *missing_rows(observations),
             observations,
+            options,
         )
-    column = as_column(data)
-    n_omitted = 0
-    if np.ma.isMaskedArray(data):
-        masked = np.ma.getmaskarray(data).ravel()
-        column, n_omitted = column[~masked], int(masked.sum())
-    values = as_floats(column)
-
-    missing = np.isnan(values)
-    if missing.any() and nan_policy == "raise":
+    column = read_column(data, argument)
+    values, index, missing = column.numbers(), column.index, column.missing
+    masked = np.zeros(values.size, dtype=bool) if column.masked is None else column.masked
+    if options.nan_policy == "raise" and (rows := np.flatnonzero(missing & ~masked)).size:
         raise ValueError(
-            f"The data have {plural(int(missing.sum()), 'missing value')} (NaN, None or NA). "
-            "Remove them, or pass nan_policy='omit' to a test that takes it."
+            f"{column.argument} has {plural(rows.size, 'missing value')} (NaN, None or NA), in "
+            f"{name_rows(rows, index)}. Remove them, or pass nan_policy='omit' to a test that "
+            "takes it."
         )
-    if nan_policy == "omit":
-        values, n_omitted = values[~missing], n_omitted + int(missing.sum())
+    if (rows := np.flatnonzero(np.isinf(values))).size:
+        raise ValueError(
+            f"{column.argument} has {plural(rows.size, 'infinite value')}, in "
+            f"{name_rows(rows, index)}. Remove them, or mend the step that made them, such as a "
+            "log of zero."
+        )
+    omitted = missing if options.nan_policy == "omit" else masked
+    if n_omitted := int(np.count_nonzero(omitted)):
+        values, index = values[~omitted], None if index is None else index[~omitted]
     if values.size == 0:
         cause = "Every value is missing or masked" if n_omitted else "The data are empty"
         raise ValueError(f"{cause}; pass at least one observation.")
-    if np.isinf(values).any():
-        raise ValueError(
-            f"The data have {plural(int(np.isinf(values).sum()), 'infinite value')}. Remove "
-            "them, or mend the step that made them, such as a log of zero."
-        )
     values.flags.writeable = False
-    return Sample(values, name_of(data), n_omitted, bool(np.isnan(values).any()))
+    propagates = bool(np.count_nonzero(missing) > n_omitted)
+    return Sample(values, column.title("data"), n_omitted, propagates, None, options, index)

@@ -7,26 +7,37 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from scigof._checks import FitError, Floats
 from scigof._data.cells import Cells
 from scigof._families.batched import family_of
-from scigof._families.family import Family, FamilyMaker, Fits, Known, Params
-from scigof._families.frozen import Frozen
+from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.kinds import SPECIFIED, LawKind, kind_of, split_pair
 from scigof._families.names import by_name
 from scigof._families.scipy_family import is_builtin
 from scigof._families.user_distributions import (
     FOR_EACH_ROW,
     BareCdf,
-    DistributionFamily,
     FrozenOnly,
     RandomVariable,
     SolvedUserFamily,
     UserFamily,
 )
 
-_SCIPY_FAMILY = (stats.rv_continuous, stats.rv_discrete)
+_REFUSALS = {
+    LawKind.CLASS: (
+        "`dist` is a class; pass an instance of it, or a family such as `stats.norm` to have its "
+        "parameters estimated."
+    ),
+    LawKind.INCOMPLETE_FAMILY: (
+        "A family of your own needs `param_names`, `cdf`, `ppf`, and `fit` or `logpdf`; see "
+        "`scigof.DistributionFamily`."
+    ),
+    LawKind.FIT: (
+        "`dist` is a fit. To test it on its own data, use `scigof.check_model(fit)`; on new data, "
+        "pass `fit.distribution`."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,7 @@ def as_hypothesis(
     guessed_params: Any = None,
 ) -> Hypothesis:
     """Return the hypothesis for any kind of `dist`. Only a bare CDF needs the `data`."""
+    dist, known_params = split_pair(dist, known_params)
     family, frozen_values = as_family(dist, data)
     given = {
         "known_params": known_params,
@@ -116,63 +128,56 @@ def _ready(family: Family, known: Known) -> Family:
 
 
 def as_family(dist: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
-    """Return the family, and its parameters if `dist` fixes them all."""
-    if isinstance(dist, str):
-        dist = by_name(dist)
-    if isinstance(dist, _SCIPY_FAMILY):
-        return family_of(dist), None
-    if isinstance(dist, FamilyMaker):
-        return dist.as_family(), None
-    if isinstance(dist, Frozen):
-        return dist.family, dict(zip(dist.family.param_names, dist.args))
-    if isinstance(getattr(dist, "dist", None), _SCIPY_FAMILY):
-        if (
-            is_builtin(dist.dist)
-            and dist.dist.name == "poisson_binom"
-            and np.ndim(dist.mean()) == 0
-        ):
-            return FrozenOnly(dist), {}
-        family = family_of(dist.dist)
-        defaults = {"loc": 0.0} if family.discrete else {"loc": 0.0, "scale": 1.0}
-        return family, {**defaults, **dict(zip(family.param_names, dist.args)), **dist.kwds}
-    if isinstance(dist, type):
-        raise TypeError(
-            f"`dist` is the class {dist.__name__}; pass an instance of it, or a family such as "
-            "`stats.norm` to have its parameters estimated."
-        )
-    if isinstance(dist, DistributionFamily):
-        return UserFamily(dist), None
-    if all(hasattr(dist, member) for member in ("param_names", "cdf", "ppf", "logpdf")):
-        return SolvedUserFamily(dist), None
-    if all(hasattr(dist, method) for method in ("cdf", "icdf", "logccdf", "sample")):
-        return RandomVariable(dist), {}
-    if hasattr(dist, "fit") or hasattr(dist, "param_names"):
-        raise TypeError(
-            "A family of your own needs `param_names`, `cdf`, `ppf`, and `fit` or `logpdf`; "
-            "see `scigof.DistributionFamily`."
-        )
-    if hasattr(dist, "cdf") or callable(dist):
-        return _from_cdf(getattr(dist, "cdf", dist), data)
+    """Return the family, and its parameters if `dist` fixes them all. A pair gives its family."""
+    match kind := kind_of(dist):
+        case LawKind.NAME:
+            return family_of(by_name(dist)), None
+        case LawKind.PAIR:
+            return as_family(dist[0], data)
+        case LawKind.SCIPY_FAMILY:
+            return family_of(dist), None
+        case LawKind.COMPOUND_FAMILY:
+            return dist.as_family(), None
+        case LawKind.USER_FAMILY:
+            return (UserFamily if hasattr(dist, "fit") else SolvedUserFamily)(dist), None
+        case LawKind.SCIPY_FROZEN:
+            return _from_frozen(dist)
+        case LawKind.FROZEN:
+            return dist.family, dict(zip(dist.family.param_names, dist.args))
+        case LawKind.RANDOM_VARIABLE:
+            return RandomVariable(dist), {}
+        case LawKind.HAS_CDF | LawKind.FUNCTION:
+            return _from_cdf(getattr(dist, "cdf", dist), data)
     raise TypeError(
-        "`dist` must be a SciPy family or its name, a frozen distribution, a random variable or "
-        f"a CDF, not a {type(dist).__name__}. The distribution and the data may be swapped; to "
-        "compare two samples, use `scipy.stats.anderson_ksamp`."
+        _REFUSALS.get(kind)
+        or "`dist` must be a SciPy family or its name, a pair such as ('gamma', {'loc': 0}), a "
+        f"frozen distribution, a random variable or a CDF, not a {type(dist).__name__}. The "
+        "distribution and the data may be swapped; to compare two samples, use "
+        "`scipy.stats.anderson_ksamp`."
     )
+
+
+def _from_frozen(law: Any) -> tuple[Family, dict[str, Any]]:
+    if is_builtin(law.dist) and law.dist.name == "poisson_binom" and np.ndim(law.mean()) == 0:
+        return FrozenOnly(law), {}
+    family = family_of(law.dist)
+    defaults = {"loc": 0.0} if family.discrete else {"loc": 0.0, "scale": 1.0}
+    return family, {**defaults, **dict(zip(family.param_names, law.args)), **law.kwds}
 
 
 def _from_cdf(function: Any, data: Floats) -> tuple[Family, dict[str, Any] | None]:
     """Return `as_family` for a CDF function.
 
-    A bound `cdf` method of a SciPy distribution is replaced by that distribution, which also has
+    A bound `cdf` method of a distribution is replaced by that distribution, which also has
     accurate tails and says whether it is discrete.
     """
-    owner = getattr(function, "__self__", None)
+    owner: Any = getattr(function, "__self__", None)
     if getattr(function, "__name__", "") == "cdf":
-        if isinstance(owner, _SCIPY_FAMILY):
+        if kind_of(owner) is LawKind.SCIPY_FAMILY:
             if owner.shapes:
                 raise TypeError(f"The CDF of {owner.name} needs its parameters; freeze it first.")
             owner = owner()
-        if isinstance(getattr(owner, "dist", None), _SCIPY_FAMILY) or hasattr(owner, "logccdf"):
+        if kind_of(owner) in SPECIFIED:
             return as_family(owner, data)
     return BareCdf(function, data), {}
 

@@ -12,8 +12,8 @@ import numpy as np
 from scigof._checks import Bools, Floats
 from scigof._data.cells import Cells, Integers
 from scigof._families.family import Family, Fits, Known, Params
+from scigof._families.kinds import is_discrete
 from scigof._families.numerical_mle import Solved
-from scigof._families.quiet import quiet
 from scigof._pickling import PICKLING_ERRORS, Call
 
 FOR_EACH_ROW = " If each row has its own distribution, use `scigof.check_predictions`."
@@ -182,14 +182,12 @@ class RandomVariable(_Delegate):
                 "`dist` must be a single distribution with valid, scalar parameters."
                 + FOR_EACH_ROW * bool(np.ndim(median))
             )
-        # Discrete if the CDF jumps at an integer median, and is flat on both sides of it.
-        with quiet():
-            below, at = source.cdf(median - np.array([0.25, 0.0]))
-            self.discrete = bool(
-                median % 1 == 0
-                and source.cdf(median - 0.5) == below < at
-                and source.cdf(median + 0.25) == at
-            )
+        self.discrete = is_discrete(source)
+
+    def _call(self, method: str, x: Floats, params: Params) -> Floats:
+        # Between the integers, SciPy's CDF of counts may be smooth or NaN.
+        is_step = self.discrete and method != "logpmf"
+        return super()._call(method, np.floor(x) if is_step else x, params)
 
     def to_plain(self) -> Any:
         return plain_variable(self._source)
@@ -201,7 +199,7 @@ class RandomVariable(_Delegate):
         return self._source.iccdf(q)
 
     def logsf(self, x: Floats, params: Params) -> Floats:
-        return self._source.logccdf(x)
+        return self._call("logccdf", x, params)
 
     def logpdf(self, x: Floats, params: Params) -> Floats:
         return self._call("logpmf" if self.discrete else "logpdf", x, params)

@@ -59,14 +59,21 @@ class Intervals:
     """The intervals of one call. Its `caveats` grow as they are computed."""
 
     @np.errstate(all="ignore")
-    def __init__(self, model: OneSample, level: Any, count: Any, engine: Engine) -> None:
+    def __init__(
+        self, model: OneSample, params: Params, level: Any, count: Any, engine: Engine
+    ) -> None:
         self._tail = (1 - check_level(level, "confidence_level", 0.95)) / 2
-        least = int(np.ceil(1 / self._tail - 1 - 1e-9))
+        self._least = least = int(np.ceil(1 / self._tail - 1 - 1e-9))
+        if least > MAX_SIMULATIONS:
+            raise ValueError(
+                f"`confidence_level` can be at most {1 - 2 / MAX_SIMULATIONS:.7f}, not {level!r}: "
+                "no simulation could confirm the coverage of a higher one."
+            )
         self._count = (
             None if count is None else check_count(count, "n_mc_samples", MAX_SIMULATIONS, least)
         )
         self._hypothesis = hypothesis = model.hypothesis
-        self.model, self._engine, self._params = model, engine, tuple(model.summary.params.values())
+        self.model, self._engine, self._params = model, engine, params
         self.caveats = _caveats(model)
         family = hypothesis.family
         self._recording = recording_of(model)
@@ -143,6 +150,7 @@ class Intervals:
         model = self._generating()
         wanted = int(min(max(1000, 25 / self._tail), 10**5)) - 1
         count = self._count or int(np.clip(_WORK / replicate_cost(model), wanted // 5, wanted))
+        count = max(count, self._least)
         try:
             model.replay  # noqa: B018
         except UnknownDesign:

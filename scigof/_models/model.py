@@ -9,7 +9,9 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._data.cells import Cells
 from scigof._data.interval_rows import Rows
+from scigof._data.sample import Sample
 from scigof._families.family import Family, Params
+from scigof._families.hypothesis import Hypothesis
 from scigof._lazy import lazy
 from scigof._models.uniforms import Uniforms
 
@@ -96,6 +98,21 @@ class Display:
     rounding: str = "nearest"  # "down" or "up" if a row was recorded as one end of its cell
 
 
+class Given(NamedTuple):
+    """A sample and a hypothesis as the user gave them, from which a later step starts again."""
+
+    hypothesis: Hypothesis
+    sample: Sample
+
+    def to_plain(self) -> dict[str, Any]:
+        return {"hypothesis": self.hypothesis.to_plain(), "sample": self.sample.to_plain()}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Given":
+        sample = Sample.from_plain(plain["sample"])
+        return cls(Hypothesis.from_plain(plain["hypothesis"], sample.values), sample)
+
+
 class Sampler:
     """A source of batches for the simulation engine."""
 
@@ -119,6 +136,7 @@ class Model(Sampler):
     """An observed sample under a hypothesis, and the means to replicate it."""
 
     summary: Summary
+    given: Given | None = None  # of one sample
     cells: Cells | None = None  # the cells of `observed().data`, if they lie in any
     recorded = False  # whether rows are censored, truncated or binned
     n_covariates = 0

@@ -9,7 +9,7 @@ from scigof._data.reading import Reading
 from scigof._data.recording import Recording
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
-from scigof._models.model import Model, Summary
+from scigof._models.model import Given, Model, Summary
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.description import Regression
 from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
@@ -76,4 +76,7 @@ _BUILDERS = {
 
 @np.errstate(all="ignore")
 def rebuild(recipe: Recipe, summary: Summary) -> Model:
-    return _BUILDERS[recipe["kind"]](recipe, summary)
+    model = _BUILDERS[recipe["kind"]](recipe, summary)
+    if recipe.get("given"):
+        model.given = Given.from_plain(recipe["given"])
+    return model

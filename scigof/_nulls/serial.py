@@ -2,13 +2,12 @@
 
 from copy import copy
 from dataclasses import replace
-from typing import Any
 
-from scigof._data.columns import index_of
+from scigof._data.sample import Sample
 from scigof._models.sample.serial import SerialModel
 from scigof._models.sample.serial_checks import serial_notes
 from scigof._nulls.problem import inside
-from scigof._nulls.protocol import Calibration, NullProblem
+from scigof._nulls.protocol import Calibration, NullDistribution, NullProblem
 from scigof._nulls.simulated import Simulated
 from scigof._nulls.stopping import Stopping
 
@@ -56,11 +55,11 @@ class SerialBootstrap(Simulated):
         return replace(found, notes=serial_notes(model))
 
 
-def check_dates(null: Any, data: Any) -> None:
+def check_dates(null: NullDistribution, sample: Sample) -> None:
     """Refuse a series for `SerialBootstrap` if its index shows that it is not in time order."""
     if not isinstance(null, SerialBootstrap):
         return
-    index = index_of(data)
+    index = sample.index
     is_dated = hasattr(index, "freq")
     if is_dated and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
         raise ValueError("The dates in the index are out of order; pass `data.sort_index()`.")

@@ -1,46 +1,43 @@
 """The fitted distribution, in the manner of SciPy's `FitResult`."""
 
-from collections import namedtuple
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._checks import Floats, warn
+from scigof._checks import MAX_OBSERVATIONS, warn
 from scigof._data.interval_rows import Rows
+from scigof._data.options import DataOptions
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording
 from scigof._data.rounding import Rounding
-from scigof._data.sample import as_sample
-from scigof._diagnosis.finding import REJECTED
-from scigof._families.family import Family
+from scigof._data.sample import Sample, as_sample
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
-from scigof._families.hypothesis import as_family
+from scigof._families.hypothesis import Hypothesis
 from scigof._intervals.interval import Interval, Intervals
 from scigof._models.model import Model, Summary
-from scigof._models.rebuild import Recipe, rebuild
-from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, log_likelihood
+from scigof._models.sample.build import build_model
+from scigof._models.sample.fit_summary import nan_summary
+from scigof._models.sample.likelihoods import OneSample, log_likelihood
 from scigof._nulls.engine import Engine
-from scigof._pickling import FORMAT, can_pickle, check_format
+from scigof._pickling import FORMAT, check_format
 from scigof._results import layout
+from scigof._results.digits import written_params
+from scigof._results.fit_basis import FitBasis
+from scigof._results.named_params import by_name, named_params
 from scigof._results.plots.fit import plot_fit
 from scigof._results.plots.return_levels import plot_return_levels
 
 if TYPE_CHECKING:
     import pandas
 
-
-def named_params(names: Iterable[str], values: Iterable[float]) -> Any:
-    """Return a named tuple of parameters that can be pickled."""
-    return _params_type(tuple(names))(*(float(value) for value in values))
+_PLOTS = ("density", "qq", "pp", "cdf", "quantiles")
 
 
-@lru_cache(maxsize=128)
-def _params_type(names: tuple[str, ...]) -> Any:
-    plain = namedtuple("plain", names, rename=True)  # type: ignore[misc]
-    return type("FitParams", (plain,), {"__slots__": (), "__reduce__": _through_a_fit})
+def fit_params(params: Mapping[str, float]) -> Any:
+    return named_params(params, _through_a_fit)
 
 
 def _through_a_fit(params: Any) -> tuple[Any, ...]:
@@ -48,9 +45,21 @@ def _through_a_fit(params: Any) -> tuple[Any, ...]:
     return getattr, (FitResult(params, True, ""), "params")
 
 
+def _kind_may_come_first(plot: Callable[..., Any]) -> Callable[..., Any]:
+    """Let `plot` take the kind by position, as a test's does, although SciPy's takes `ax` so."""
+
+    @wraps(plot)
+    def either_way(fit: "FitResult", *args: Any, **options: Any) -> Any:
+        if args and isinstance(args[0], str):
+            return plot(fit, *args[1:], kind=args[0], **options)
+        return plot(fit, *args, **options)
+
+    return either_way
+
+
 @dataclass(frozen=True, repr=False)
 class FitResult:
-    """A fitted distribution, from `fit` or from a test.
+    """A fitted distribution, from `fit`, from a test, or from a table of candidates.
 
     Attributes
     ----------
@@ -61,6 +70,10 @@ class FitResult:
         so this is False only when `nan_policy` propagates a NaN.
     message : str
         How the fit ended, such as at a limit of the family.
+
+    See Also
+    --------
+    check_model : Test a fit.
 
     Examples
     --------
@@ -73,29 +86,13 @@ class FitResult:
     params: Any
     success: bool
     message: str
-    _family: Family | None = field(default=None, repr=False, compare=False)
-    _data: Floats | Rows | None = field(default=None, repr=False, compare=False)
-    _source: Model | Recipe | None = field(default=None, repr=False, compare=False)
-    _summary: Summary | None = field(default=None, repr=False, compare=False)
-    _assumes: tuple[str, ...] = field(default=(), repr=False, compare=False)
-
-    @cached_property
-    def _model(self) -> OneSample | None:
-        model = self._source
-        if isinstance(model, dict) and self._summary is not None:
-            model = rebuild(model, self._summary)
-        return model if isinstance(model, OneSample) else None
+    _basis: FitBasis = field(default_factory=FitBasis, repr=False, compare=False)
 
     @property
     def distribution(self) -> Any:
         """The fitted law, as a frozen distribution. It is None for the fit of a regression."""
-        return None if self._family is None else self._family.frozen(tuple(self.params))
-
-    @cached_property
-    def _criteria(self) -> tuple[float, float]:
-        if (model := self._model) is None:
-            return np.nan, np.nan
-        return criteria(best_likelihood(model)[1], len(model.hypothesis.free), model.n)
+        family = self._basis.family
+        return None if family is None else family.frozen(tuple(self.params))
 
     @property
     def aic(self) -> float:
@@ -109,12 +106,12 @@ class FitResult:
         this AIC with another library's, unless you pass ``resolution=0``. On rounded lifetimes each
         family may read `limits` in its own way: state it, or use `compare`.
         """
-        return self._criteria[0]
+        return self._basis.criteria[0]
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, with the likelihood of `aic`."""
-        return self._criteria[1]
+        return self._basis.criteria[1]
 
     def nllf(self, params: Iterable[float] | None = None, data: Any = None) -> float:
         """Return the negative log-likelihood.
@@ -142,16 +139,17 @@ class FitResult:
         """
         if not self.success:
             return np.nan
-        if self._family is None:
+        basis = self._basis
+        if basis.family is None:
             raise ValueError("This fit holds no distribution of a single sample to evaluate.")
         member = tuple(self.params if params is None else params)
-        sample = None if data is None else as_sample(data, "propagate")
+        sample = None if data is None else as_sample(data, DataOptions(nan_policy="propagate"))
         if sample is not None and sample.propagates_nan:
             return np.nan
-        if self._model is not None and "_stored_alone" not in vars(self):
-            return -log_likelihood(self._model, member, sample)
+        if basis.model is not None and not basis.is_borrowed:
+            return -log_likelihood(basis.model, member, sample)
         # A fit that was stored without its model knows its rows, but not their cells.
-        family, rows = self._family, self._data if sample is None else sample.values
+        family, rows = basis.family, basis.data if sample is None else sample.values
         with np.errstate(all="ignore"):
             if sample is not None and sample.observations is not None:
                 rounding = Rounding(family.lattice(member)) if family.discrete else None
@@ -163,12 +161,12 @@ class FitResult:
     def _intervals(self, level: Any, count: Any, engine: Engine) -> Intervals:
         if not self.success:
             raise ValueError(f"There is no fit, and so no interval. {self.message}")
-        if self._model is None:
+        if self._basis.model is None:
             raise ValueError(
                 "Intervals need the fit of one sample, with its data. A regression has them in "
                 "statsmodels; a fit that was stored without its family must be made again."
             )
-        return Intervals(self._model, level, count, engine)
+        return Intervals(self._basis.model, tuple(self.params), level, count, engine)
 
     def confidence_interval(
         self,
@@ -242,37 +240,65 @@ class FitResult:
         loc       920.0  890.0  950.0
         scale     170.0  150.0  200.0
         """
-        from scigof._results.noted_table import NotedTable
+        import pandas
+
+        from scigof._results.noted_table import with_notes
 
         intervals = self._intervals(confidence_level, None, Engine(rng))
-        assert self._model is not None
-        names = self._model.hypothesis.free
-        table = NotedTable(intervals.of([(name, None) for name in names]), index=list(names))
-        table.attrs["notes"] = [*self._assumes, *intervals.caveats]
-        if not np.allclose(table["estimate"], [getattr(self.params, n) for n in names], atol=0):
-            table.attrs["notes"].append(
+        names, params = intervals.model.hypothesis.free, by_name(self.params)
+        table = pandas.DataFrame(intervals.of([(name, None) for name in names]), index=list(names))
+        notes = [*self._basis.assumes, *intervals.caveats]
+        if not np.allclose(table["estimate"], [params[name] for name in names], atol=0):
+            notes.append(
                 "an estimate in `params` lay outside its interval, so the maximum-likelihood "
                 "estimate is shown in its place"
             )
-        return table
+        return with_notes(table, notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit as one flat row of plain values, with None for what it lacks.
+
+        Returns
+        -------
+        dict
+            ``data``, ``distribution``, ``n``, ``n_omitted``, ``resolution``, ``n_params`` (the
+            number estimated), ``aic``, ``bic``, ``success`` and ``message``; and each parameter
+            under ``param_<name>``.
+
+        Examples
+        --------
+        >>> import scigof
+        >>> row = scigof.fit("norm", [1.0, 3.5, 2.0, 5.5]).to_dict()
+        >>> row["distribution"], row["n"], row["param_loc"]
+        ('norm', 4, 3.0)
+        """
+        summary, model = self._basis.summary, self._basis.model
+        row = {
+            "data": summary and summary.data_name,
+            "distribution": summary and summary.hypothesis,
+            "n": model and model.n,
+            "n_omitted": summary and summary.n_omitted,
+            "resolution": summary and summary.resolution,
+            "n_params": summary and len(summary.params) - len(summary.known),
+            "aic": self.aic,
+            "bic": self.bic,
+            "success": self.success,
+            "message": self.message,
+            **{f"param_{name}": value for name, value in by_name(self.params).items()},
+        }
+        return {key: layout.plain_value(value, keeps_nan=False) for key, value in row.items()}
 
     def _rows(self) -> layout.Rows:
-        summary, params = self._summary, self.params._asdict()
+        summary, model = self._basis.summary, self._basis.model
+        written = written_params(by_name(self.params), self._basis)
         known = summary.known if summary else {}
-        rows = (
-            [("data", f"{summary.data_name}, n = {self._model.n:,}")]
-            if summary and self._model
-            else []
-        )
-        rows += [
-            ("known", layout.format_params(known)),
-            (
-                "estimated",
-                layout.format_params({k: v for k, v in params.items() if k not in known}),
-            ),
+        rows = [
+            ("data", f"{summary.data_name}, n = {model.n:,}" if summary and model else ""),
+            ("known", layout.format_params(written, known)),
+            ("estimated", layout.format_params(written, [k for k in written if k not in known])),
             (
                 "criteria",
-                f"AIC = {self.aic:.1f}, BIC = {self.bic:.1f}" * bool(np.isfinite(self.aic)),
+                f"AIC = {self.aic:.1f}, BIC = {self.bic:.1f}" if np.isfinite(self.aic) else "",
             ),
             ("message", self.message),
         ]
@@ -280,7 +306,8 @@ class FitResult:
 
     @property
     def _title(self) -> str:
-        return f"Fit of {self._family.name}" if self._family else "Fit"
+        family = self._basis.family
+        return f"Fit of {family.name}" if family else "Fit"
 
     def __repr__(self) -> str:
         return layout.as_text(self._title, self._rows())
@@ -288,16 +315,19 @@ class FitResult:
     def _repr_html_(self) -> str:
         return layout.as_html(self._title, self._rows())
 
-    def plot(self, ax: Any = None, *, plot_type: str = "hist") -> Any:
-        """Compare the data with the fit, as SciPy's ``FitResult.plot`` does.
+    @_kind_may_come_first
+    def plot(self, ax: Any = None, *, kind: str | None = None, plot_type: str = "hist") -> Any:
+        """Compare the data with the fit. It needs Matplotlib.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; new axes by default.
-        plot_type : {"hist", "qq", "pp", "cdf", "quantiles"}
-            The kind of comparison. The last draws the fitted quantiles, with their 95% intervals,
-            against the return period.
+        kind : {"density", "qq", "pp", "cdf", "quantiles"}, optional
+            The kind of comparison, which may also come first, as in ``fit.plot("qq", ax=ax)``. The
+            last draws the fitted quantiles, with their 95% intervals, against the return period.
+        plot_type : str
+            SciPy's name for `kind`. Its ``"hist"`` is ``"density"``.
 
         Returns
         -------
@@ -306,96 +336,77 @@ class FitResult:
         Examples
         --------
         >>> import scigof
-        >>> fit = scigof.goodness_of_fit("norm", [1.2, 3.1, 2.4, 5.3], rng=0).fit_result
-        >>> fit.plot(plot_type="cdf").get_ylabel()
+        >>> scigof.fit("norm", [1.2, 3.1, 2.4, 5.3]).plot("cdf").get_ylabel()
         'Cumulative probability'
         """
-        if isinstance(ax, str):
-            raise TypeError(f"The first argument is `ax`, as in SciPy; pass plot_type={ax!r}.")
+        if kind is not None and plot_type not in ("hist", kind):
+            raise TypeError("`plot_type` is SciPy's name for `kind`; pass only one of them.")
+        if kind not in (None, "hist", *_PLOTS):
+            raise ValueError(f"`kind` must be one of {', '.join(map(repr, _PLOTS))}, not {kind!r}.")
+        kind, basis, params = kind or plot_type, self._basis, tuple(self.params)
         if not self.success:
             raise ValueError(f"There is no fit to draw. {self.message}")
-        if self._family is None or self._data is None:
+        if basis.family is None or basis.data is None:
             raise ValueError("This fit holds no single sample to draw; use `result.plot()`.")
-        if plot_type == "quantiles":
+        if kind == "quantiles":
             band = partial(self.confidence_interval, "isf", rng=0)
             return plot_return_levels(
-                self._intervals(0.95, None, Engine(0)).model, tuple(self.params), band, ax
+                self._intervals(0.95, None, Engine(0)).model, params, band, ax
             )
-        data = self._data if isinstance(self._data, Rows) else np.sort(self._data)
+        data = basis.data if isinstance(basis.data, Rows) else np.sort(basis.data)
+        cells = basis.model.cells if basis.model else None
         return plot_fit(
-            self._family,
-            tuple(self.params),
-            data,
-            getattr(self._model, "cells", None),
-            plot_type,
-            ax,
+            basis.family, params, data, cells, "hist" if kind == "density" else kind, ax
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        family, source = self._family and self._family.to_plain(), self._source
-        if isinstance(source, Model):
-            source = source.recipe()
-        whole = can_pickle(family) and can_pickle(source)
-        return {
-            "format": FORMAT,
-            "params": self.params._asdict(),
-            "success": self.success,
-            "message": self.message,
-            "family": family if can_pickle(family) else None,
-            "data": vars(self._data) if isinstance(self._data, Rows) else self._data,
-            "model": source if whole and "_stored_alone" not in vars(self) else None,
-            "summary": self._summary and asdict(self._summary),
-            "assumes": self._assumes,
-            "criteria": vars(self).get("_criteria") if whole else self._criteria,
-        }
+        facts = {"params": by_name(self.params), "success": self.success, "message": self.message}
+        return {"format": FORMAT, **facts, **self._basis.to_plain()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(state["format"])
-        params, family, data = state["params"], state["family"], state["data"]
-        data = Rows(**data) if isinstance(data, dict) else data
-        values = data.typical()[0] if isinstance(data, Rows) else data
         vars(self).update(
-            params=named_params(params, params.values()),
+            params=fit_params(state["params"]),
             success=state["success"],
             message=state["message"],
-            _family=None if family is None else as_family(family, values)[0],
-            _data=data,
-            _source=state.get("model"),
-            _assumes=state.get("assumes", ()),
-            _summary=Summary(**state["summary"]) if state.get("summary") else None,
+            _basis=FitBasis.from_plain(state),
         )
-        if state.get("criteria"):
-            vars(self)["_criteria"] = state["criteria"]
 
     def __copy__(self) -> "FitResult":
-        twin = object.__new__(FitResult)
-        vars(twin).update(vars(self))
-        return twin
+        return replace(self)
 
 
-def lend_model(fit: FitResult, source: Model | Recipe | None, summary: Summary) -> None:
-    """Give a fit that was stored without its model that of its test. Its `nllf` stays as it was."""
-    if vars(fit).get("_source") is None and vars(fit).get("_family") is not None:
-        vars(fit).update(_source=source, _summary=summary, _stored_alone=True)
+def basis_of(fit: FitResult) -> FitBasis:
+    return fit._basis  # noqa: SLF001
 
 
-def after_test(fit: FitResult, pvalue: float, method: str) -> FitResult:
-    """Record on a fit what its test says of the assumptions of its intervals."""
-    name = getattr(vars(fit).get("_family"), "name", "the model")
-    assumes = [f"the intervals assume {name}, which the test rejected"] * bool(pvalue <= REJECTED)
-    if "serial" in method:
-        assumes.append(
-            "the intervals assume independent values, so for a series they are too short"
-        )
-    vars(fit)["_assumes"] = tuple(assumes)
-    return fit
+def with_basis(fit: FitResult, basis: FitBasis) -> FitResult:
+    return replace(fit, _basis=basis)
 
 
 def fit_result_of(summary: Summary, model: Model | None) -> FitResult:
-    params = named_params(summary.params, summary.params.values())
+    """Return the fit of a test. With no model, the data held a NaN."""
+    params = fit_params(summary.params)
+    if isinstance(model, OneSample):
+        return FitResult(params, True, summary.message, FitBasis.of(model, summary))
     if model is None:
-        return FitResult(params, False, summary.message)
-    if not isinstance(model, OneSample):
-        return FitResult(params, True, summary.message)
-    family, data = model.fitted_sample()
-    return FitResult(params, True, summary.message, family, data, model, summary)
+        return FitResult(params, False, summary.message, FitBasis(summary=summary))
+    return FitResult(params, True, summary.message)
+
+
+def noted_fit(basis: FitBasis, params: Mapping[str, float]) -> FitResult:
+    """Return a fit whose message holds the notes, as it has no test to print them."""
+    assert basis.summary is not None
+    message = basis.summary.message
+    notes = "; ".join(note for note in basis.summary.notes if note != message)
+    return FitResult(
+        fit_params(params), True, f"{message} Notes: {notes}." if notes else message, basis
+    )
+
+
+def fit_sample(hypothesis: Hypothesis, sample: Sample) -> FitResult:
+    """Fit a sample, with no test."""
+    if sample.propagates_nan:
+        return fit_result_of(nan_summary(hypothesis, sample), None)
+    model = build_model(hypothesis, sample, tabulated=sample.size > MAX_OBSERVATIONS, tested=False)
+    return noted_fit(FitBasis.of(model, model.summary), model.summary.params)

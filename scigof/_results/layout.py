@@ -2,13 +2,23 @@
 
 import html
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
 
 Rows = list[tuple[str, str]]
 
 
-def format_params(params: Mapping[str, float], digits: int = 6, most: int = 8) -> str:
-    shown = [f"{name} = {value:.{digits}g}" for name, value in params.items()]
+def plain_value(value: Any, keeps_nan: bool = True) -> Any:
+    """Return a cell of a flat row as a Python value. JSON has no infinity, so that is None."""
+    value = value.item() if isinstance(value, np.generic) else value
+    is_lost = isinstance(value, float) and (np.isinf(value) or (np.isnan(value) and not keeps_nan))
+    return None if is_lost else value
+
+
+def format_params(written: Mapping[str, str], names: Iterable[str], most: int = 8) -> str:
+    shown = [f"{name} = {written[name]}" for name in names]
     if len(shown) > most:  # a regression's coefficients; its own summary has them all
         shown[most - 2 : -1] = [f"{len(shown) - most + 1} more"]
     return ", ".join(shown)

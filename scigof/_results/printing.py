@@ -11,8 +11,10 @@ from scigof._diagnosis.sample.explanation import NEGLIGIBLE, number
 from scigof._diagnosis.sample.notes import BETTER
 from scigof._diagnosis.strongest import strongest_first
 from scigof._nulls.problem import BOUNDED
+from scigof._results.digits import written_params
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
+from scigof._results.fit_result import basis_of
 from scigof._results.layout import Rows, format_params
 from scigof._results.region import Region
 
@@ -90,13 +92,14 @@ def rows(
     rejected = facts.pvalue <= REJECTED and not summary.impossible and context.diagnosis is None
     rows = [("finding", line) for line in _finding_lines(facts, context, findings)]
     rows += [("data", f"{summary.data_name}, n = {facts.n}"), ("hypothesis", summary.hypothesis)]
+    written = written_params(summary.params, basis_of(facts.fit_result), context.model)
     for kind, remark in (
         ("known", ""),
         ("supplied", " (refitted in every sample)"),
         ("estimated", ""),
     ):
         if getattr(summary, kind):
-            rows.append((kind, format_params(getattr(summary, kind)) + remark))
+            rows.append((kind, format_params(written, getattr(summary, kind)) + remark))
     rows += _statistic_rows(facts)
     pvalue = state_pvalue(facts.pvalue, facts.method).removeprefix("p ").removeprefix("= ")
     method = facts.method

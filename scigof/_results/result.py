@@ -144,7 +144,8 @@ class GofResult(Facts):
         dict
             Parameters are under ``param_<name>``; components under ``<name>_statistic``,
             ``<name>_pvalue`` and ``<name>_adjusted_pvalue``; and the distance under
-            ``distance``, ``distance_low`` and ``distance_high``.
+            ``distance``, ``distance_low`` and ``distance_high``. An infinite value, such as the
+            statistic of impossible data, is None.
 
         Examples
         --------
@@ -178,7 +179,7 @@ class GofResult(Facts):
             for key in ("statistic", "pvalue", "adjusted_pvalue"):
                 row[f"{name.replace(' ', '_')}_{key}"] = getattr(part, key)
         row.update(zip(("distance", "distance_low", "distance_high"), self.distance or [None] * 3))
-        return row
+        return {key: layout.plain_value(value) for key, value in row.items()}
 
     def plot(self, kind: str | None = None, *, ax: Any = None, level: float = 0.95) -> Any:
         """Draw the report figure, or one of its panels. It needs Matplotlib.

@@ -13,7 +13,7 @@ from scigof._models.model import Summary
 from scigof._nulls.continuation import Continuation
 from scigof._pickling import FORMAT, can_pickle, check_format
 from scigof._results.facts import Context, Facts
-from scigof._results.fit_result import after_test, lend_model
+from scigof._results.fit_result import basis_of, with_basis
 
 State = dict[str, Any]
 
@@ -88,6 +88,7 @@ def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> St
 
 def read_result(state: State) -> tuple[State, Context]:
     context = read_context(state)
-    lend_model(state["facts"]["fit_result"], context.source, context.summary)
-    after_test(*(state["facts"][name] for name in ("fit_result", "pvalue", "method")))
-    return state["facts"], context
+    facts, fit = state["facts"], state["facts"]["fit_result"]
+    basis = basis_of(fit).borrowing(context.source, context.summary)
+    fit = with_basis(fit, basis.after_test(facts["pvalue"], context.serial))
+    return facts | {"fit_result": fit}, context

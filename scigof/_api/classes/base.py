@@ -1,14 +1,20 @@
 """The base class of every test."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from scigof._api.pipeline import check_sample
+from scigof._api.pipeline import Route, check_sample
 from scigof._checks import Floats
+from scigof._data.options import DataOptions
+from scigof._data.sample import as_sample
+from scigof._families.hypothesis import as_hypothesis
 from scigof._models.sample.scipy_protocol import draw_for_scipy
 from scigof._models.uniforms import as_uniforms
+from scigof._nulls.auto import as_null
+from scigof._nulls.engine import Engine
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
 from scigof._statistics.battery import Battery, bare_rotations, bare_value
@@ -35,7 +41,24 @@ class GofTest(Face):
         """The short name that labels results, such as ``"r2 avg"``."""
         return self._statistic().name
 
-    def test(self, dist: Any, data: Any, **options: Any) -> GofResult:
+    def test(
+        self,
+        dist: Any,
+        data: Any,
+        *,
+        known_params: Mapping[str, float] | None = None,
+        fit_params: Mapping[str, float] | None = None,
+        guessed_params: Mapping[str, float] | None = None,
+        n_mc_samples: int | None = None,
+        rng: Any = None,
+        null: Any = "auto",
+        resolution: float | str = "auto",
+        rounding: str = "nearest",
+        nan_policy: str = "raise",
+        workers: Any = None,
+        progress: bool | str = "auto",
+        random_state: Any = None,
+    ) -> GofResult:
         """Test whether data come from a distribution.
 
         Parameters
@@ -44,12 +67,20 @@ class GofTest(Face):
             As for `goodness_of_fit`.
         data : array_like or Observations
             The sample.
-        **options
-            The keywords of `goodness_of_fit`, other than `statistic` and `circular`.
+        known_params, fit_params, guessed_params : dict, optional
+            Parameters to hold fixed, that you have estimated, or to start from.
+        n_mc_samples, rng, null, workers, progress, random_state : optional
+            How the p-value is computed, as for `goodness_of_fit`.
+        resolution, rounding, nan_policy : optional
+            How the data were recorded, as for `goodness_of_fit`.
 
         Returns
         -------
         GofResult
+
+        See Also
+        --------
+        goodness_of_fit : The same, with the test named by `statistic`.
 
         Examples
         --------
@@ -57,11 +88,13 @@ class GofTest(Face):
         >>> scigof.Zhang().test("norm", [1.2, 3.1, 2.4, 5.3, 2.9], rng=0).n
         5
         """
-        if options.keys() & {"statistic", "circular"}:
-            raise TypeError(
-                "The test object sets the statistic; give `circular` to its constructor."
-            )
-        return check_sample(self, dist, data, **options)
+        if rng is not None and random_state is not None:
+            raise TypeError("`random_state` is the older name of `rng`; pass only one of them.")
+        engine = Engine(random_state if rng is None else rng, workers, progress)
+        route = Route(as_null(null, n_mc_samples), engine)
+        sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
+        hypothesis = as_hypothesis(dist, sample.values, known_params, fit_params, guessed_params)
+        return check_sample(self, hypothesis, sample, route)
 
     def statistic(self, u: Any) -> Any:
         """Return the bare statistic of uniforms. `Adaptive` and `Omnibus` have none.

@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._api.classes.base import GofTest
 from scigof._checks import check_count
-from scigof._data.columns import as_numbers
+from scigof._data.columns import read_column
 from scigof._statistics.base import Statistic
 from scigof._statistics.pearson import ChiSquare
 
@@ -54,7 +54,7 @@ class Pearson(GofTest):
         if np.ndim(self.bins) == 0:
             object.__setattr__(self, "bins", check_count(self.bins, "bins", _MAX_BINS, 2))
             return
-        edges = as_numbers(self.bins)
+        edges = read_column(self.bins, "`bins`").numbers()
         if not (np.diff(edges) > 0).all() or not 0 < np.isfinite(edges).sum() <= _MAX_BINS + 1:
             raise ValueError(
                 f"`bins` must be a number, or at most {_MAX_BINS + 1:,} increasing edges."

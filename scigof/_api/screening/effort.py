@@ -20,7 +20,7 @@ def held_back(rows: list[dict[str, Any]], last: Stopping | None) -> tuple[Bools,
     pvalues, totals = (np.array([row[key] for row in rows]) for key in ("pvalue", "n_simulations"))
     ranks = np.where(totals > 0, pvalues * (totals + 1), np.inf)
     beyond = ranks < 1.5
-    rivals = np.isfinite(pvalues).sum() / (1 + beyond.sum() - beyond)
+    rivals = max(np.isfinite(pvalues).sum(), 1) / (1 + beyond.sum() - beyond)
     least_q = rivals / (totals + 1)
     ranks[pvalues < np.minimum(GLARING, _SMALLEST_Q / rivals)] = np.inf  # a bound has settled it
     held = (ranks < np.where(totals < _MANY, 3.5, 1.5)) & (least_q > _SMALLEST_Q)

@@ -13,15 +13,19 @@ import numpy as np
 from scigof._api.pipeline import Verdict, battery_for, judge, pose
 from scigof._api.screening.effort import held_back
 from scigof._checks import Bools
+from scigof._data.columns import Column
+from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model
 from scigof._models.sample.build import build_model
 from scigof._models.sample.stack import stacks
-from scigof._nulls.auto import QUICK, Auto
+from scigof._nulls.auto import Auto
 from scigof._nulls.engine import Engine
 from scigof._nulls.problem import Problem
-from scigof._nulls.protocol import Calibration
+from scigof._nulls.protocol import Calibration, NullDistribution
+from scigof._nulls.serial import SerialBootstrap, check_dates
+from scigof._nulls.simulated import ParametricBootstrap, Sequential
 from scigof._nulls.stopping import Stopping
 from scigof._results.distance import distances
 from scigof._statistics.battery import Battery
@@ -47,12 +51,11 @@ class Screen:
 
     test: Any
     hypothesis: Hypothesis
-    resolution: Any
-    rounding: str
-    nan_policy: str
+    options: DataOptions
     engine: Engine
     n_tests: int
-    rule: Stopping | None  # None for the default route
+    null: NullDistribution
+    further: Stopping | None = None  # for samples that go on past the default route's budget
 
     def rows(self, samples: list[Any]) -> list[Row]:
         """Return the table's row for each sample."""
@@ -61,17 +64,22 @@ class Screen:
         for posed in chain(*self.engine.spread(self._pose, self._tasks(samples))):
             rows |= posed.rows
             if posed.problem is not None:
-                by_null[_null_key(posed.problem)].append(posed)
+                by_null[_null_key(posed.problem) if self._shares_nulls else object()].append(posed)
         table = [rows[place] for place in range(self.n_tests)]
         groups = dict(enumerate(by_null.values()))
         self.fill(table, groups, np.ones(self.n_tests, dtype=bool))
         further = None
-        while self.rule is None:
+        while isinstance(self.null, Auto):
             wanted, further = held_back(table, further)
             if not wanted.any():
                 break
-            replace(self, rule=further).fill(table, groups, wanted)
+            replace(self, further=further).fill(table, groups, wanted)
         return table
+
+    @property
+    def _shares_nulls(self) -> bool:
+        """Whether one simulation may serve many samples. Any other null sees each alone."""
+        return type(self.null) in (Auto, ParametricBootstrap, Sequential)
 
     def fill(self, table: list[Row], groups: dict[int, list[_Posed]], wanted: Bools) -> None:
         """Test the `wanted` samples, and write the outcomes in their rows of the table."""
@@ -91,9 +99,9 @@ class Screen:
         by_size: dict[tuple[int, int], list[int]] = defaultdict(list)
         tasks = []
         for place, x in enumerate(samples):
-            if type(x) is np.ndarray and x.ndim == 1 and x.dtype.kind in "fiu":
-                missing = np.count_nonzero(np.isnan(x)) if self.nan_policy == "omit" else 0
-                by_size[x.size, int(missing)].append(place)
+            if self._shares_nulls and isinstance(x, Column) and x.is_numeric and x.masked is None:
+                missing = np.count_nonzero(x.missing) if self.options.nan_policy == "omit" else 0
+                by_size[len(x), int(missing)].append(place)
             else:
                 tasks.append({place: x})
         for (size, _), places in by_size.items():
@@ -124,11 +132,11 @@ class Screen:
         self, samples: dict[int, Any], battery: Callable[[int], Battery]
     ) -> Iterator[tuple[list[int], Model]]:
         """Yield the places of samples that can be stacked, and their joint model."""
-        if len(samples) < 2 or self.rounding != "nearest":
+        if len(samples) < 2 or self.options.direction != "nearest":
             return
         places, columns = np.array(list(samples)), list(samples.values())
-        x = np.array(columns, dtype=float)
-        if self.nan_policy == "omit":
+        x = np.array([column.numbers() for column in columns])
+        if self.options.nan_policy == "omit":
             x = x[~np.isnan(x)].reshape(len(x), -1)
         needs_data = battery(x.shape[1]).needs_data
         for rows, stack in stacks(
@@ -137,19 +145,22 @@ class Screen:
             yield places[rows].tolist(), stack
 
     def _model(self, data: Any) -> Model:
-        sample, tabulates = as_sample(data, self.nan_policy), statistic_of(self.test).tabulates
-        return build_model(self.hypothesis, sample, self.resolution, self.rounding, tabulates)
+        sample = as_sample(data, self.options)
+        check_dates(self.null, sample)
+        return build_model(self.hypothesis, sample, tabulated=statistic_of(self.test).tabulates)
 
     def _posed(self, places: list[int], model: Model, battery: Battery) -> _Posed:
         problem = pose(self.test, model, self.engine, battery)
-        figures = zip(places, model.estimates(), distances(model.display()))
+        # The distance takes the values as independent.
+        gaps = [np.nan] if isinstance(self.null, SerialBootstrap) else distances(model.display())
+        figures = zip(places, model.estimates(), gaps)
         rows = {k: {"n": model.n, "params": fit, "distance": gap} for k, fit, gap in figures}
         model.forget()
         return _Posed(rows, problem)
 
     def _size(self, data: Any) -> int:
         with suppress(TypeError, ValueError):
-            return as_sample(data, self.nan_policy).size
+            return as_sample(data, self.options).size
         return len(data) if isinstance(data, Sized) else 0
 
     def _judge(self, groups: list[tuple[int, list[_Posed]]]) -> dict[int, Row]:
@@ -169,9 +180,15 @@ class Screen:
 
     def _calibrate(self, engine: Engine, joined: Problem) -> Iterable[Calibration]:
         joined.engine = engine
-        if self.rule is None:
-            return Auto(QUICK, self.n_tests).calibrate_each(joined)
-        return joined.simulate_each(self.rule)
+        if self.further is not None:
+            return joined.simulate_each(self.further)
+        if type(self.null) is Auto:
+            return self.null.calibrate_each(joined)
+        if type(self.null) is ParametricBootstrap:
+            return joined.simulate_each(Stopping.at(self.null.n_samples))
+        if type(self.null) is Sequential:
+            return joined.simulate_each(Stopping(self.null.n_samples))
+        return [self.null.calibrate(joined)]
 
 
 def _null_key(problem: Problem) -> Hashable:
@@ -185,7 +202,7 @@ def _figures(verdict: Verdict) -> Row:
     return {
         "statistic": verdict.statistic,
         "pvalue": verdict.calibration.pvalue,
-        "n_simulations": verdict.calibration.null_distribution.size,
+        "n_simulations": len(verdict.calibration.null_distribution),
         "message": verdict.message(),
     }
 

@@ -1,125 +1,85 @@
 """Split a table into its samples, in order and under its labels."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from scigof._api.screening.other_tables import as_pandas
+from scigof._data.columns import Column, read_column
+from scigof._data.containers import is_pandas
+from scigof._data.contents import TIMES, Holds
+from scigof._data.groups import read_groups
+from scigof._data.observations import as_observations
+from scigof._data.tables import Frame, cite, read_table
 
 if TYPE_CHECKING:
     import pandas
 
+_DATA = "`data`"
+_MOST_NAMED = 10
 
-def split(data: Any, by: Any, axis: int) -> tuple["pandas.Index", list[Any]]:
-    """Return the labels, and the samples, as views wherever they can be."""
+
+class Samples(NamedTuple):
+    labels: "pandas.Index"
+    samples: list[Any]  # each a `Column`, or whatever else a dict held
+    notes: tuple[str, ...] = ()  # on columns that are not among them
+
+
+def split(data: Any, by: Any, axis: int) -> Samples:
+    """Return the samples, as views wherever they can be."""
     import pandas
 
     if axis not in (0, 1, -1):
         raise ValueError(f"`axis` must be 0 to test columns or 1 to test rows, not {axis!r}.")
     if by is not None and axis != 0:
         raise ValueError("`by` groups the rows within each column, so it needs axis=0.")
-    data = as_pandas(data)
     if isinstance(data, Mapping):
-        data = {name: as_pandas(x) for name, x in data.items()}
         if by is None and axis == 0:
-            samples = [x.to_numpy() if isinstance(x, pandas.Series) else x for x in data.values()]
-            return pandas.Index(list(data)), samples
-    elif isinstance(data, pandas.Series):
-        data = data.to_frame()
-    elif not isinstance(data, pandas.DataFrame):
-        data = _as_array(data)
-        if by is None:
-            samples = list(data.T if axis == 0 else data)
-            return pandas.RangeIndex(len(samples)), samples
-    frame = pandas.DataFrame(data, copy=False)
-    masks = _masks(data, frame.shape)
-    if by is not None:
-        return _groups(frame, _keys(by, frame), masks)
-    if axis != 0:
-        frame, masks = frame.T, None if masks is None else masks.T
-    return frame.columns, _columns(frame, masks)
+            return Samples(pandas.Index(list(data)), [_sample(*item) for item in data.items()])
+        if all(map(is_pandas, data.values())):
+            data = pandas.DataFrame(data)  # which matches their rows by label
+    table = read_table(data, _DATA, by_row=axis != 0)
+    return Samples(table.names, table.columns) if by is None else _by_group(table, by)
 
 
-def _masks(data: Any, shape: tuple[int, int]) -> np.ndarray | None:
-    """Return which entries are masked, if any are. A DataFrame cannot tell them from NaN."""
-    if not isinstance(data, Mapping):
-        return np.ma.getmaskarray(data) if np.ma.isMaskedArray(data) else None
-    if not any(map(np.ma.isMaskedArray, data.values())):
-        return None
-    masks = np.zeros(shape, dtype=bool)
-    for place, column in enumerate(data.values()):
-        masks[:, place] = np.ma.isMaskedArray(column) and column.mask
-    return masks
+def _sample(name: Any, data: Any) -> Any:
+    """Return a dict's column; or else `Observations`, or what its own row will refuse."""
+    with suppress(TypeError, ValueError):
+        if as_observations(data) is None:
+            return read_column(data, cite(name, _DATA))
+    return data
 
 
-def _as_array(data: Any) -> np.ndarray:
-    try:
-        array = np.asanyarray(data)
-    except ValueError:
-        raise ValueError("The data are ragged; pass samples of unequal size as a dict.") from None
-    if array.ndim not in (1, 2):
-        raise ValueError(
-            f"The data must be a DataFrame, a dict or a 2-D array, not of shape {array.shape}."
-        )
-    array = array if np.ma.isMaskedArray(array) else np.asarray(array)
-    return array if array.ndim == 2 else array[:, None]
-
-
-def _columns(frame: "pandas.DataFrame", masks: np.ndarray | None) -> list[np.ndarray]:
-    if all(dtype == np.float64 for dtype in set(frame.dtypes)):
-        columns = list(frame.to_numpy().T)
-    else:
-        columns = [column.to_numpy() for _, column in frame.items()]
-    return columns if masks is None else [np.ma.array(x, mask=m) for x, m in zip(columns, masks.T)]
-
-
-def _keys(by: Any, frame: "pandas.DataFrame") -> Any:
-    """Return `by` in a form that pandas can group the frame by."""
+def _by_group(table: Frame, by: Any) -> Samples:
     import pandas
 
-    if isinstance(by, list | tuple | range) and len(by) == len(frame):
-        names_columns = len(set(map(str, by))) == len(by) < frame.shape[1]
-        if all(map(pandas.api.types.is_scalar, by)) and not (names_columns and by[0] in frame):
-            return pandas.Series(by, frame.index)  # one key for each row
-    keys = []
-    for given in by if isinstance(by, list) else [by]:
-        if hasattr(given, "alias") and not hasattr(given, "__len__"):
-            raise TypeError(f"`by` takes names of columns, or keys; not the expression {given}.")
-        key = as_pandas(given)
-        if key is not given:  # other libraries have no index to align
-            if len(key) != len(frame):
-                raise ValueError(f"`by` has {len(key):,} keys, for {len(frame):,} rows.")
-            key = key.set_axis(frame.index)
-        keys += [x for _, x in key.items()] if isinstance(key, pandas.DataFrame) else [key]
-    return keys if isinstance(by, list) or len(keys) != 1 else keys[0]
-
-
-def _is_numeric(column: "pandas.Series") -> bool:
-    import pandas
-
-    return column.dtype.kind in "fiuc" or pandas.api.types.infer_dtype(column) == "decimal"
-
-
-def _groups(frame: "pandas.DataFrame", by: Any, masks: Any) -> tuple["pandas.Index", list[Any]]:
-    import pandas
-
-    try:
-        grouped = frame.groupby(by, sort=False, dropna=False, observed=True)
-        keys, codes = grouped.size().index, grouped.ngroup().to_numpy()
-    except (KeyError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"`by` must name columns of the data, or give one key for each row; not {error}."
-        ) from None
-    rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    given = [getattr(key, "name", key) for key in (by if isinstance(by, list) else [by])]
-    named = [key for key in given if np.isscalar(key)]
-    tested = ~frame.columns.isin(named) & [_is_numeric(column) for _, column in frame.items()]
-    numeric = frame.loc[:, tested]
-    if numeric.empty:
+    groups = read_groups(by, table, "`by`")
+    others = [k for k in range(len(table.columns)) if k not in groups.key_places]
+    places = [k for k in others if _is_tested(table.columns[k], groups.keys.names)]
+    if not places:
         raise ValueError("The data have no numeric values besides `by`; convert a column first.")
-    levels = [keys.get_level_values(k).repeat(numeric.shape[1]) for k in range(keys.nlevels)]
-    names = numeric.columns.to_flat_index()[np.tile(np.arange(numeric.shape[1]), len(keys))]
-    columns = _columns(numeric, None if masks is None else masks[:, tested])
+    keys, count = groups.keys, len(places)
+    levels = [keys.get_level_values(k).repeat(count) for k in range(keys.nlevels)]
+    names = table.names.to_flat_index()[np.tile(places, len(keys))]
     labels = pandas.MultiIndex.from_arrays([*levels, names], names=[*keys.names, "column"])
-    return labels, [column[each] for each in rows for column in columns]
+    samples = [table.columns[k].take(rows) for rows in groups.rows for k in places]
+    left_out = [table.columns[k] for k in sorted({*others} - {*places})]
+    notes = [f"not tested: {_why_left_out(column)}" for column in left_out[:_MOST_NAMED]]
+    if rest := left_out[_MOST_NAMED:]:
+        notes.append(f"also not tested: {', '.join(f'`{column.name}`' for column in rest)}")
+    return Samples(labels, samples, tuple(notes))
+
+
+def _is_tested(column: Column, key_names: list[Any]) -> bool:
+    """Return whether a column is meant as numbers. If a cell spoils it, its rows will say so."""
+    is_meant = column.holds in (Holds.NUMBERS, Holds.COMPLEX, Holds.MIXED)
+    return is_meant and (column.name is None or column.name not in key_names)
+
+
+def _why_left_out(column: Column) -> str:
+    if column.is_numbers_as_text or column.holds in TIMES:
+        return column.why_not_numbers()
+    if column.holds in (Holds.NUMBERS, Holds.COMPLEX, Holds.MIXED):
+        return f"{column.argument} has the name of a key; to test it, rename that key"
+    return f"{column.argument} holds {column.holds.value}"

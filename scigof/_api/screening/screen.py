@@ -9,20 +9,21 @@ from scipy import stats
 from scigof._api.classes.omnibus import as_test
 from scigof._api.screening.rows import Screen
 from scigof._api.screening.samples import split
-from scigof._checks import MAX_SIMULATIONS, check_count, check_nan_policy
-from scigof._data.resolution import check_resolution
-from scigof._data.rounding import check_rounding
+from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._diagnosis.finding import REJECTED
 from scigof._diagnosis.sample.serial import serial_finding
 from scigof._families.hypothesis import as_hypothesis
+from scigof._families.kinds import LawKind, kind_of
+from scigof._nulls.auto import QUICK, Auto, as_null
 from scigof._nulls.engine import Engine
-from scigof._nulls.stopping import Stopping
+from scigof._nulls.serial import SerialBootstrap
 
 if TYPE_CHECKING:
     import pandas
 
 _COLUMNS = ["n", "params", "statistic", "pvalue", "qvalue", "distance", "n_simulations", "message"]
+_OMIT = DataOptions(nan_policy="omit")
 
 
 def screen(
@@ -36,6 +37,7 @@ def screen(
     known_params: Mapping[str, float] | None = None,
     n_mc_samples: int | None = None,
     rng: Any = None,
+    null: Any = "auto",
     resolution: float | str = "auto",
     rounding: str = "nearest",
     nan_policy: str = "raise",
@@ -51,9 +53,10 @@ def screen(
         `Observations`.
     dist : distribution
         As for `goodness_of_fit`. A family is fitted to each sample.
-    by : label, list of labels or array_like, optional
+    by : label, array_like, pandas.Grouper or a list of them, optional
         Test each of these groups, in every numeric column. Give the columns that hold the keys,
-        or one key for each row. Missing keys form a group.
+        or one key for each row. Missing keys form a group. Notes below the table, and in its
+        ``attrs["notes"]``, name the columns that were not tested.
     axis : {0, 1}
         0 tests the columns, and 1 the rows.
     statistic, circular, known_params : optional
@@ -61,7 +64,7 @@ def screen(
     n_mc_samples : int, optional
         The simulations for every sample. By default a large p-value gets few, and a small one
         enough that it can be a discovery among all the samples.
-    rng, resolution, rounding, nan_policy, workers, progress : optional
+    rng, null, resolution, rounding, nan_policy, workers, progress : optional
         As for `goodness_of_fit`, for each sample. An executor or a Dask client shares out the
         samples, with the same result.
 
@@ -86,51 +89,48 @@ def screen(
     """
     import pandas
 
-    if isinstance(data, str) or (hasattr(data, "cdf") and not hasattr(data, "shape")):
+    from scigof._results.noted_table import with_notes
+
+    if kind_of(data) is not LawKind.OTHER:
         raise TypeError("`screen` takes the data first, and then the distribution.")
-    labels, samples = split(data, by, axis)
+    labels, samples, notes = split(data, by, axis)
     if not samples:
         raise ValueError("The data hold no samples; pass at least one column.")
-    if n_mc_samples is not None:
-        n_mc_samples = check_count(n_mc_samples, "n_mc_samples", MAX_SIMULATIONS)
-    check_resolution(resolution)
     job = Screen(
         as_test(statistic, circular),
         as_hypothesis(dist, _some_values(samples), known_params),
-        resolution,
-        check_rounding(rounding),
-        check_nan_policy(nan_policy),
+        DataOptions.of(resolution, rounding, nan_policy),
         Engine(rng, workers, progress),
         len(samples),
-        None if n_mc_samples is None else Stopping.at(n_mc_samples),
+        as_null(null, n_mc_samples, Auto(QUICK, len(samples))),
     )
     table = pandas.DataFrame(job.rows(samples), index=labels, columns=_COLUMNS)
     tested = table["pvalue"].notna().to_numpy()
     qvalues = np.full(len(table), np.nan)
-    qvalues[tested] = stats.false_discovery_control(table["pvalue"].to_numpy(float)[tested])
+    if tested.any():
+        qvalues[tested] = stats.false_discovery_control(table["pvalue"].to_numpy(float)[tested])
     messages = table["message"].tolist()
-    for row in np.flatnonzero(qvalues <= REJECTED).tolist():
-        doubt = _dependence(samples[row], bool(job.hypothesis.free))
-        messages[row] = "; ".join(filter(None, [doubt, messages[row]]))
-    return table.assign(qvalue=qvalues, message=messages)
+    if not isinstance(job.null, SerialBootstrap):
+        for row in np.flatnonzero(qvalues <= REJECTED).tolist():
+            doubt = _dependence(samples[row], bool(job.hypothesis.free))
+            messages[row] = "; ".join(filter(None, [doubt, messages[row]]))
+    table = table.assign(qvalue=qvalues, message=messages)
+    return with_notes(table, notes) if notes else table
 
 
 @np.errstate(all="ignore")
 def _dependence(data: Any, fitted: bool) -> str:
-    """Return words on a rejected column whose neighbours are correlated, or ""."""
-    sample = as_sample(data, "omit")
-    z = sample.values - sample.values.mean()
-    if sample.observations is not None or not abs(z[1:] @ z[:-1]) > 0.2 * (z @ z):
-        return ""  # the closer look costs more than a column's test
-    found = serial_finding(sample.values, fitted)
-    return f"{found.text}: if it is a series, test it alone with `SerialBootstrap`" if found else ""
+    """Return words on a rejected column whose values are correlated, or ""."""
+    sample = as_sample(data, _OMIT)
+    finding = serial_finding(sample.values, fitted) if sample.observations is None else None
+    return str(finding or "")
 
 
 def _some_values(samples: list[Any]) -> np.ndarray:
     """Return numbers at which a bare CDF can be explored."""
     for each in samples:
         try:
-            return as_sample(each, "omit").values
+            return as_sample(each, _OMIT).values
         except (TypeError, ValueError):
             continue
     return np.zeros(1)

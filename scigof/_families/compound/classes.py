@@ -12,6 +12,7 @@ from scigof._families.compound.zero_inflated import WithZeros
 from scigof._families.family import FamilyMaker
 from scigof._families.frozen import Frozen
 from scigof._families.hypothesis import as_family, as_hypothesis, check_params
+from scigof._families.kinds import LawKind, kind_of, split_pair
 
 
 class _Described(FamilyMaker):
@@ -133,13 +134,13 @@ class MixtureFamily(_Described):
 
 
 def _shown(dist: Any) -> str:
-    plain = isinstance(dist, str | tuple | list)
+    plain = kind_of(dist) in (LawKind.NAME, LawKind.PAIR)
     return repr(dist) if plain else repr(_part(dist).family.name)
 
 
 def _part(dist: Any) -> Part:
-    is_pair = isinstance(dist, tuple | list) and len(dist) == 2
-    family, frozen = as_family(dist[0] if is_pair else dist, np.array([-1.0, 1.0]))
+    dist, known = split_pair(dist)
+    family, frozen = as_family(dist, np.array([-1.0, 1.0]))
     on_integers = not family.discrete or isinstance(family.lattice((0.0,)), Integers)
     for refused, what in (
         (family.compound, "is itself compound"),
@@ -148,6 +149,6 @@ def _part(dist: Any) -> Part:
     ):
         if refused:
             raise ValueError(f"{family.name} {what}, so it cannot be a part of another family.")
-    if is_pair or frozen is not None:
-        return Part(family, check_params(family, "known_params", dist[1] if is_pair else frozen))
+    if known is not None or frozen is not None:
+        return Part(family, check_params(family, "known_params", known or frozen))
     return Part(family, family.natural_origin())

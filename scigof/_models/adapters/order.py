@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Ints
-from scigof._models.adapters.common import data_column
+from scigof._data.columns import Column, read_column
+from scigof._data.row_labels import refuse_rows
+from scigof._models.adapters.common import data_column, missing_rows
 from scigof._models.regression.base import RegressionModel
 
 BY_ALPHABET = "`order` is text, and was sorted by the alphabet"
@@ -31,9 +33,10 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
     if order is None or flag:
         rows, times = np.arange(model.n), used.index[model.tested]
     else:
-        times = _keys(order, results, model)[model.tested]
+        column = _order_column(order, results, model)
+        times = column.ordered_keys()[model.tested]
         rows = in_time_order(times)
-        if times.inferred_type == "string":
+        if column.sorts_by_alphabet:
             model.add_note(BY_ALPHABET)
         _read_ties(model, times)
     groups = used.details.get("groups")
@@ -67,10 +70,14 @@ def in_time_order(times: Any) -> Ints:
         raise ValueError("`order` cannot be sorted; pass numbers or dates.") from error
 
 
-def _keys(order: Any, results: Any, model: RegressionModel) -> Any:
-    """Return the value of `order` for each row that the model uses, as a pandas Index."""
-    import pandas
+def read_order(order: Any) -> Column:
+    if np.isscalar(order):
+        raise ValueError("`order` must be True, a column's name, or one time for each row.")
+    return read_column(order, "`order`")
 
+
+def _order_column(order: Any, results: Any, model: RegressionModel) -> Column:
+    """Return the value of `order` for each row that the model uses."""
     used = model.used
     labels = used.index
     if isinstance(order, str):
@@ -83,25 +90,22 @@ def _keys(order: Any, results: Any, model: RegressionModel) -> Any:
                 f"`order` names {name!r}, which statsmodels did not keep with this fit"
                 f"{why * (used.kind == 'mixed')}. Pass the column itself, as order=data[{name!r}]."
             )
-    elif (
-        isinstance(order, pandas.Series)
-        and used.labelled
-        and order.index.is_unique
-        and labels.isin(order.index).all()
-    ):
-        order = order.loc[labels]
-    keys = pandas.Index(order if np.ndim(order) == 1 else [])
-    if len(keys) == used.n_given:
-        keys = keys[used.positions]
-    elif len(keys) == used.n_given - used.n_missing != len(labels):
-        missing = getattr(results.model.data, "missing_row_idx", None) or []
-        keys = keys[used.positions - np.searchsorted(np.sort(missing), used.positions)]
-    if len(keys) != len(labels) or keys.isna().any():
+    column = read_order(order)
+    index = column.index
+    if index is not None and used.labelled and index.is_unique and labels.isin(index).all():
+        column = column.take(index.get_indexer(labels))
+    elif len(column) == used.n_given:
+        column = column.take(used.positions)
+    elif len(column) == used.n_given - used.n_missing != len(labels):
+        missing = np.sort(missing_rows(results.model))
+        column = column.take(used.positions - np.searchsorted(missing, used.positions))
+    if len(column) != len(labels):
         raise ValueError(
             f"`order` must be True, a column's name, a Series on the data's index, or one value "
-            f"for each of the {len(labels):,} rows, with none missing."
+            f"for each of the {len(labels):,} rows; it has {len(column):,}."
         )
-    return keys
+    refuse_rows(column.missing, "`order` is missing", labels)
+    return column
 
 
 def seasons_of(times: Any) -> tuple[int, ...]:
@@ -115,7 +119,7 @@ def seasons_of(times: Any) -> tuple[int, ...]:
     if isinstance(times, pandas.PeriodIndex):
         seconds = times.asfreq("s", "start").astype("int64").to_numpy()
     else:
-        seconds = times.values.astype("datetime64[ms]").astype("int64") / 1000
+        seconds = times.as_unit("ms").astype("int64").to_numpy() / 1000
     step = np.median(np.diff(np.sort(seconds)))
     if not step:
         return ()

@@ -6,30 +6,23 @@ import numpy as np
 from scipy import special, stats
 
 from scigof._checks import Bools, Floats
+from scigof._data.containers import index_of
 from scigof._data.rounding import Rounding
+from scigof._data.row_labels import refuse_rows, shared_index
+from scigof._families.kinds import LawKind, is_discrete, kind_of
 from scigof._families.quiet import quiet
 from scigof._families.tails import FAR
 from scigof._families.user_distributions import plain_variable
 from scigof._lazy import lazy
 from scigof._models.predictions.forecast import PREDICTION, WIDTH, Forecast, Recorded, Scores
-from scigof._models.predictions.forms import refuse_rows, shared_index
 
 _QUARTILE = special.ndtri(0.75)
 _IN_VARIABLES = {"logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 
 
-def is_frozen(law: Any) -> bool:
-    return isinstance(getattr(law, "dist", None), stats.rv_continuous | stats.rv_discrete)
-
-
-def is_variable(law: Any) -> bool:
-    methods = ("cdf", "icdf", "logccdf", "sample")
-    return not isinstance(law, type) and all(hasattr(law, method) for method in methods)
-
-
 def _parameters(law: Any) -> list[Any]:
     """Return the parameters as they were given, and so with any labels."""
-    if is_frozen(law):
+    if kind_of(law) is LawKind.SCIPY_FROZEN:
         return [*law.args, *law.kwds.values()]
     inner = getattr(law, "_dist", None)  # that of a shifted or transformed variable
     own = getattr(law, "_original_parameters", {}).values()
@@ -42,9 +35,17 @@ class Distributions(Forecast):
     windows: list[Floats] | None = None
 
     def __init__(self, law: Any, n: int, index: Any) -> None:
-        self._law, self._frozen, self.n, self._exact = law, is_frozen(law), n, False
-        self.index = shared_index("the predictions' parameters", _parameters(law))
-        self.title = f"{law.dist.name if self._frozen else type(law).__name__} distributions"
+        kind = kind_of(law)
+        if kind is LawKind.FROZEN and law.family.has_atom:
+            raise ValueError(
+                "Predictions cannot be a continuous law with a mass at zero. Pass draws from it, "
+                "as `Predictions.draws(law.rvs((999, len(y))))`."
+            )
+        self._law, self.n, self._exact = law, n, False
+        self._frozen = kind is not LawKind.RANDOM_VARIABLE
+        self.index = shared_index("the predictions' parameters", map(index_of, _parameters(law)))
+        family = law.family if kind is LawKind.FROZEN else getattr(law, "dist", None)
+        self.title = f"{getattr(family, 'name', type(law).__name__)} distributions"
         try:
             median = self._call("ppf", 0.5)
         except (TypeError, ValueError) as error:
@@ -63,11 +64,7 @@ class Distributions(Forecast):
         with quiet():
             self._support = [np.broadcast_to(end, n) for end in law.support()]
         self.edges = float(self._support[0].min()), float(self._support[1].max())
-        self.discrete = (
-            isinstance(law.dist, stats.rv_discrete)
-            if self._frozen
-            else hasattr(law, "pmf") and bool((self._call("pmf", self._median) > 0).any())
-        )
+        self.discrete = is_discrete(law)
         listed = getattr(getattr(law, "dist", None), "xk", 0)
         if self.discrete and (np.append(self._median, listed) % 1).any():
             raise ValueError("Discrete predictions must be of whole numbers; rescale `y` and them.")
@@ -166,6 +163,9 @@ class Distributions(Forecast):
                 return np.asarray(self._law.rvs(size=shape, random_state=rng), dtype=float)
             drawn = self._law.sample(shape if self._shared else size, rng=rng)
         return np.asarray(drawn, dtype=float).reshape(shape)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_law": self.to_plain()}
 
     def to_plain(self) -> Any:
         return self._law if self._frozen else plain_variable(self._law)

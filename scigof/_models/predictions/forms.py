@@ -1,16 +1,16 @@
 """The public `Predictions`: draws, quantiles and class probabilities, checked once."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from scigof._data.columns import index_of
+from scigof._data.columns import read_column
+from scigof._data.row_labels import refuse_rows
+from scigof._data.tables import read_array
 
 _SUM_ERROR = 1e-3
-_MOST_NAMED = 5
-ALIGN = "Align them, as with `.loc[y.index]`; or, if they match by position, pass `.to_numpy()`."
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,12 +52,12 @@ class Predictions:
         >>> scigof.Predictions.draws(np.random.default_rng(0).normal(size=(4, 250, 30)))
         Predictions.draws(1,000 draws, 30 rows)
         """
-        values = _numbers(array, "draws", keep_single=True)
+        values, _, names = read_array(array, "The array of draws", keep_single=True)
         if values.ndim not in (2, 3):
             raise ValueError(f"The draws must be by [draw, row], not of shape {values.shape}.")
         values = values.reshape(-1, values.shape[-1])
         refuse_rows(~np.isfinite(values).all(axis=0), "The draws are NaN or infinite")
-        return cls("draws", values, _columns=array.columns if hasattr(array, "iloc") else None)
+        return cls("draws", values, _columns=names)
 
     @classmethod
     def quantiles(cls, array: Any, levels: Any) -> "Predictions":
@@ -80,19 +80,20 @@ class Predictions:
         >>> scigof.Predictions.quantiles([-2.1, -1.7, -2.6], 0.01)
         Predictions.quantiles(3 rows, 1 level)
         """
-        values, levels = _numbers(array, "quantiles"), np.ravel(_numbers(levels, "levels"))
+        values, index, names = read_array(array, "The array of quantiles")
+        levels = read_array(levels, "`levels`").values.ravel()
         if not ((levels > 0) & (levels < 1)).all() or np.unique(levels).size < levels.size:
             raise ValueError(
                 f"`levels` must be distinct and between 0 and 1, as [0.05, 0.95]; not {levels}."
             )
-        values, index = values[:, None] if values.ndim == 1 else values, index_of(array)
+        values = values[:, None] if values.ndim == 1 else values
         if values.ndim != 2 or values.shape[1] != levels.size:
             turned = values.ndim == 2 and len(values) == levels.size
             raise ValueError(
                 f"The quantiles must be by [row, level], with {levels.size} columns, not of shape "
                 f"{values.shape}.{' They seem to be transposed: pass `array.T`.' * turned}"
             )
-        named = np.asarray(getattr(array, "columns", ()))
+        named = np.asarray(() if names is None else names)
         if named.dtype.kind == "f" and named.size and (np.abs(named - 0.5) < 0.5).all():
             _check_columns(named.round(6).tolist(), levels.round(6).tolist(), "levels")
         refuse_rows(~np.isfinite(values).all(axis=1), "The quantiles are NaN or infinite", index)
@@ -129,7 +130,7 @@ class Predictions:
         >>> scigof.Predictions.probabilities([0.2, 0.9, 0.6], ["dry", "wet"])
         Predictions.probabilities(3 rows, 2 classes)
         """
-        values, index = _numbers(array, "probabilities"), index_of(array)
+        values, index, names = read_array(array, "The array of probabilities")
         if values.ndim not in (1, 2):
             raise ValueError(f"The probabilities must be by [row, class], not {values.shape}.")
         values = values[:, None] if values.ndim == 1 else values
@@ -148,13 +149,13 @@ class Predictions:
             index,
             "They seem to be transposed: pass `array.T`." if turned else "Give every class.",
         )
-        labels = None if classes is None else np.ravel(classes).tolist()
+        labels = None if classes is None else read_column(classes, "`classes`").cells.tolist()
         if labels is not None and not len(labels) == len(set(labels)) == values.shape[1]:
             raise ValueError(
                 f"`classes` must be {values.shape[1]} distinct labels, one for each class, not "
-                f"{labels[: _MOST_NAMED * 2]}."
+                f"{labels[:_MOST_NAMED]}."
             )
-        columns = list(array.columns) if hasattr(array, "columns") else None
+        columns = None if names is None else list(names)
         if labels is not None and columns is not None and set(columns) == set(labels):
             _check_columns(columns, labels, "classes")
         return cls("probabilities", values / totals, labels, index, columns)
@@ -173,51 +174,10 @@ def contents(predictions: Predictions) -> dict[str, Any]:
     return {name[1:]: value for name, value in vars(predictions).items()}
 
 
-def shared_index(what: str, parts: Iterable[Any]) -> Any:
-    """Return the row labels of those parts that have any, which must agree."""
-    found = [index for part in parts if (index := index_of(part)) is not None]
-    if not all(index.equals(found[0]) for index in found):
-        raise ValueError(f"The indexes of {what} differ from each other. {ALIGN}")
-    return found[0] if found else None
-
-
-def name_rows(rows: Any, index: Any = None) -> str:
-    """Return words such as "rows 3, 8 and 2 more", with the user's labels if there are any."""
-    names = [str(each) for each in (rows if index is None else index[rows])[:_MOST_NAMED]]
-    names += [f"{len(rows) - _MOST_NAMED:,} more"] * (len(rows) > _MOST_NAMED)
-    return f"rows {', '.join(names[:-1])} and {names[-1]}" if names[1:] else f"row {names[0]}"
-
-
-def refuse_rows(
-    bad: Any, fault: str, index: Any = None, mend: str = "Mend or drop those rows."
-) -> None:
-    if bad.any():
-        raise ValueError(f"{fault} in {name_rows(np.flatnonzero(bad), index)}. {mend}")
-
-
 def _check_columns(columns: list, given: list, name: str) -> None:
     if columns != given:
         raise ValueError(
-            f"The table's columns are named {columns[: _MOST_NAMED * 2]}, but `{name}` is "
-            f"{given[: _MOST_NAMED * 2]}. Make them agree; or, if the names are wrong, pass "
+            f"The table's columns are named {columns[:_MOST_NAMED]}, but `{name}` is "
+            f"{given[:_MOST_NAMED]}. Make them agree; or, if the names are wrong, pass "
             "`.to_numpy()`."
         )
-
-
-def _numbers(array: Any, what: str, keep_single: bool = False) -> np.ndarray:
-    """Return a private copy in floats, with NaN for whatever is masked."""
-    try:
-        given = np.asarray(array)
-        if given.dtype.kind not in "biufO":
-            raise TypeError
-        single = keep_single and np.can_cast(given.dtype, np.float32)
-        values = given.astype(np.float32 if single else float)
-    except (TypeError, ValueError):
-        raise TypeError(
-            f"The {what} must be a rectangular array of real numbers, with none missing."
-        ) from None
-    if np.ma.isMaskedArray(array):
-        values[np.ma.getmaskarray(array)] = np.nan
-    if values.size == 0:
-        raise ValueError(f"The {what} are empty.")
-    return values

@@ -8,16 +8,18 @@ import numpy as np
 from scipy import special
 
 from scigof._checks import Floats
-from scigof._data.columns import index_of
+from scigof._data.containers import index_of
+from scigof._data.row_labels import name_rows
 from scigof._families.batched import batched_family
+from scigof._families.kinds import FAMILIES, SPECIFIED, LawKind, kind_of
 from scigof._families.quiet import quiet
 from scigof._models.model import Display, Draw, Model, Summary
 from scigof._models.predictions.classes import Classes, labels_for
 from scigof._models.predictions.columns import Layout, check_rows
-from scigof._models.predictions.distributions import Distributions, is_frozen, is_variable
+from scigof._models.predictions.distributions import Distributions
 from scigof._models.predictions.draws import Draws
 from scigof._models.predictions.forecast import PREDICTION, Forecast, Recorded, Scores
-from scigof._models.predictions.forms import Predictions, contents, name_rows
+from scigof._models.predictions.forms import Predictions, contents
 from scigof._models.predictions.quantiles import Quantiles
 from scigof._models.predictions.residuals import Batch, Residuals, View
 from scigof._models.predictions.response import Response
@@ -39,19 +41,17 @@ _FOLLOWING = (
 )
 
 
-def is_function(predictions: Any) -> bool:
-    return callable(predictions) and not (
-        isinstance(predictions, type) or hasattr(predictions, "cdf")
-    )
-
-
 def _refusal(given: Any, n: int) -> str:
     """Return why this is no form of predictions, with the mend for what it seems to be."""
     listed = isinstance(given, list | tuple) and len(given) > 0
-    if isinstance(given, type):
+    if kind_of(given) is LawKind.FIT:
+        return f"{_ACCEPTED}; not a fit. Pass `fit.distribution`, if `y` is new to it."
+    if kind_of(given) is LawKind.CLASS:
         return f"{_ACCEPTED}; not the class `{given.__name__}` itself."
+    if kind_of(given) in FAMILIES:
+        return f"{_ACCEPTED}; not a family. To fit one to `y` and test it, use `goodness_of_fit`."
     axes = len(getattr(given, "shape", ()))
-    if listed and hasattr(given[0], "cdf"):
+    if listed and kind_of(given[0]) in SPECIFIED:
         mend = "Make one distribution, with an array for each parameter."
     elif listed and len(given) == 2 != n:
         mend = "For a mean and a spread, pass `stats.norm(mean, sd)`."
@@ -79,7 +79,7 @@ def _row_labels(columns: Any, index: Any) -> Any:
 def read_forecast(predictions: Any, response: Response, like: Forecast | None = None) -> Forecast:
     """Return any form of predictions as a `Forecast`; that of a replicate is `like` the first."""
     forecast: Forecast
-    if is_frozen(predictions) or is_variable(predictions):
+    if kind_of(predictions) in SPECIFIED:
         forecast = Distributions(predictions, response.n, response.index)
     elif not isinstance(predictions, Predictions):
         raise TypeError(_refusal(predictions, response.n))

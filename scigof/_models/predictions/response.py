@@ -6,16 +6,17 @@ import numpy as np
 
 from scigof._checks import Floats, plural
 from scigof._data.cells import Cells, Grid, Integers, LocalCells, PiecewiseGrid
-from scigof._data.columns import as_column, as_numbers, index_of, name_of
+from scigof._data.columns import read_column
+from scigof._data.containers import as_container, is_pandas
 from scigof._data.observations import Observations, as_observations, missing_rows
 from scigof._data.recording import cells_of
 from scigof._data.replay import Replay, describe_rows
 from scigof._data.resolution import find_cells, tied_to_next
 from scigof._data.rounding import Rounding
+from scigof._data.row_labels import refuse_rows
 from scigof._models.predictions.classes import Classes
 from scigof._models.predictions.distributions import Distributions
 from scigof._models.predictions.forecast import Forecast, Recorded
-from scigof._models.predictions.forms import refuse_rows
 from scigof._models.sample.readings import first_recording
 
 _LEAST_ROWS = 3
@@ -33,20 +34,20 @@ class Response:
     _labels: list | None = None
 
     def __init__(self, y: Any) -> None:
-        import pandas
-
-        self._given, self.index, self.notes = y, index_of(y), list[str]()
+        self._given, self.index, self.notes = y, None, list[str]()
         self.data = as_observations(y)
-        self.name = (
-            "y" if (name := name_of(y) if self.data is None else self.data.name) == "data" else name
-        )
+        self.name = "y" if self.data is None or self.data.name == "data" else self.data.name
         if self.data is None:
-            self.column = as_column(y).copy()
-            missing = pandas.isna(self.column)
-            missing |= np.ma.getmaskarray(y).ravel() if np.ma.isMaskedArray(y) else False
+            column = read_column(y, "`y`")
+            self.name, self.index, self.column = (
+                column.title("y"),
+                column.index,
+                column.cells.copy(),
+            )
             mend = "Drop those rows from `y`, the predictions and `X` alike."
-            refuse_rows(missing, "`y` is missing (NaN, None or NA)", self.index, mend)
-            self._given = self.column if self.index is None else y.copy()
+            refuse_rows(column.missing, "`y` is missing (NaN, None or NA)", self.index, mend)
+            container = as_container(y, "`y`")
+            self._given = container.copy() if is_pandas(container) else self.column
         elif self.data is not y:
             raise TypeError(
                 "`CensoredData` does not keep its rows in order, so they cannot be matched with "
@@ -84,7 +85,9 @@ class Response:
             )
         if isinstance(forecast, Classes):
             self._labels = forecast.labels
-        values = self.numbers(self.column) if complete else self.column
+        values = (
+            self.numbers(self._given if data is None else self.column) if complete else self.column
+        )
         if self._labels is None:
             self._find_rounding(values, forecast, step, direction)
         if complete:
@@ -110,11 +113,12 @@ class Response:
     def numbers(self, y: Any) -> Floats:
         """Return a response as floats; for classes, their numbers."""
         if self._labels is None:
-            values = as_numbers(y)
+            values = read_column(y, "`y`").numbers()
             refuse_rows(~np.isfinite(values), "The response is NaN or infinite", self.index)
             return values
         numbers = {label: number for number, label in enumerate(self._labels)}
-        values = np.array([numbers.get(label, np.nan) for label in as_column(y).tolist()], float)
+        labels = read_column(y, "`y`").cells.tolist()
+        values = np.array([numbers.get(label, np.nan) for label in labels], float)
         refuse_rows(np.isnan(values), "The response is of an unknown class", self.index)
         return values
 
@@ -207,11 +211,11 @@ class Response:
         elif self.column.dtype.kind in "iub" and not (lower % 1).any():
             whole = lower.astype(self.column.dtype)
             values = whole if (whole == lower).all() else lower.astype(np.int64)
-        if self.index is None:
+        if not is_pandas(given):
             return values.copy()
         import pandas
 
-        series = pandas.Series(values, self.index, name=getattr(given, "name", None), copy=True)
+        series = pandas.Series(values, given.index, name=getattr(given, "name", None), copy=True)
         if given.ndim == 2:
             return series.to_frame(given.columns[0])
         if (

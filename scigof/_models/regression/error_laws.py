@@ -24,7 +24,7 @@ class ErrorLaw:
 
     def __init__(self, hypothesis: Hypothesis, studentized: Floats) -> None:
         self.family = family = hypothesis.family
-        if family.discrete:
+        if family.discrete or np.isfinite(family.fixed_support(hypothesis.known)).any():
             raise ValueError(_BOUNDED)
         standard = {"loc": 0.0, "scale": 1.0}
         self.known = {k: v for k, v in hypothesis.known.items() if k not in standard}

@@ -5,7 +5,6 @@ There are two routes. The *textbook* route fits the density to the values as the
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,12 +12,13 @@ from scigof._checks import FitError, plural
 from scigof._data.angles import unroll
 from scigof._data.cells import Cells, Duplicates, Grid
 from scigof._data.recording import cells_beside_zeros, cells_of
-from scigof._data.resolution import check_resolution, find_cells
-from scigof._data.rounding import Rounding, check_rounding
+from scigof._data.resolution import find_cells
+from scigof._data.rounding import Rounding
 from scigof._data.sample import Sample
 from scigof._families.angles import TURN
 from scigof._families.family import Family, Known
 from scigof._families.hypothesis import Hypothesis
+from scigof._models.model import Given
 from scigof._models.sample.exact import SampleModel
 from scigof._models.sample.fit_summary import PROPAGATED_NAN, little_to_test
 from scigof._models.sample.recorded import RecordedModel
@@ -36,8 +36,7 @@ _HEAVY = 2.5  # below this tail index, 70% of the values in one cell draw the sc
 def build_model(
     hypothesis: Hypothesis,
     sample: Sample,
-    resolution: Any = "auto",
-    rounding: str = "nearest",
+    *,
     tabulated: bool = False,
     tested: bool = True,
     textbook: bool = False,
@@ -46,10 +45,11 @@ def build_model(
 
     `textbook` keeps a complete sample on that route, even if its fit could follow the rounding.
     """
-    step, family = check_resolution(resolution), hypothesis.family
+    step, rounding, family = sample.options.step, sample.options.direction, hypothesis.family
+    given = Given(hypothesis, sample)
     if sample.propagates_nan:
         raise ValueError(PROPAGATED_NAN)
-    if check_rounding(rounding) != "nearest" and (family.discrete or family.angular):
+    if rounding != "nearest" and (family.discrete or family.angular):
         raise ValueError(f"`rounding` does not apply to {family.name}; leave it at 'nearest'.")
     if family.angular:
         hypothesis, sample = _unrolled(hypothesis, sample, step)
@@ -58,9 +58,18 @@ def build_model(
     cells = _find_cells(hypothesis, sample, step, rounding)
     if cells is not None and not family.discrete:
         hypothesis, cells = _with_cells_to_test(hypothesis, sample, cells, inferred=step is None)
+    model: SampleModel | RecordedModel
     if not (sample.is_plain and (textbook or _is_textbook(hypothesis, cells, rounding, tabulated))):
-        return recorded_model(hypothesis, sample, Rounding.of(cells, rounding), tabulated, tested)
-    return plain_model(hypothesis, sample.expanded(), cells, rounding, inferred=step is None)
+        model = recorded_model(hypothesis, sample, Rounding.of(cells, rounding), tabulated, tested)
+    else:
+        model = plain_model(hypothesis, sample.expanded(), cells, rounding, inferred=step is None)
+    model.given = given
+    return model
+
+
+def as_read_by(hypothesis: Hypothesis, sample: Sample) -> Sample:
+    """Return the sample for one candidate among several, of which counts are not rounded."""
+    return sample.with_options(direction="nearest") if hypothesis.family.discrete else sample
 
 
 def _is_textbook(hypothesis: Hypothesis, cells: Cells | None, rounding: str, table: bool) -> bool:

@@ -127,6 +127,7 @@ class SampleModel(Model):
             "cells": cells_to_plain(self.cells),
             "params": self.params,
             "status": self.status.name,
+            "given": self.given and self.given.to_plain(),
         }
 
 

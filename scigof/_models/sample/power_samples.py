@@ -9,7 +9,8 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.support import Support
-from scigof._families.hypothesis import Hypothesis
+from scigof._families.hypothesis import Hypothesis, as_hypothesis
+from scigof._families.kinds import LawKind, kind_of
 from scigof._models.cdf_checks import check_cdf
 from scigof._models.model import Draw, Sampler
 from scigof._models.sample.exact import draw_of, refit
@@ -17,6 +18,18 @@ from scigof._models.sample.impossible import impossible
 from scigof._models.sample.rounded import draw_in_cells
 
 Shape = tuple[int, int]
+_ACCEPTED = (
+    "`alternative` must be a frozen distribution, a random variable or a function "
+    "`sampler(rng, size)`"
+)
+
+
+def _specified(dist: Any) -> Any:
+    """Return the one distribution that a family and its known parameters leave."""
+    hypothesis = as_hypothesis(dist, np.empty(0))
+    if hypothesis.free:
+        raise TypeError(f"{_ACCEPTED}; {dist!r} leaves {', '.join(hypothesis.free)} unknown.")
+    return hypothesis.family.frozen(hypothesis.known_params())
 
 
 class Source:
@@ -26,22 +39,20 @@ class Source:
         self._seed_keyword: str | None = None
         self._function: Callable[..., Any]
         self._size_keyword: str | None = "size"
-        if hasattr(alternative, "rvs"):
+        kind = kind_of(alternative)
+        if kind in (LawKind.NAME, LawKind.PAIR):
+            alternative = _specified(alternative)
+            kind = kind_of(alternative)
+        if kind is LawKind.RANDOM_VARIABLE:
+            self._function, self._seed_keyword = alternative.sample, "rng"
+            self._size_keyword = "shape"
+        elif hasattr(alternative, "rvs"):
             self._function, self._seed_keyword = alternative.rvs, "random_state"
-        elif hasattr(alternative, "sample") and hasattr(alternative, "cdf"):
-            self._function, self._seed_keyword, self._size_keyword = (
-                alternative.sample,
-                "rng",
-                "shape",
-            )
-        elif callable(alternative):
+        elif kind is LawKind.FUNCTION:
             self._function = alternative
             self._read_signature()
         else:
-            raise TypeError(
-                "`alternative` must be a frozen distribution, a random variable or a function "
-                f"`sampler(rng, size)`, not {alternative!r}."
-            )
+            raise TypeError(f"{_ACCEPTED}, not {alternative!r}.")
 
     def _read_signature(self) -> None:
         try:

@@ -205,4 +205,5 @@ class RecordedModel(Model):
             "tabulated": self.tabulated,
             "series": self.series,
             "status": self.status.name,
+            "given": self.given and self.given.to_plain(),
         }

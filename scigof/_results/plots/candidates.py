@@ -5,15 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from scigof._data.cells import Grid
 from scigof._data.nonparametric_cdf import nonparametric_cdf
 from scigof._data.observations import Observations
+from scigof._data.options import DataOptions
 from scigof._data.rounding import OFFSETS
 from scigof._data.sample import Sample, as_sample
-from scigof._families.hypothesis import as_family, as_hypothesis
+from scigof._families.hypothesis import as_hypothesis
+from scigof._families.kinds import LawKind, kind_of
 from scigof._families.truncation import cdf_at
-from scigof._models.sample.build import build_model
+from scigof._models.sample.build import as_read_by, build_model
 from scigof._models.sample.interval_draws import overall_law, positions
 from scigof._models.sample.likelihoods import OneSample, recording_of
 from scigof._results.plots.canvas import MODEL, MUTED, finish, literal, pyplot
@@ -26,14 +29,14 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73")
 
 
 @np.errstate(all="ignore")
-def plot_candidates(table: Any, data: Any, resolution: Any, rounding: str) -> Any:
-    sample, table = as_sample(data, "omit"), table.sort_values("aic", kind="stable")
+def plot_candidates(table: Any, data: Any, options: DataOptions) -> Any:
+    sample, table = as_sample(data, options), table.sort_values("aic", kind="stable")
     rows = [
         row for _, row in table[np.isfinite(table["aic"].astype(float))].iloc[:_SHOWN].iterrows()
     ]
     if not rows:
         raise ValueError("No candidate of this table was fitted, so there is nothing to draw.")
-    models = [_model(row, sample, resolution, rounding) for row in rows]
+    models = [_model(row, sample) for row in rows]
     figure, axes = pyplot().subplot_mosaic(
         [["data"] * len(rows), [*map(str, range(len(rows)))]],
         figsize=(10, 7.2),
@@ -59,22 +62,23 @@ def _verdict(row: Any) -> str:
     return "not tested" if np.isnan(pvalue) else state_pvalue(pvalue, str(row.get("method", "")))
 
 
-def _model(row: Any, sample: Sample, resolution: Any, rounding: str) -> OneSample:
+def _model(row: Any, sample: Sample) -> OneSample:
     """Return the model of the data under a row's fitted law, taken as known."""
-    if "distribution" in row:
-        hypothesis = as_hypothesis(row["distribution"], sample.values)
-    else:
-        name = str(row["candidate"]).partition("(")[0]
-        try:
-            as_family(name, sample.values)
-        except ValueError:
-            raise ValueError(
-                f"A table from `compare` does not hold the law of {row['candidate']!r}. Pass the "
-                "same candidates to `find_distribution`, and draw its table."
-            ) from None
-        hypothesis = as_hypothesis(name, sample.values, row["params"])
-    direction = "nearest" if hypothesis.family.discrete else rounding
-    return build_model(hypothesis, sample, resolution, direction)
+    hypothesis = as_hypothesis(_law(row), sample.values)
+    return build_model(hypothesis, as_read_by(hypothesis, sample))
+
+
+def _law(row: Any) -> Any:
+    if row.get("distribution") is not None:
+        return row["distribution"]
+    # Before 0.4.0, `compare` kept only a label. The name in it must be SciPy's own.
+    name = str(row["candidate"]).partition("(")[0]
+    if "distribution" not in row and kind_of(vars(stats).get(name)) is LawKind.SCIPY_FAMILY:
+        return name, row["params"]
+    raise ValueError(
+        f"This table does not hold the `distribution` of {row['candidate']!r}. Keep that column, "
+        "or run `compare` again."
+    )
 
 
 def _histogram(ax: Any, sample: Sample, models: list[OneSample], labels: list[str]) -> None:

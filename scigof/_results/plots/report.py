@@ -11,7 +11,9 @@ from scigof._models.model import MAX_PLACED, Display, Model
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.base import RegressionModel
 from scigof._results.band import shown_ranks
+from scigof._results.digits import written_params
 from scigof._results.facts import Context, Facts
+from scigof._results.fit_result import basis_of
 from scigof._results.layout import format_params
 from scigof._results.plots.canvas import (
     ALERT,
@@ -113,7 +115,8 @@ def _figure(facts: Facts, context: Context, panels: dict[str, Any], layout: list
     for name, panel in axes.items():
         panels[name](panel)
     summary = context.summary
-    params = f" ({format_params(summary.params, 4, 5)})" if summary.params else ""
+    written = written_params(summary.params, basis_of(facts.fit_result), context.model, least=4)
+    params = f" ({format_params(written, written, 5)})" if written else ""
     if len(summary.data_name + summary.hypothesis + params) > 90:  # it would not fit
         params = ""
     figure.suptitle(

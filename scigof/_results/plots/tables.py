@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from scigof._data.options import DataOptions
 from scigof._results.plots.candidates import plot_candidates
 from scigof._results.plots.canvas import DATA, MUTED, axes_or_new, finish, literal
 from scigof._results.printing import state_pvalue
@@ -33,8 +34,7 @@ def plot_compare(
     data : array_like or Observations, optional
         The sample of the table. The figure then has its histogram, or the Kaplan-Meier curve of
         censored rows, and a Q-Q plot for each law. Their bands take that law as known, so they are
-        wider than those of `GofResult.plot`. A table from `compare` must hold only SciPy's
-        families, under its own labels; one from `find_distribution` may hold any.
+        wider than those of `GofResult.plot`.
     ax : matplotlib.axes.Axes, optional
         Where to draw the bars of AIC.
     resolution, rounding : optional
@@ -57,7 +57,7 @@ def plot_compare(
     if data is not None:
         if ax is not None:
             raise ValueError("With `data` there are several panels, so leave out `ax`.")
-        return plot_candidates(table, data, resolution, rounding)
+        return plot_candidates(table, data, DataOptions.of(resolution, rounding, "omit"))
     ax = axes_or_new(ax, (6.5, 1.4 + 0.4 * len(table)))
     aic = table["aic"].to_numpy(dtype=float)
     ranked = np.isfinite(aic)

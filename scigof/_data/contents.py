@@ -1,0 +1,128 @@
+"""What the cells of a column hold, and the words for a cell that is not what was wanted."""
+
+import datetime
+import numbers
+import re
+import sys
+from collections.abc import Hashable
+from decimal import Decimal
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from scigof._checks import Bools
+
+
+class Holds(Enum):
+    """What a column holds. Each value is its name in a message."""
+
+    NUMBERS = "numbers"
+    FLAGS = "True and False"
+    DATES = "dates"
+    DURATIONS = "durations"
+    LABELS = "labels"
+    MIXED = "values of different kinds"
+    COMPLEX = "complex numbers"
+    NESTED = "lists or records"
+
+
+TIMES = (Holds.DATES, Holds.DURATIONS)
+BY_DTYPE = {
+    **dict.fromkeys("iuf", Holds.NUMBERS),
+    **dict.fromkeys("UST", Holds.LABELS),
+    "b": Holds.FLAGS,
+    "M": Holds.DATES,
+    "m": Holds.DURATIONS,
+    "c": Holds.COMPLEX,
+    "V": Holds.NESTED,
+}
+_MENDS = {
+    Holds.DATES: "Subtract an origin, and divide by a unit of time.",
+    Holds.DURATIONS: "Divide them by a unit of time, such as `np.timedelta64(1, 's')`.",
+    Holds.COMPLEX: "Pass the real part, the imaginary part or the modulus.",
+    Holds.NESTED: "Select one field or one element of each.",
+}
+_CENSORED = (
+    "Such a value is censored: pass each row's number, and whether it is only a limit, to "
+    "`scigof.Observations.{}_censored`."
+)
+_TEXT_MENDS = {
+    r"(<|≤).*\d.*": _CENSORED.format("left"),
+    r"(>|≥).*\d.*|[\d.]+\s*\+": _CENSORED.format("right"),
+    r"[-+]?[\d.]+(,[\d.]+)+": "Read the file again with `decimal=','`, or with `thousands=','`.",
+}
+
+
+def holds_of_type(cell_type: type) -> Holds:
+    """Return what a cell of this Python type holds."""
+    period = getattr(sys.modules.get("pandas"), "Period", datetime.date)
+    # NumPy's duration is an integer, and so is Python's flag.
+    for types, holds in (
+        ((datetime.timedelta, np.timedelta64), Holds.DURATIONS),
+        ((datetime.date, np.datetime64, period), Holds.DATES),
+        ((bool, np.bool_), Holds.FLAGS),
+        ((numbers.Real, Decimal), Holds.NUMBERS),
+        ((numbers.Complex,), Holds.COMPLEX),
+        ((Hashable,), Holds.LABELS),
+    ):
+        if issubclass(cell_type, types):
+            return holds
+    return Holds.NESTED
+
+
+def holds_of_objects(cells: np.ndarray) -> Holds:
+    """Return what an array of Python objects holds, none of which is missing."""
+    kinds = set(map(holds_of_type, set(map(type, cells))))
+    if len(kinds) == 1:
+        return kinds.pop()
+    if kinds <= {Holds.NUMBERS, Holds.FLAGS}:
+        return Holds.NUMBERS
+    return next((bad for bad in (Holds.NESTED, Holds.COMPLEX) if bad in kinds), Holds.MIXED)
+
+
+def missing_objects(cells: np.ndarray) -> Bools:
+    """Mark each None, NaN, NA, NaT and masked cell among Python objects."""
+    pandas = sys.modules.get("pandas")
+    markers = {id(None), id(np.ma.masked), *([id(pandas.NA), id(pandas.NaT)] if pandas else [])}
+    may_be_nan = (float, np.floating, np.datetime64, np.timedelta64)
+
+    def is_missing(cell: Any) -> bool:
+        if isinstance(cell, may_be_nan):
+            return bool(cell != cell)
+        return cell.is_nan() if isinstance(cell, Decimal) else id(cell) in markers
+
+    return np.fromiter(map(is_missing, cells), dtype=bool, count=cells.size)
+
+
+def is_number(cell: Any) -> bool:
+    return holds_of_type(type(cell)) in (Holds.NUMBERS, Holds.FLAGS)
+
+
+def spells_a_number(cell: Any) -> bool:
+    """Return whether a cell is a number, or text that would convert to one."""
+    if not isinstance(cell, str | bytes):
+        return is_number(cell)
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return True
+
+
+def describe_cell(cell: Any) -> tuple[str, str, str]:
+    """Return what a cell that is no number holds, the cell as text, and how to mend it."""
+    holds = holds_of_type(type(cell))
+    if not isinstance(cell, str | bytes):
+        mend = _MENDS.get(holds, "Convert them to numbers, or pass another column.")
+        return holds.value, f"{cell!s:.40}", mend
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    mend = "Convert it to numbers first, as with `pandas.to_numeric`."
+    if not spells_a_number(text):
+        mend = (
+            "If that marks a missing value, convert the column with "
+            "`pandas.to_numeric(column, errors='coerce')`; if not, pass a column of numbers."
+        )
+    for pattern, particular in _TEXT_MENDS.items():
+        mend = particular if re.fullmatch(pattern, text[:40].strip()) else mend
+    return "text", repr(text[:40]), mend
