@@ -169,11 +169,15 @@ def test_the_best_are_drawn_over_the_data(data):
     assert (top.get_ylabel() == "Survival") == isinstance(data, scigof.Observations)
 
 
-def test_a_table_from_compare_is_drawn_if_it_names_its_laws():
+def test_a_table_from_compare_is_drawn_under_any_label():
     x = grid(stats.gamma(3), 50)
-    assert scigof.plot_compare(scigof.compare(x, [("gamma", {"loc": 0})], **QUICK), x).axes
-    with pytest.raises(ValueError, match="find_distribution"):
-        scigof.plot_compare(scigof.compare(x, {"mine": "gamma"}, **QUICK), x)
+    assert scigof.plot_compare(scigof.compare(x, {"mine": "gamma"}, **QUICK), x).axes
+
+
+def test_a_table_of_an_earlier_release_is_drawn_if_it_names_its_laws():
+    x = grid(stats.gamma(3), 50)
+    table = scigof.compare(x, [("gamma", {"loc": 0})], **QUICK)
+    assert scigof.plot_compare(table.drop(columns=["fit", "distribution"]), x).axes
 
 
 @pytest.mark.parametrize(

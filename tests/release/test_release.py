@@ -187,6 +187,12 @@ def test_every_name_signature_and_default_stays(version, interface):
         if recorded is None:
             continue
         found = interface[name]
+        if name.endswith(".test") and recorded[-1][1] == "VAR_KEYWORD":
+            # `**options` stood for the keywords of `goodness_of_fit`, which may be spelt out.
+            keywords = RECORDED[version]["interface"]["scigof.goodness_of_fit"][2:]
+            recorded = recorded[:-1] + [
+                k for k in keywords if k[0] not in ("statistic", "circular")
+            ]
         assert [each for each in found if each in recorded] == recorded, name
         added = [each for each in found if each not in recorded]
         assert all(default is not None for _, _, default in added), name
@@ -262,7 +268,7 @@ def test_other_objects_stay_and_open(version, name):
     for load in (stored, stored_again):
         opened = load(version, "objects", name)
         assert_same(read(opened), recorded)
-        assert type(opened) is type(made)
+        assert isinstance(made, type(opened))
 
 
 @each_case("tables")

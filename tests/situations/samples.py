@@ -12,6 +12,7 @@ from scipy import stats
 import scigof
 from scigof import Observations
 from scigof._data.observations import READINGS
+from tests.conformance.containers import COLUMNS
 from tests.models.sample import designs
 from tests.situations.study import between, pick, sample_size, statistic
 
@@ -249,6 +250,27 @@ def compound(rng, families, record=None):
     return partial(scigof.goodness_of_fit, family, x, statistic=statistic(rng))
 
 
+def spelt_otherwise(rng, spelling):
+    """Counts against a random variable, or a pair for a family, in another library's column."""
+    n, wrap = sample_size(rng, 30, 3000), COLUMNS[pick(rng, list(COLUMNS))]
+    trials, chance = int(rng.integers(8, 40)), rng.uniform(0.2, 0.8)
+    dist = ("binom", {"n": trials})
+    if spelling == "random variable" and hasattr(stats, "Binomial"):
+        dist = stats.Binomial(n=trials, p=chance)
+    x = wrap(1.0 * rng.binomial(trials, chance, n))
+    return partial(scigof.goodness_of_fit, dist, x, statistic=statistic(rng))
+
+
+def fitted_first(rng, record, **settings):
+    """A fit that is made alone, and then checked."""
+    s = Situation(rng, SMOOTH, MEDIUM)
+    data = record(s, **settings)
+    options = {name: value for name, value in s.options.items() if name != "statistic"}
+    return lambda **route: scigof.check_model(
+        scigof.fit((s.name, s.known), data, **options), **route
+    )
+
+
 WITH_ZEROS, MIXED = [("gamma",), ("lognorm",), ("norm",)], [("norm",) * 2, ("lognorm",) * 2]
 FINE, COARSE, WIDE = (0.003, 0.03), (0.03, 0.4), (0.4, 0.8)
 MEDIUM, SMALL = (40, 2000), (40, 400)
@@ -310,6 +332,12 @@ KINDS = {
         "a schedule": kind(schedule, dropouts=0),
         "a schedule with dropouts": kind(schedule, sizes=(60, 2000), dropouts=0.4),
         "one inspection": kind(one_inspection, sizes=(60, 1000)),
+    },
+    "steps that join": {
+        "a random variable": partial(spelt_otherwise, spelling="random variable"),
+        "a pair": partial(spelt_otherwise, spelling="pair"),
+        "a fit, rounded": partial(fitted_first, record=rounded, steps=COARSE),
+        "a fit, censored": partial(fitted_first, record=random_limits),
     },
     "truncated": {
         "below": kind(truncated, sizes=MEDIUM, below=(0.02, 0.4)),

@@ -1,0 +1,90 @@
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal
+
+import scigof
+
+screen = partial(scigof.screen, dist="norm", statistic="ad", n_mc_samples=19, rng=0)
+RNG = np.random.default_rng(0)
+DAYS = pd.Timestamp("2020-01-01") + pd.to_timedelta(RNG.integers(0, 91, 180), "D")
+FRAME = pd.DataFrame({"day": DAYS, "v": 10.0 * DAYS.month + RNG.normal(size=180)})
+BY_MONTH = FRAME.groupby(DAYS.month)["v"].mean().tolist()
+
+
+def means(table):
+    return [params["loc"] for params in table["params"]]
+
+
+@pytest.mark.parametrize(
+    ("frame", "options"),
+    [
+        (FRAME, {"key": "day"}),
+        (FRAME.set_index("day"), {}),
+        (FRAME.set_index("day", append=True), {"level": "day"}),
+        (FRAME.assign(day=DAYS.tz_localize("US/Eastern")), {"key": "day"}),
+    ],
+)
+def test_a_grouper_puts_unsorted_rows_in_their_periods(frame, options):
+    grouper = pd.Grouper(freq="MS", **options)
+    table = screen(frame, by=grouper)
+    assert means(table) == pytest.approx(BY_MONTH)
+    assert table.index.get_level_values("day").month.tolist() == [1, 2, 3]
+    assert (grouper.key, grouper.level) == (options.get("key"), options.get("level"))
+
+
+def test_a_grouper_beside_a_name_keeps_missing_dates_as_a_group():
+    frame = FRAME.assign(site=["b", "a"] * 90, day=DAYS.where(np.arange(180) >= 20))
+    table = screen(frame, by=["site", pd.Grouper(key="day", freq="MS")])
+    assert table["n"].sum() == 180
+    assert table["n"].iloc[[3, 7]].tolist() == [10, 10]
+    in_january = frame["v"][(frame["site"] == "a") & (frame["day"].dt.month == 1)]
+    assert means(table)[0] == pytest.approx(in_january.mean())
+
+
+def test_keys_are_matched_by_label_only_if_both_sides_have_labels():
+    keys = pd.Series(DAYS.month, name="month")
+    for frame, by in [
+        (FRAME[["v"]], keys[::-1]),
+        (FRAME["v"].to_numpy(), keys.set_axis(keys.index[::-1])),
+    ]:
+        assert sorted(means(screen(frame, by=by))) == pytest.approx(BY_MONTH)
+    with pytest.raises(ValueError, match="does not have each row"):
+        screen(FRAME, by=keys[1:])
+
+
+@pytest.mark.parametrize("by", [lambda day: day.month, dict(zip(DAYS, DAYS.month)), "month"])
+def test_keys_may_come_from_the_index(by):
+    frame = FRAME[["v"]].set_index(DAYS.month.rename("month") if by == "month" else DAYS)
+    assert sorted(means(screen(frame, by=by))) == pytest.approx(BY_MONTH)
+
+
+def test_no_column_vanishes():
+    v = FRAME["v"].round(2)
+    frame = FRAME.assign(
+        site=["a", "b"] * 90,
+        boxed=v.astype(object),
+        spoilt=[*v[:-1], "<0.5"],
+        text=v.astype(str),
+        note="-",
+    )
+    table = screen(frame, by="site")
+    assert table.loc["a"].index.tolist() == ["v", "boxed", "spoilt"]
+    assert table["pvalue"].isna().tolist() == [False] * 5 + [True]
+    assert "'<0.5' in row 179" in table["message"].iloc[-1]
+    assert [note.split("`")[1] for note in table.attrs["notes"]] == ["day", "text", "note"]
+    assert "to_numeric" in str(table)
+    assert "`v` in `data` has the name of a key" in str(screen(frame, by=frame["v"] > 20).attrs)
+
+
+def test_a_table_of_text_gives_its_rows_quietly():
+    table = scigof.screen(pd.DataFrame({"a": ["1,5", "2,5"], "b": ["x", "y"]}), "norm")
+    assert table["pvalue"].isna().all()
+
+
+def test_a_seasonal_column_is_named_as_the_single_test_names_it():
+    noise = np.random.default_rng(1).normal(size=400)
+    x = np.exp(signal.lfilter([1], [1, 0, 0, 0, -0.8], noise) / 3)
+    assert "values 4 apart" in scigof.screen({"x": x}, "norm", rng=0)["message"]["x"]
