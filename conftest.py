@@ -26,18 +26,6 @@ def pytest_collection_finish():
     gc.freeze()
 
 
-def _advise_a_search(*_):
-    from scigof._diagnosis.sample.advice import SEARCH  # NumPy must load after the settings above
-
-    return SEARCH
-
-
-@pytest.fixture
-def no_family_advice(monkeypatch):
-    """Skip the fits that name a better family, for tests that never read a finding's advice."""
-    monkeypatch.setattr("scigof._diagnosis.sample.choice.family_advice", _advise_a_search)
-
-
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import pickle
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +10,6 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import strategies as st
 from scipy import stats
-
-from scigof._diagnosis.finding import REJECTED
-from scigof._diagnosis.sample import choice
 
 DATA = Path(__file__).parent / "reference"
 R_VALUES = json.loads((DATA / "r_values.json").read_text())
@@ -32,27 +28,6 @@ def grid(dist, n):
 def column(key):
     dataset, name = key.split(".")
     return getattr(sm.datasets, dataset).load_pandas().data[name]
-
-
-_EXPLANATIONS = {}
-
-
-def diagnosed_once(result):
-    """Give a rejected result the diagnosis of an earlier one, if their models are the same bytes.
-
-    A diagnosis costs far more than a test. Rebuilt models share only with each other, so that
-    comparing a stored result with a fresh one still compares two diagnoses.
-    """
-    context = result._context
-    if context.source is not None and result.pvalue <= REJECTED:
-        rebuilt = isinstance(context.source, dict)
-        recipe = context.source if rebuilt else context.source.recipe()
-        # The fixture `no_family_advice` swaps that function, and so changes the diagnosis.
-        key = choice.family_advice, pickle.dumps((rebuilt, recipe, context.summary, context.serial))
-        if key not in _EXPLANATIONS:
-            _EXPLANATIONS[key] = context.explanations
-        vars(context)["explanations"] = _EXPLANATIONS[key]
-    return result
 
 
 def spacings(most=30):

@@ -8,8 +8,10 @@ from scigof._api.classes.adaptive import Adaptive
 from scigof._api.pipeline import Route, check_sample, run_test
 from scigof._api.residuals import model_of
 from scigof._data.resolution import check_resolution
-from scigof._diagnosis.model.diagnose import diagnose
+from scigof._diagnosis.of_rows import ModelDiagnosis
+from scigof._diagnosis.rows.influence import design_notes
 from scigof._models.adapters.order import set_order
+from scigof._models.adapters.table import read_call
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
 from scigof._results.fit_result import FitResult, basis_of
@@ -79,12 +81,14 @@ def check_model(
     model = model_of(results, dist, resolution, None)
     set_order(model, order, results)
     check = model_check(model)
-    for term in [term for term in model.used.terms if term.label][:1]:
+    for term in [term for term in model.spec.terms if term.label][:1]:
         model.add_note(
             f"columns are not named as in statsmodels' summary: `{term.name}` is `{term.label}`"
         )
-    model.add_note(unchecked(model))
-    explain = partial(diagnose, model, check.components)
+    call = read_call(results, model.regression)
+    for note in (*design_notes(model, call), unchecked(model)):
+        model.add_note(note)
+    explain = partial(ModelDiagnosis, model, call, check.components)
     return run_test(Checks(check), model, *route, explain=explain)
 
 

@@ -13,7 +13,7 @@ from scigof._api.simulation_check import check_simulation
 from scigof._checks import MAX_OBSERVATIONS, Floats, check_count
 from scigof._data.resolution import check_resolution
 from scigof._data.rounding import check_rounding
-from scigof._diagnosis.predictions.diagnose import diagnose
+from scigof._diagnosis.of_rows import PredictionDiagnosis
 from scigof._families.kinds import LawKind, kind_of
 from scigof._models.model import Draw
 from scigof._models.predictions.columns import read_layout
@@ -137,7 +137,7 @@ def check_predictions(
         check_simulation(model, engine)
     check = prediction_check(model)
     model.add_note(unchecked(model))
-    explain = partial(diagnose, model, check.components)
+    explain = partial(PredictionDiagnosis, model, check.components)
     return run_test(Checks(check), model, _within(route, model.available), engine, explain=explain)
 
 

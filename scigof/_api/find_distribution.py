@@ -7,10 +7,11 @@ import numpy as np
 from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled
 from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind, WithTrials
-from scigof._api.pipeline import result_of
 from scigof._api.search_effort import SearchEffort
 from scigof._data.options import DataOptions
 from scigof._data.sample import Sample, as_sample
+from scigof._diagnosis.diagnosis import describe
+from scigof._diagnosis.of_sample import SampleDiagnosis
 from scigof._families.hypothesis import as_family
 from scigof._families.kinds import split_pair
 from scigof._nulls.auto import Auto, as_null
@@ -18,6 +19,7 @@ from scigof._nulls.engine import Engine
 from scigof._nulls.protocol import NullDistribution
 from scigof._nulls.serial import SerialBootstrap, check_dates
 from scigof._results.distance import distances
+from scigof._statistics.table import statistic_of
 
 if TYPE_CHECKING:
     import pandas
@@ -124,8 +126,10 @@ def find_distribution(
         if each is best and counted and not model.hypothesis.family.discrete:
             each.remark(_OF_UNROUNDED[rounding])
     if best.row.get("pvalue", 1) <= _LEVEL and best.model and best.verdict:
-        result = result_of(test, best.model.n, best.model.summary, best.verdict, best.model)
-        causes = "".join(f": {each.text}" for each in result.findings[:1])
+        diagnosis = SampleDiagnosis(
+            best.model, None if best.verdict.is_serial else statistic_of(test)
+        )
+        causes = "" if best.model.summary.impossible else f": {describe(diagnosis.causes[0])}"
         words = ["even the best candidate is rejected" + causes, best.row["message"]]
         best.row["message"] = "; ".join(filter(None, words))
     table = entries.ranked(_COLUMNS)

@@ -1,16 +1,17 @@
 """The one route from a model to a p-value: `pose` the problem, then `judge` it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scigof._checks import plural, warn
 from scigof._data.sample import Sample, check_total
-from scigof._diagnosis.finding import Finding
-from scigof._diagnosis.sample.notes import better_recordings
+from scigof._diagnosis.diagnosis import Diagnosis
+from scigof._diagnosis.finding import REJECTED
+from scigof._diagnosis.of_sample import dependence_note, recording_notes
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
@@ -27,10 +28,9 @@ from scigof._results.result import GofResult
 from scigof._statistics.battery import Battery
 from scigof._statistics.table import statistic_of
 
-_SUSPICIOUS = 0.05  # at or below this p-value, we look for a recording that would explain it
 _IMPOSSIBLE = Calibration(0.0, "exact: the data are impossible", pvalue_se=0.0)
 
-Explain = Callable[[dict[str, Component]], tuple[Finding, ...]]
+Explain = Callable[[dict[str, Component]], Diagnosis]
 
 
 class Verdict(NamedTuple):
@@ -39,6 +39,7 @@ class Verdict(NamedTuple):
     statistic: float
     calibration: Calibration
     notes: tuple[str, ...]
+    foretold: Mapping[str, str] = MappingProxyType({})  # some of the notes, by a finding's kind
 
     @property
     def is_serial(self) -> bool:
@@ -148,9 +149,11 @@ def judge(
                 )
             if whole.measure.combined and found is not _IMPOSSIBLE:
                 value = found.statistic if isinstance(found, Simulation) else whole.statistic
-            advice = better_recordings(problem.model, found.pvalue <= _SUSPICIOUS, row)
+            advice = recording_notes(problem.model, found.pvalue <= REJECTED, row)
             caveats = getattr(found, "notes", ())
-            yield Verdict(value, found, (*problem.model.notes(row), *advice, *caveats))
+            yield Verdict(
+                value, found, (*problem.model.notes(row), *advice.values(), *caveats), advice
+            )
 
 
 def judge_one(problem: Problem, null: NullDistribution) -> Verdict:
@@ -170,7 +173,10 @@ def result_of(
     measure, calibration = statistic_of(test), verdict.calibration
     components = dict(getattr(calibration, "components", {}))
     reached = getattr(calibration, "reached", None)
-    fit = fit_result_of(summary, model)
+    fit, notes, foretold = fit_result_of(summary, model), verdict.notes, dict(verdict.foretold)
+    is_doubtful = model is not None and 0 < calibration.pvalue <= REJECTED and not verdict.is_serial
+    if model and is_doubtful and (note := dependence_note(model.in_order, model.refits)):
+        notes, foretold["serial"] = (*notes, note), note
     return GofResult(
         fit_result=with_basis(fit, basis_of(fit).after_test(calibration.pvalue, verdict.is_serial)),
         statistic=verdict.statistic,
@@ -185,16 +191,18 @@ def result_of(
         n_omitted=summary.n_omitted,
         n_ties=summary.n_ties,
         resolution=summary.resolution,
-        notes=verdict.notes,
+        notes=notes,
         _context=Context(
-            replace(summary, notes=verdict.notes),
+            replace(summary, notes=notes),
             measure.describe(),
             measure.alternative,
             calibration.law,
             test,
             model,
             serial=verdict.is_serial,
-            diagnosis=explain and partial(explain, components),
+            diagnosis=explain(components) if explain else None,
+            has_checks=explain is not None,
+            foretold=foretold,
             continuation=Continuation(reached, engine.child(0)) if reached and engine else None,
         ),
     )

@@ -243,6 +243,17 @@ def subset(data: Observations, kept: Bools) -> Observations:
     return part
 
 
+def with_truncation(data: Observations, low: float, high: float) -> Observations:
+    """Return the same rows, all seen through one window."""
+    bounds, window = (data.lower, data.upper), (low, high)
+    options = {"counts": data.counts, "scheme": data.scheme, "limits": data.limits}
+    truncated = Observations(*bounds, truncation=window, **options)
+    vars(truncated).update(
+        {key: vars(data)[key] for key in ("name", "_closed") if key in vars(data)}
+    )
+    return truncated
+
+
 def row_numbers(data: Observations) -> Ints:
     """Return the place of each row in what the user passed."""
     return vars(data).get("_row_numbers", np.arange(data.lower.size))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scigof._checks import MAX_OBSERVATIONS, Floats, plural
+from scigof._checks import MAX_OBSERVATIONS, Floats, Ints, plural
 from scigof._data.columns import read_column
 from scigof._data.observations import Observations, as_observations, missing_rows, subset
 from scigof._data.options import DataOptions
@@ -51,6 +51,12 @@ class Sample:
             return self.observations
         values, counts = np.unique(self.values, return_counts=True)
         return Observations(values, counts=counts)
+
+    def row_labels(self, places: Ints) -> list[Any]:
+        """Return the user's labels of some values; or their positions, if those are still known."""
+        if self.index is not None:
+            return list(self.index[places])
+        return [] if self.n_omitted else places.tolist()
 
     def with_options(self, **changes: Any) -> "Sample":
         return replace(self, options=replace(self.options, **changes))

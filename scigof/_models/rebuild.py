@@ -1,18 +1,22 @@
 """Rebuild a model from the plain values of its `recipe`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scigof._data.cells import cells_from_plain
+from scigof._data.options import DataOptions
 from scigof._data.reading import Reading
 from scigof._data.recording import Recording
+from scigof._data.sample import Sample, as_sample
 from scigof._families.family import Status
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Given, Model, Summary
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.description import Regression
 from scigof._models.regression_dispatch import AROUND_ZERO, regression_model
+from scigof._models.sample.likelihoods import OneSample, reading_of
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.sample.recorded_fit import for_cells_of
 from scigof._models.sample.uncensored import assemble
@@ -79,4 +83,25 @@ def rebuild(recipe: Recipe, summary: Summary) -> Model:
     model = _BUILDERS[recipe["kind"]](recipe, summary)
     if recipe.get("given"):
         model.given = Given.from_plain(recipe["given"])
+    elif isinstance(model, OneSample):
+        model.given = _recovered(model)
     return model
+
+
+def _recovered(model: OneSample) -> Given:
+    """Return what a model was built from, for one that was stored before 0.4.0 kept that."""
+    summary, rounding = model.summary, reading_of(model).rounding
+    step = None if model.hypothesis.family.discrete else summary.resolution
+    options = DataOptions(
+        0.0 if model.has_exact_ties else step, rounding.direction if rounding else "nearest"
+    )
+    if model.in_order is None and isinstance(model, RecordedModel):
+        sample = as_sample(model.recording.data, options)
+    else:
+        values: Any = model.in_order
+        is_moved = rounding is not None and rounding.direction != "nearest"
+        if rounding is not None and is_moved and not isinstance(model, RecordedModel):
+            values = rounding.recorded(values)
+        sample = Sample(values, options=options)
+    sample = replace(sample, name=summary.data_name, n_omitted=summary.n_omitted)
+    return Given(model.hypothesis, sample)

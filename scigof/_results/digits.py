@@ -52,7 +52,7 @@ def _digits_of_a_law(params: Mapping[str, float], basis: FitBasis, least: int) -
 
 def _coefficient_units(model: RegressionModel) -> dict[str, float]:
     """Return a small share of each coefficient's standard error, with the others held fixed."""
-    regression = model.used
+    regression = model.spec
     has_units = regression.link is None or regression.link.name == "identity"
     noise = np.std(regression.response - model.means) if has_units else 1.0
     norms = np.linalg.norm(regression.design, axis=0)

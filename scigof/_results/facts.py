@@ -1,19 +1,19 @@
 """What a result knows, apart from how it is printed, stored or drawn."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from scigof._checks import Floats
+from scigof._diagnosis.diagnosis import Diagnosis
 from scigof._diagnosis.finding import Finding
-from scigof._diagnosis.sample.explanation import Explanation
-from scigof._diagnosis.sample.findings import explanations
+from scigof._diagnosis.of_sample import SampleDiagnosis
 from scigof._models.model import Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
 from scigof._nulls.continuation import Continuation
 from scigof._nulls.protocol import Component
 from scigof._results.fit_result import FitResult
+from scigof._statistics.table import statistic_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,12 +51,14 @@ class Context:
     law: Any
     test: Any  # whatever `statistic_of` takes
     source: Model | Recipe | None  # None if there is nothing to draw
-    stored_findings: tuple[Finding, ...] = ()  # of the law, if the model could not be stored
-    # The findings of a check of a model, or what computes them. None for a test of one law.
-    diagnosis: Callable[[], tuple[Finding, ...]] | tuple[Finding, ...] | None = None
+    diagnosis: Diagnosis | None = None  # of a check of a model, or of predictions
+    has_checks: bool = False  # whether it was such a check; a stored one has only its findings
+    stored_findings: tuple[Finding, ...] = ()
     verdicts: tuple[str, ...] = ()  # what 0.2.0 stored in their place, which prints as it did
     continuation: Continuation | None = None  # None if the simulation is not to go on
     serial: bool = False  # whether the null allowed for dependence between the values
+    # Notes that a finding of the same kind would only repeat, by that kind.
+    foretold: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def model(self) -> Model | None:
@@ -64,16 +66,18 @@ class Context:
         return rebuild(self.source, self.summary) if isinstance(self.source, dict) else self.source
 
     @cached_property
-    def explanations(self) -> list[Explanation]:
-        """What is wrong with the law, given that the test rejected."""
-        model = self.model
-        if model is None:
-            return [Explanation(each) for each in self.stored_findings]
-        return [] if self.summary.impossible else explanations(model, self.serial)
+    def of_the_law(self) -> SampleDiagnosis | None:
+        """What is wrong with the law of the values or the residuals, given that the test rejected."""
+        if self.model is None or self.summary.impossible:
+            return None
+        return SampleDiagnosis(self.model, None if self.serial else statistic_of(self.test))
 
-    @cached_property
+    @property
+    def live_diagnosis(self) -> Diagnosis | None:
+        return self.diagnosis if self.has_checks else self.of_the_law
+
+    @property
     def findings(self) -> tuple[Finding, ...]:
         """What is wrong, given that the test rejected."""
-        if self.diagnosis is None:
-            return tuple(each.finding for each in self.explanations)
-        return self.diagnosis() if callable(self.diagnosis) else self.diagnosis
+        diagnosis = self.live_diagnosis
+        return self.stored_findings if diagnosis is None else diagnosis.findings

@@ -8,15 +8,12 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._data.interval_rows import Rows
-from scigof._data.options import DataOptions
-from scigof._data.sample import Sample, as_sample
 from scigof._diagnosis.finding import REJECTED
 from scigof._families.family import Family
 from scigof._families.hypothesis import as_family
 from scigof._models.model import Given, Model, Summary
 from scigof._models.rebuild import Recipe, rebuild
-from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria, reading_of
-from scigof._models.sample.recorded import RecordedModel
+from scigof._models.sample.likelihoods import OneSample, best_likelihood, criteria
 from scigof._pickling import can_pickle
 
 
@@ -46,7 +43,7 @@ class FitBasis:
     @property
     def given(self) -> Given | None:
         """The hypothesis and the sample, to start again from."""
-        return None if self.model is None else self.model.given or _recovered(self.model)
+        return None if self.model is None else self.model.given
 
     @property
     def typical_values(self) -> Floats | None:
@@ -107,22 +104,3 @@ class FitBasis:
             return basis
         values: Any = basis.typical_values
         return replace(basis, family=as_family(plain["family"], values)[0])
-
-
-def _recovered(model: OneSample) -> Given:
-    """Return what a model was built from, for one that was stored before 0.4.0 kept that."""
-    summary, rounding = model.summary, reading_of(model).rounding
-    step = None if model.hypothesis.family.discrete else summary.resolution
-    options = DataOptions(
-        0.0 if model.has_exact_ties else step, rounding.direction if rounding else "nearest"
-    )
-    if model.in_order is None and isinstance(model, RecordedModel):
-        sample = as_sample(model.recording.data, options)
-    else:
-        values: Any = model.in_order
-        is_moved = rounding is not None and rounding.direction != "nearest"
-        if rounding is not None and is_moved and not isinstance(model, RecordedModel):
-            values = rounding.recorded(values)
-        sample = Sample(values, options=options)
-    sample = replace(sample, name=summary.data_name, n_omitted=summary.n_omitted)
-    return Given(model.hypothesis, sample)

@@ -6,9 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from scigof._checks import LEAST_PVALUE, plural
+from scigof._diagnosis.figures import NEGLIGIBLE, number
 from scigof._diagnosis.finding import REJECTED, Finding
-from scigof._diagnosis.sample.explanation import NEGLIGIBLE, number
-from scigof._diagnosis.sample.notes import BETTER
 from scigof._diagnosis.strongest import strongest_first
 from scigof._nulls.problem import BOUNDED
 from scigof._results.digits import written_params
@@ -89,7 +88,7 @@ def rows(
     distance: Distance | None,
 ) -> Rows:
     summary = context.summary
-    rejected = facts.pvalue <= REJECTED and not summary.impossible and context.diagnosis is None
+    rejected = facts.pvalue <= REJECTED and not summary.impossible and not context.has_checks
     rows = [("finding", line) for line in _finding_lines(facts, context, findings)]
     rows += [("data", f"{summary.data_name}, n = {facts.n}"), ("hypothesis", summary.hypothesis)]
     written = written_params(summary.params, basis_of(facts.fit_result), context.model)
@@ -114,26 +113,19 @@ def rows(
         pvalue += f" (standard error {facts.pvalue_se:.2g})"
     rows += [("p-value", pvalue), ("method", method)]
     # The interval takes the values as independent.
-    dependent = any(each.kind == "serial" for each in findings)
+    dependent = "serial" in context.foretold or any(each.kind == "serial" for each in findings)
     if distance is not None and not dependent and (words := format_distance(distance)):
         rows.append(("distance", words))
     if rejected and (region := find_region()) is not None:
         rows.append(("worst fit", format_region(region)))
-    return rows + [("note", note) for note in facts.notes if not _is_repeated(note, findings)]
-
-
-def _is_repeated(note: str, findings: tuple[Finding, ...]) -> bool:
-    """Return whether a note only gives advice on recording that a finding has given."""
-    advice = " ".join(each.advice for each in findings)
-    return note.startswith(BETTER) and any(
-        argument in note and argument in advice for argument in ("rounding=", "truncation=")
-    )
+    repeated = [context.foretold.get(finding.kind) for finding in findings]
+    return rows + [("note", note) for note in facts.notes if note not in repeated]
 
 
 def _finding_lines(facts: Facts, context: Context, findings: tuple[Finding, ...]) -> list[str]:
     if context.verdicts:
         return list(context.verdicts)
-    if context.diagnosis is None:
+    if not context.has_checks:
         return [] if context.summary.impossible else list(map(str, findings))
     lines = []
     for finding in findings:

@@ -7,7 +7,7 @@ from scipy import special
 
 from scigof._checks import Floats, Ints
 from scigof._data.interval_rows import Rows
-from scigof._diagnosis.sample.explanation import Focus
+from scigof._diagnosis.departure import Focus
 from scigof._families.tails import log_tails
 from scigof._families.truncation import cdf_at
 from scigof._models.interval_uniforms import totals_at

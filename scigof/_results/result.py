@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from scigof._checks import check_level
+from scigof._diagnosis.departure import Focus
 from scigof._diagnosis.finding import REJECTED, Finding
-from scigof._diagnosis.sample.explanation import Focus
 from scigof._results import layout, printing, storage
 from scigof._results.critical_value import critical_value
 from scigof._results.distance import Distance, distance
 from scigof._results.facts import Context, Facts
+from scigof._results.mending import mend
 from scigof._results.plots.report import plot_result
 from scigof._results.region import Region, worst_region
 
@@ -84,6 +85,42 @@ class GofResult(Facts):
         """
         return self._context.findings if self.pvalue <= REJECTED else ()
 
+    def mend(self, index: int = 0) -> Any:
+        """Apply the advice of a finding, and return the new fit.
+
+        Your data and your model are not changed. The new fit was chosen on these same data, so a
+        p-value of it is somewhat too large.
+
+        Parameters
+        ----------
+        index : int
+            The place of the finding in `findings`. Its advice is applied alone.
+
+        Returns
+        -------
+        FitResult or statsmodels results object
+            The first for a sample or a `FitResult`, and the second for a fit by statsmodels.
+
+        Raises
+        ------
+        ValueError
+            If the advice is no change that scigof can make, as for predictions, or for an outlier
+            that you must look into; or if the result was stored, and no longer holds the model.
+
+        See Also
+        --------
+        check_model : Test the mended fit.
+
+        Examples
+        --------
+        >>> import scigof, statsmodels.api as sm
+        >>> bills = sm.datasets.ccard.load_pandas().data["AVGEXP"]
+        >>> better = scigof.Adaptive().test("norm", bills, rng=0).mend()
+        >>> better.to_dict()["distribution"], scigof.check_model(better, rng=0).pvalue > 0.05
+        ('lognorm', True)
+        """
+        return mend(self.findings, self._context, index)
+
     @cached_property
     def worst_region(self) -> Region | None:
         """The `Region` that holds the evidence against the hypothesis.
@@ -95,9 +132,10 @@ class GofResult(Facts):
         model = self._context.model
         if model is None:
             return None
-        found = self._context.explanations if self.pvalue <= REJECTED else []
-        leading = next((each for each in found if each.finding.kind != "serial"), None)
-        return worst_region(model.display(), leading.focus if leading else Focus())
+        diagnosis = self._context.of_the_law if self.pvalue <= REJECTED else None
+        return worst_region(
+            model.display(), diagnosis.causes[0].departure.focus if diagnosis else Focus()
+        )
 
     @cached_property
     def distance(self) -> Distance | None:

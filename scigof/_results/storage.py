@@ -33,6 +33,7 @@ def context_state(context: Context) -> State:
         "model": recipe,
         "verdicts": context.verdicts,
         "serial": context.serial,
+        "foretold": context.foretold,
         "continuation": context.continuation and context.continuation.to_plain(),
     }
 
@@ -40,13 +41,15 @@ def context_state(context: Context) -> State:
 def read_context(state: State) -> Context:
     check_format(state["format"])
     rest = {key: state[key] for key in ("title", "alternative", "law", "test")}
+    of_checks = _stored_findings(state)
     return Context(
         Summary(**state["summary"]),
         **rest,
         source=state["model"],
-        stored_findings=_findings_of_the_law(state),
+        has_checks=of_checks is not None,
+        stored_findings=_findings_of_the_law(state) if of_checks is None else of_checks,
         serial=state.get("serial", False),
-        diagnosis=_stored_findings(state),
+        foretold=state.get("foretold", {}),
         verdicts=state.get("verdicts", ()),
         continuation=state.get("continuation") and Continuation.from_plain(state["continuation"]),
     )
@@ -79,10 +82,9 @@ def result_state(facts: Facts, context: Context, derived: tuple[str, ...]) -> St
     names = [each.name for each in fields(Facts)]
     names += [name for name in derived if state["model"] is None or name in vars(facts)]
     state["facts"] = {name: getattr(facts, name) for name in names}
-    if state["model"] is None and facts.pvalue <= REJECTED:
-        state["law findings"] = [tuple(each.finding) for each in context.explanations]
-    if context.diagnosis is not None:
-        state["findings"] = list(map(tuple, context.findings if facts.pvalue <= REJECTED else ()))
+    if context.has_checks or state["model"] is None:
+        findings = context.findings if facts.pvalue <= REJECTED else ()
+        state["findings" if context.has_checks else "law findings"] = list(map(tuple, findings))
     return state
 
 

@@ -19,7 +19,7 @@ def fitted(make):
 
 def users_means(fit, model):
     """Return statsmodels' own fitted values, for the rows that the model uses."""
-    if model.used.kind == "series":
+    if model.spec.kind == "series":
         return np.asarray(fit.model.endog).ravel()[-model.n :] - np.asarray(fit.resid)[-model.n :]
     means = np.asarray(fit.predict())
     return means.repeat(np.asarray(getattr(fit.model, "freq_weights", 1), dtype=int))
@@ -32,13 +32,13 @@ def test_our_refit_reproduces_the_users(name):
     assert result.n_failed <= 1
     assert not any("below the maximum" in note for note in result.notes)
     model = model_of(fit, None, "auto", None)
-    if model.used.kind == "likelihood":  # some of statsmodels' truncated means are wrong
+    if model.spec.kind == "likelihood":  # some of statsmodels' truncated means are wrong
         assert model.loglike() == pytest.approx(fit.llf, abs=1e-3)
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # statsmodels' own
         theirs = users_means(fit, model)
-    response = model.used.response / (model.used.weights if model.used.kind == "Binomial" else 1)
+    response = model.spec.response / (model.spec.weights if model.spec.kind == "Binomial" else 1)
     errors = response - theirs
     assert np.sqrt(np.mean((model.means - theirs) ** 2)) < 0.03 * errors.std()
 

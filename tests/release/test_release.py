@@ -18,13 +18,12 @@ from numpy.lib import NumpyVersion
 from scipy import stats
 
 import scigof
-from tests.helpers import diagnosed_once, grid, seeded_part
+from tests.helpers import grid, seeded_part
 from tests.release import cases, cases_0_2
 from tests.release.corrections import CORRECTED, corrected
 from tests.release.releases import LATEST, RELEASES, plain, table_facts
 
 # A law's findings were never stored, and their advice is free to change.
-pytestmark = pytest.mark.usefixtures("no_family_advice")
 
 FOLDER = Path(__file__).parent
 RECORDED = {version: json.loads((FOLDER / f"{version}.json").read_text()) for version in RELEASES}
@@ -100,7 +99,7 @@ def stored_again(version, kind, name):
 
 
 def stored_result(version, name, load=stored):
-    return diagnosed_once(load(version, "results", name))
+    return load(version, "results", name)
 
 
 @cache

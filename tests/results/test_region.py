@@ -5,9 +5,7 @@ import pytest
 from scipy import stats
 
 import scigof
-from tests.helpers import diagnosed_once, grid
-
-pytestmark = pytest.mark.usefixtures("no_family_advice")
+from tests.helpers import grid
 
 
 def region(dist, x):
@@ -116,7 +114,7 @@ def test_a_planted_fault_is_named_and_located(fault, test):
     for _ in range(12):
         result = test.test("norm", plant(rng, rng.normal(size=400)), n_mc_samples=99, rng=0)
         if result.pvalue <= 0.05:
-            leading = str(diagnosed_once(result)).splitlines()[2]
+            leading = str(result).splitlines()[2]
             hits.append(
                 bool(re.match(f"finding: +(an |2 )?({words})", leading))
                 and is_right(*result.worst_region[:2])

@@ -12,7 +12,7 @@ from scigof._api.screening.samples import split
 from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._diagnosis.finding import REJECTED
-from scigof._diagnosis.sample.serial import serial_finding
+from scigof._diagnosis.of_sample import dependence_note
 from scigof._families.hypothesis import as_hypothesis
 from scigof._families.kinds import LawKind, kind_of
 from scigof._nulls.auto import QUICK, Auto, as_null
@@ -122,8 +122,7 @@ def screen(
 def _dependence(data: Any, fitted: bool) -> str:
     """Return words on a rejected column whose values are correlated, or ""."""
     sample = as_sample(data, _OMIT)
-    finding = serial_finding(sample.values, fitted) if sample.observations is None else None
-    return str(finding or "")
+    return dependence_note(sample.values if sample.observations is None else None, fitted)
 
 
 def _some_values(samples: list[Any]) -> np.ndarray:

@@ -1,12 +1,15 @@
 """BetaModel and OrderedModel."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scigof._families.hypothesis import as_family
+from scigof._models.adapters.call import Call, Edit, Written
 from scigof._models.adapters.common import checked_params, read_common, read_link
+from scigof._models.adapters.new_terms import NewTerm, Regressor
 from scigof._models.regression.description import Regression
 
 
@@ -43,3 +46,25 @@ def read_ordered(results: Any) -> Regression:
         kind="likelihood",
         details={"law": law, "others": others},
     )
+
+
+class BetaCall(Call):
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "BetaCall":
+        links = {name: getattr(results.model, name) for name in ("link", "link_precision")}
+        return cls.of(results, regression, "exog_precision", **links)
+
+    def for_spread(
+        self, regressor: Regressor, weights: Written | None, count: int
+    ) -> Iterator[Edit]:
+        yield Edit(added=(NewTerm(regressor),), part="exog_precision")
+
+
+class OrderedCall(Call):
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "OrderedCall":
+        return cls.of(results, regression, "offset", distr=results.model.distr)
+
+    def rescalings(self) -> Iterator[Edit]:
+        is_normal = getattr(self.options["distr"], "name", "") == "norm"
+        yield Edit(options={"distr": "logit" if is_normal else "probit"}, n_params=1)

@@ -128,12 +128,12 @@ def column_names(table: Any, count: int, single: str | None = None) -> list[str]
 
 def distinct(names: list[str], reserved: Iterable[str] = ()) -> list[str]:
     """Give a suffix to each name that is repeated, or that another estimate has."""
-    used, found = set(reserved), []
+    spec, found = set(reserved), []
     for place, name in enumerate(names):
         new = name
-        while new in used or (new != name and new in names):
+        while new in spec or (new != name and new in names):
             new += f"_{place}"
-        used.add(new)
+        spec.add(new)
         found.append(new)
     return found
 

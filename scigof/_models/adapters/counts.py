@@ -1,18 +1,27 @@
 """The count models: plain, with a dispersion, zero-inflated, truncated, and with a hurdle."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import Floats
+from scigof._models.adapters.call import Call, Edit, Written
 from scigof._models.adapters.common import (
     checked_params,
     column_names,
     read_common,
     whole,
 )
+from scigof._models.adapters.new_terms import NewTerm, Regressor
 from scigof._models.regression.description import Link, Regression
+
+_CLASSES = {
+    "Poisson": "Poisson",
+    "negative binomial": "NegativeBinomialP",
+    "generalized Poisson": "GeneralizedPoisson",
+}
 
 
 def read_plain(results: Any) -> Regression:
@@ -68,6 +77,7 @@ def _block(prefix: str, design: Floats, names: list[str], coefficients: Floats) 
         "design": np.array(design, dtype=float),
         "coefficients": coefficients,
         "limited": True,
+        "prefix": prefix,
     }
 
 
@@ -116,3 +126,92 @@ def read_hurdle(results: Any) -> Regression:
         *_alpha(zero, params[count], "zm_alpha"),
     ]
     return _described(results, base, {"name": "hurdle", "parent": parent, "zero": zero}, others)
+
+
+def count_edit(parent: str, power: float, zeros: str = "") -> Edit:
+    """Return the change to a law of counts, whose `zeros` are "inflated", a "hurdle" or "cut"."""
+    from statsmodels.discrete import count_model, discrete_model, truncated_model
+
+    options = {} if parent == "Poisson" else {"p": int(power)}
+    if zeros == "hurdle":
+        return Edit(truncated_model.HurdleCountModel, options and {"dist": "negbin", **options})
+    if (parent, power, zeros) == ("negative binomial", 2, ""):
+        return Edit(discrete_model.NegativeBinomial)
+    module, prefix = {
+        "": (discrete_model, ""),
+        "inflated": (count_model, "ZeroInflated"),
+        "cut": (truncated_model, "TruncatedLF"),
+    }[zeros]
+    return Edit(getattr(module, prefix + _CLASSES[parent]), options)
+
+
+class CountCall(Call):
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "CountCall":
+        model, law = results.model, regression.details.get("law", {})
+        name, power = law.get("parent", ("Poisson", 0))
+        options: dict[str, Any] = {} if name == "Poisson" else {"p": int(power)}
+        if regression.title == "NegativeBinomial":
+            options = {"loglike_method": model.loglike_method}
+        elif law.get("name") == "hurdle":
+            for part, (_, power) in ("", law["parent"]), ("zero", law["zero"]):
+                options |= {f"{part}dist": "negbin", f"p{part}": int(power)} if power else {}
+        elif law.get("name") == "inflated":
+            call = cls.of(
+                results, regression, "offset", "exposure", inflation=model.inflation, **options
+            )
+            return replace(
+                call, by_row=call.by_row | {"exog_infl": model.model_infl.data.orig_exog.copy()}
+            )
+        elif law.get("least", 0) > 1:
+            options["truncation"] = model.truncation
+        return cls.of(results, regression, "offset", "exposure", **options)
+
+    @property
+    def parent(self) -> tuple[str, float] | None:
+        """The law before any change to its zeros, and its power; None if it is not of counts."""
+        plain = ("Poisson", 0) if self.regression.kind == "Poisson" else ("negative binomial", 2)
+        return self.regression.details.get("law", {}).get("parent", plain)
+
+    @property
+    def _zeros(self) -> str:
+        law = self.regression.details.get("law", {})
+        return (
+            "cut"
+            if law.get("least", 0) > 0
+            else {"counts": ""}.get(name := law.get("name", ""), name)
+        )
+
+    def as_class(self, model: type, options: dict[str, Any]) -> Call:
+        if "truncation" in self.options:
+            raise ValueError("The advice would not carry the truncation.")
+        if model.__name__ == "HurdleCountModel":  # it has no other zero part, and no `cov_type`
+            by_row = {name: rows for name, rows in self.by_row.items() if name != "exog_infl"}
+            return Call.as_class(replace(self, by_row=by_row, fit_options={}), model, options)
+        return super().as_class(model, options)
+
+    def for_dispersion(self, is_excess: bool) -> Iterator[Edit]:
+        others = [("negative binomial", 2), ("negative binomial", 1)] if is_excess else []
+        has_generalized_form = self._zeros in ("", "inflated")
+        others += [("generalized Poisson", 1)] * has_generalized_form
+        others = [other for other in others if other != self.parent][:2]
+        yield from (count_edit(*other, self._zeros) for other in others if self.parent)
+
+    def for_spread(
+        self, regressor: Regressor, weights: Written | None, count: int
+    ) -> Iterator[Edit]:
+        return self.for_dispersion(True)
+
+    def for_zeros(self, is_excess: bool) -> Iterator[Edit]:
+        if self.parent is None:
+            return
+        name, power = self.parent
+        name = name if name in _CLASSES else "negative binomial"
+        if is_excess and not self._zeros:
+            yield count_edit(name, power, "inflated")
+        if name != "generalized Poisson":
+            yield count_edit(name, power, "hurdle" if (self.response == 0).any() else "cut")
+
+    def for_zero_part(self, *terms: NewTerm) -> Iterator[Edit]:
+        # The two parts of a hurdle share one design.
+        yield Edit(added=terms, part="" if self._zeros == "hurdle" else "exog_infl")

@@ -1,16 +1,21 @@
 """GLM, Logit and Probit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS
+from scigof._models.adapters.call import Edit, Written
 from scigof._models.adapters.common import read_common, read_link, whole
+from scigof._models.adapters.counts import CountCall
+from scigof._models.adapters.new_terms import Regressor
 from scigof._models.regression.description import OTHER_MODELS, Regression
 
 _CONTINUOUS = ("Gaussian", "Gamma", "InverseGaussian", "Tweedie")
 _COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+_OF_A_CHANCE, _OF_A_MEAN = ("Logit", "Probit", "CLogLog", "LogLog"), ("Log", "Identity")
 _WEIGHTED_BINARY = (
     "A 0/1 response with `var_weights` has no distribution to test: as numbers of trials, the "
     "weights would say that a row's trials all succeeded or all failed. If they count identical "
@@ -106,3 +111,60 @@ def read_binary(results: Any) -> Regression:
 
     base = read_common(results)
     return whole(replace(base, kind="Binomial", link=read_link(getattr(links, base.title)())))
+
+
+def _family(kind: str, link: str, **settings: float) -> Written:
+    from statsmodels.genmod import families
+
+    family = getattr(families, kind)(getattr(families.links, link)(), **settings)
+    more = "".join(f", {name}={value:g}" for name, value in settings.items())
+    return Written(family, f"sm.families.{kind}(sm.families.links.{link}(){more})")
+
+
+class GeneralizedCall(CountCall):
+    """A GLM, a Logit or a Probit. One of counts also has the changes of the count models."""
+
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "GeneralizedCall":
+        model = results.model
+        if not hasattr(model, "freq_weights"):
+            return cls.of(results, regression, "offset")
+        weights = [k for k in ("freq_weights", "var_weights") if (getattr(model, k) != 1).any()]
+        call = cls.of(results, regression, "offset", "exposure", *weights, family=model.family)
+        fixed = {"scale": regression.dispersion} if regression.dispersion else {}
+        return replace(call, fit_options=call.fit_options | fixed)
+
+    @property
+    def _kind(self) -> str:
+        return type(self.options["family"]).__name__ if self.options else "Binomial"
+
+    @property
+    def parent(self) -> tuple[str, float] | None:
+        return {"Poisson": ("Poisson", 0), "NegativeBinomial": ("fixed alpha", 2)}.get(self._kind)
+
+    def rescalings(self) -> Iterator[Edit]:
+        from statsmodels.genmod.generalized_linear_model import GLM
+
+        kind, model = self._kind, None if self.options else GLM
+        link = type(self.options["family"].link) if self.options else self.model
+        own = {"Tweedie": "var_power", "NegativeBinomial": "alpha"}
+        settings = {own[kind]: self.regression.alpha} if kind in own else {}
+        others = [(kind, name) for name in (_OF_A_CHANCE if kind == "Binomial" else _OF_A_MEAN)]
+        if kind in ("Gaussian", "Gamma", "InverseGaussian") and self.response.min() > 0:
+            others += [(name, link.__name__) for name in ("Gamma", "InverseGaussian", "Gaussian")]
+        for other in dict.fromkeys(others):
+            # An offset belongs to its link.
+            is_fixed = other[1] != link.__name__ and self.regression.offset.any()
+            if other != (kind, link.__name__) and not is_fixed and _is_public_link(other[1]):
+                yield Edit(model, {"family": _family(*other, **settings)}, n_params=1)
+
+    def for_spread(
+        self, regressor: Regressor, weights: Written | None, count: int
+    ) -> Iterator[Edit]:
+        if weights and self._kind in _CONTINUOUS:
+            yield Edit(weights=("var_weights", weights), n_params=count)
+        yield from super().for_spread(regressor, weights, count)
+
+
+def _is_public_link(name: str) -> bool:
+    return name in (*_OF_A_CHANCE, *_OF_A_MEAN, "InversePower", "InverseSquared", "Sqrt")

@@ -1,11 +1,16 @@
 """OLS, WLS and GLS."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from scigof._models.adapters.call import Call, Edit, Written
 from scigof._models.adapters.common import read_common
+from scigof._models.adapters.counts import count_edit
+from scigof._models.adapters.new_terms import Curve, Regressor
+from scigof._models.adapters.series import LONGEST_SEASON, SeriesCall
 from scigof._models.regression.description import Regression
 
 
@@ -25,3 +30,69 @@ def read(results: Any) -> Regression:
     return replace(
         base, weights=1 / np.asarray(np.diag(sigma) if np.ndim(sigma) == 2 else sigma, float)
     )
+
+
+class LinearCall(Call):
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "LinearCall":
+        options = {"sigma": results.model.sigma} if regression.title == "GLS" else {}
+        return cls.of(results, regression, *["weights"] * (regression.title == "WLS"), **options)
+
+    @property
+    def _is_plain(self) -> bool:
+        return not (self.by_row or self.options)
+
+    def rescalings(self) -> Iterator[Edit]:
+        from statsmodels.discrete.discrete_model import Logit
+        from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+        y = self.response
+        yield from self._logs()
+        if y.min() > 0:
+            yield Edit(transform="sqrt", n_params=1)
+        if not self._is_plain or (y % 1).any():
+            return
+        levels, counts = np.unique(y, return_counts=True)
+        if levels.tolist() == [0, 1]:
+            yield Edit(Logit)
+        elif y.min() >= 0 and counts[-1] <= 2 + 0.02 * y.size:  # the top of a rating is common
+            yield from (count_edit(parent, 2) for parent in ("Poisson", "negative binomial"))
+        elif levels.size <= min(10, y.size // 10):
+            yield Edit(OrderedModel)
+
+    def as_class(self, model: type, options: dict[str, Any]) -> Call:
+        call = super().as_class(model, options)
+        if model.__name__ not in ("OrderedModel", "ARIMA"):
+            return call
+        # These hold the constant themselves.
+        columns = np.flatnonzero(np.ptp(np.asarray(self.exog), axis=0))
+        exog = self.exog.take(columns, axis=1) if columns.size else None
+        if model.__name__ == "OrderedModel":
+            return replace(call, exog=exog)
+        return SeriesCall(model, self.results, self.regression, self.endog, exog, options)
+
+    def without(self, rows: Any) -> Call:
+        sigma = self.options.get("sigma")
+        for axis in range(np.ndim(sigma)):
+            sigma = np.delete(sigma, rows, axis)
+        return replace(super().without(rows), options={"sigma": sigma} if self.options else {})
+
+    def for_spread(
+        self, regressor: Regressor, weights: Written | None, count: int
+    ) -> Iterator[Edit]:
+        from statsmodels.regression.linear_model import WLS
+
+        if weights and not self.options:
+            yield Edit(None if self.by_row else WLS, weights=("weights", weights), n_params=count)
+
+    def for_memory(self, ar: int, ma: int) -> Iterator[Edit]:
+        from statsmodels.tsa.arima.model import ARIMA
+
+        yield from [Edit(ARIMA, {"order": (ar, 0, ma)})] * self._is_plain
+
+    def for_season(self, period: int, curve: Curve | None) -> Iterator[Edit]:
+        from statsmodels.tsa.arima.model import ARIMA
+
+        yield from super().for_season(period, curve)
+        if curve is None and self._is_plain and period <= LONGEST_SEASON:
+            yield Edit(ARIMA, {"seasonal_order": (1, 0, 0, period)})

@@ -1,13 +1,16 @@
 """MixedLM."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from scigof._models.adapters.call import Call, Edit
 from scigof._models.adapters.common import read_common
-from scigof._models.regression.description import PENALISED, Regression
+from scigof._models.adapters.new_terms import NewTerm, Regressor
+from scigof._models.regression.description import PENALISED, Regression, Term
 
 
 def read(results: Any) -> Regression:
@@ -39,3 +42,47 @@ def read(results: Any) -> Regression:
 
 def _dense(design: Any) -> np.ndarray:
     return np.array(design.toarray() if sparse.issparse(design) else design, dtype=float)
+
+
+class MixedCall(Call):
+    """Its `by_row` holds `exog_re`, and with a formula its `options` hold `re_formula` too."""
+
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "MixedCall":
+        model, details = results.model, regression.details
+        call = cls.of(results, regression, "groups", "exog_re")
+        if details["components"]:  # their formulas are not kept
+            call = replace(call, formula=(), options={"exog_vc": model.exog_vc})
+        elif call.formula:
+            varies = np.ptp(details["effects"], axis=0) > 0
+            slopes = [name for name, flag in zip(details["effect_names"], varies) if flag]
+            call = replace(
+                call, options={"re_formula": " + ".join([str(1 - varies.all()), *slopes])}
+            )
+        return replace(call, fit_options={"reml": details["reml"]})
+
+    def _build(self) -> Any:
+        unused = "exog_re" if self.formula else "re_formula"
+        options, by_row = (
+            {k: v for k, v in d.items() if k != unused} for d in (self.options, self.by_row)
+        )
+        return Call._build(replace(self, options=options, by_row=by_row))  # noqa: SLF001
+
+    def _is_same(self, model: Any) -> bool:
+        return super()._is_same(model) and np.array_equal(model.exog_re, self.by_row["exog_re"])
+
+    def _fit(self, model: Any) -> Any:
+        return model.fit(**self.fit_options)
+
+    def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> Call:
+        if not (part and self.formula):
+            return super().with_terms(added, removed, part and "exog_re")
+        slopes = " + ".join([self.options["re_formula"], *(term.formula for term in added)])
+        return replace(self, options={"re_formula": slopes})
+
+    def rescalings(self) -> Iterator[Edit]:
+        return self._logs()
+
+    def for_random_slope(self, regressor: Regressor) -> Iterator[Edit]:
+        part = "re_formula" if self.regression.by_formula else "exog_re"
+        yield Edit(added=(NewTerm(regressor),), part=part)

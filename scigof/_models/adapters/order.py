@@ -23,15 +23,15 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
         model.order = None
     if (order is None or flag) and not order and model.order is None:
         return
-    used = model.used
-    if np.unique(used.positions).size < used.positions.size:
+    spec = model.spec
+    if np.unique(spec.positions).size < spec.positions.size:
         raise ValueError(
             "`order` has no meaning with `freq_weights`, whose repeated rows have no times of "
             "their own. Leave it out, or fit one row for each observation."
         )
     rows: Ints
     if order is None or flag:
-        rows, times = np.arange(model.n), used.index[model.tested]
+        rows, times = np.arange(model.n), spec.index[model.tested]
     else:
         column = _order_column(order, results, model)
         times = column.ordered_keys()[model.tested]
@@ -39,7 +39,7 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
         if column.sorts_by_alphabet:
             model.add_note(BY_ALPHABET)
         _read_ties(model, times)
-    groups = used.details.get("groups")
+    groups = spec.details.get("groups")
     if groups is not None:
         rows = rows[np.argsort(groups[model.tested][rows], kind="stable")]
     model.order, model.seasons = rows, seasons_of(times)
@@ -47,7 +47,7 @@ def set_order(model: RegressionModel, order: Any, results: Any) -> None:
 
 def _read_ties(model: RegressionModel, times: Any) -> None:
     """Tell the model if its rows share their times; in a mixed model, within a group."""
-    codes, groups = times.factorize()[0], model.used.details.get("groups")
+    codes, groups = times.factorize()[0], model.spec.details.get("groups")
     if groups is not None:
         codes = codes + codes.size * groups[model.tested]
     counts = np.unique(codes, return_counts=True)[1]
@@ -78,8 +78,8 @@ def read_order(order: Any) -> Column:
 
 def _order_column(order: Any, results: Any, model: RegressionModel) -> Column:
     """Return the value of `order` for each row that the model uses."""
-    used = model.used
-    labels = used.index
+    spec = model.spec
+    labels = spec.index
     if isinstance(order, str):
         name, order = order, data_column(results.model, order)
         if order is None and name in labels.names:
@@ -88,17 +88,17 @@ def _order_column(order: Any, results: Any, model: RegressionModel) -> Column:
             why = " (with missing='drop', MixedLM keeps only its formulas' columns)"
             raise ValueError(
                 f"`order` names {name!r}, which statsmodels did not keep with this fit"
-                f"{why * (used.kind == 'mixed')}. Pass the column itself, as order=data[{name!r}]."
+                f"{why * (spec.kind == 'mixed')}. Pass the column itself, as order=data[{name!r}]."
             )
     column = read_order(order)
     index = column.index
-    if index is not None and used.labelled and index.is_unique and labels.isin(index).all():
+    if index is not None and spec.labelled and index.is_unique and labels.isin(index).all():
         column = column.take(index.get_indexer(labels))
-    elif len(column) == used.n_given:
-        column = column.take(used.positions)
-    elif len(column) == used.n_given - used.n_missing != len(labels):
+    elif len(column) == spec.n_given:
+        column = column.take(spec.positions)
+    elif len(column) == spec.n_given - spec.n_missing != len(labels):
         missing = np.sort(missing_rows(results.model))
-        column = column.take(used.positions - np.searchsorted(missing, used.positions))
+        column = column.take(spec.positions - np.searchsorted(missing, spec.positions))
     if len(column) != len(labels):
         raise ValueError(
             f"`order` must be True, a column's name, a Series on the data's index, or one value "

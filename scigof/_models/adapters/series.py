@@ -1,12 +1,16 @@
 """AutoReg, ARIMA and SARIMAX. Lag polynomials start at lag 0, as in 1 - phi B."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from scipy import signal
 
 from scigof._checks import Floats
+from scigof._models.adapters.call import Call, Edit
 from scigof._models.adapters.common import (
     checked_params,
     column_names,
@@ -15,10 +19,13 @@ from scigof._models.adapters.common import (
     missing_rows,
     row_labels,
 )
+from scigof._models.adapters.new_terms import Curve, NewTerm
 from scigof._models.adapters.state_space import filter_at_maximum
 from scigof._models.adapters.terms import label_columns, read_terms
 from scigof._models.regression.description import Regression
 
+LONGEST_SEASON = 24  # that is fitted by a seasonal lag, whose cost grows with the cube of this
+_TRENDS = {(): "n", (0,): "c", (1,): "t", (0, 1): "ct", (0, 1, 2): "ctt"}
 _REACH_THE_MAXIMUM = (
     "fit by likelihood (the default `method`), raise `maxiter`, and rescale the series and the "
     "regressors to units near 1"
@@ -122,7 +129,7 @@ def read_state_space(results: Any) -> Regression:
         "mle_regression=False": model.state_regression,
         "fixed parameters": results.fixed_params,
     }
-    for option in (name for name, used in options.items() if used):
+    for option in (name for name, spec in options.items() if spec):
         raise ValueError(f"A state-space fit with {option} is not supported; refit without that.")
     if not (hasattr(results, "mle_retvals") or hasattr(results, "fit_details")):
         raise ValueError(
@@ -175,3 +182,131 @@ def read_state_space(results: Any) -> Regression:
     return _described(
         results, y, regressors[:, 0 if inner else model.k_trend :], fixed, found.kept, details
     )
+
+
+def _trend(powers: list[int]) -> Any:
+    """Return statsmodels' `trend` for these powers of time."""
+    distinct = tuple(sorted(set(powers)))
+    return _TRENDS.get(distinct) or [int(power in distinct) for power in range(distinct[-1] + 1)]
+
+
+def _highest(lags: Any) -> int:
+    """Return the highest lag of an order, which may be a list of lags or of flags."""
+    return int(lags) if np.ndim(lags) == 0 else max(*lags, len(lags))
+
+
+class SeriesCall(Call):
+    """An ARIMA or a SARIMAX."""
+
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "SeriesCall":
+        model, (order, seasonal_order) = results.model, regression.details["orders"]
+        names = [
+            "enforce_stationarity",
+            "enforce_invertibility",
+            "concentrate_scale",
+            "trend_offset",
+        ]
+        options = {name: getattr(model, name) for name in names}
+        options |= {"order": order, "seasonal_order": seasonal_order}
+        options["trend"] = _trend(regression.details["trend"])
+        call = cls(type(model), results, regression, model.orig_endog.copy(), None, options)
+        is_arima = type(model).__name__ == "ARIMA"
+        if not is_arima:
+            options["simple_differencing"] = model.simple_differencing
+        if model.exog is None:
+            return call
+        # ARIMA holds its trend among the regressors.
+        first = len(regression.details["trend"]) if is_arima else 0
+        exog = model.orig_exog
+        exog = exog if exog.ndim == 2 else exog.to_frame() if is_labelled(model) else exog[:, None]
+        columns = np.arange(first, exog.shape[1])
+        return replace(call, exog=exog.take(columns, axis=1) if columns.size else None)
+
+    @property
+    def _is_arima(self) -> bool:
+        return self.model.__name__ == "ARIMA"
+
+    def _fit(self, model: Any) -> Any:
+        return model.fit(disp=0) if self.model.__name__ == "SARIMAX" else model.fit()
+
+    def without(self, rows: Any) -> Call:
+        gaps = np.isin(np.arange(len(self.endog)), rows).reshape(-1, *[1] * (self.endog.ndim - 1))
+        return replace(self, endog=self.endog + np.where(gaps, np.nan, 0.0))
+
+    def rescalings(self) -> Iterator[Edit]:
+        return islice(self._logs(), 1)
+
+    def _least_power(self) -> int:
+        """ARIMA's trend is that of the series, and the others' is that of its differences."""
+        return self.options["order"][1] + self.options["seasonal_order"][1] if self._is_arima else 0
+
+    def for_trend(self, degree: int) -> Iterator[Edit]:
+        if (powers := self.regression.details["trend"]) is not None:
+            added = range(self._least_power(), self._least_power() + degree + 1)
+            yield Edit(options={"trend": _trend([*powers, *added])})
+
+    def for_memory(self, ar: int, ma: int) -> Iterator[Edit]:
+        (p, d, q), period = self.options["order"], self.options["seasonal_order"][3]
+        order = _highest(p) + ar if ar else p, d, _highest(q) + ma if ma else q
+        if period > 1 and _highest(order[0]) >= period:  # no lag may be in both parts
+            yield from self.for_season(period, None)
+            order = period - 1, d, q
+        yield Edit(options={"order": order})
+
+    def for_less_differencing(self) -> Iterator[Edit]:
+        """The lost difference becomes a free root, and leaves a constant behind."""
+        p, d, q = self.options["order"]
+        powers = [power + (not self._is_arima) for power in self.regression.details["trend"]]
+        trend = _trend([*powers, self._least_power() - self._is_arima])
+        yield Edit(options={"order": (_highest(p) + 1, d - 1, q), "trend": trend})
+
+    def for_season(self, period: int, curve: Curve | None) -> Iterator[Edit]:
+        p, d, q, length = self.options["seasonal_order"]
+        if length not in (0, period) or period > LONGEST_SEASON:
+            yield from super().for_season(period, curve or Curve("sines", period))
+            return
+        if curve is None:
+            yield Edit(options={"seasonal_order": (_highest(p) + 1, d, q, period)})
+        if not d:  # a seasonal difference and its moving average take up fixed means
+            order = p, 1, max(_highest(q), 1), period
+            yield Edit(options={"seasonal_order": order, "trend": "n"})
+
+
+class AutoregressionCall(SeriesCall):
+    @classmethod
+    def read(cls, results: Any, regression: Regression) -> "AutoregressionCall":
+        model = results.model
+        options = {"lags": list(model.ar_lags or []) or 0, "deterministic": model.deterministic}
+        options |= {name: getattr(model, name) for name in ("trend", "seasonal", "period")}
+        return replace(cls.of(results, regression, **options), fit_options={})
+
+    def as_class(self, model: type, options: dict[str, Any]) -> Call:
+        return SeriesCall(model, self.results, self.regression, self.endog, self.exog, options)
+
+    def without(self, rows: Any) -> Call:
+        """A series cannot lose a row, so each gets a dummy."""
+        gaps = (1.0 * (self.time.values == row) for row in rows)
+        dummies = [
+            NewTerm(self.time._replace(formula=str(k), values=x)) for k, x in enumerate(gaps)
+        ]
+        return self.with_terms(dummies, (), "")
+
+    def _least_power(self) -> int:
+        return 0
+
+    def for_memory(self, ar: int, ma: int) -> Iterator[Edit]:
+        from statsmodels.tsa.arima.model import ARIMA
+
+        lags = self.regression.details["ar"].size - 1
+        if ma:
+            yield Edit(ARIMA, {"order": (lags, 0, ma)})
+        yield Edit(options={"lags": lags + (ar or 3 * ma)})
+
+    def for_season(self, period: int, curve: Curve | None) -> Iterator[Edit]:
+        if curve is not None and not self.options["seasonal"] and period <= LONGEST_SEASON:
+            yield Edit(options={"seasonal": True, "period": period})
+        elif curve is not None:
+            yield from Call.for_season(self, period, curve)
+        lags = np.flatnonzero(self.regression.details["ar"])
+        yield Edit(options={"lags": np.union1d(lags, lags + period)[1:].tolist()})

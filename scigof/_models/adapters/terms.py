@@ -22,7 +22,8 @@ def read_terms(
     for name, columns in _groups(model, names).items():
         block = design[:, columns]
         if block.shape[1] and np.ptp(block, axis=0).any():
-            terms.append(_term(name, block, block @ coefficients[columns], column))
+            term = _term(name, block, block @ coefficients[columns], column)
+            terms.append(replace(term, columns=(columns.start, columns.stop)))
     return tuple(terms)
 
 
@@ -35,9 +36,30 @@ def label_columns(terms: tuple[Term, ...], names: list[str], theirs: Any) -> tup
     )
 
 
-def _groups(model: Any, names: list[str]) -> dict[str, slice]:
+def _formula_spec(model: Any) -> Any:
     data = getattr(model, "data", None)
-    spec = getattr(data, "model_spec", None) or getattr(data, "design_info", None)
+    return getattr(data, "model_spec", None) or getattr(data, "design_info", None)
+
+
+def _name(term: Any) -> str:
+    return term.name() if callable(getattr(term, "name", None)) else str(term)
+
+
+def formula_terms(model: Any) -> tuple[str, ...]:
+    """Return the response of a model's formula, and then its terms; nothing if it has none."""
+    terms, formula = (
+        getattr(_formula_spec(model), "term_slices", None),
+        getattr(model, "formula", None),
+    )
+    if not terms or formula is None:
+        return ()
+    names = [_name(term) for term in terms if len(term.factors) and _name(term) != "1"]
+    lacks_intercept = len(names) == len(terms)
+    return str(formula).partition("~")[0].strip(), *["0"] * lacks_intercept, *names
+
+
+def _groups(model: Any, names: list[str]) -> dict[str, slice]:
+    spec = _formula_spec(model)
     slices = getattr(spec, "term_slices", None)
     if spec is None or not slices:
         return {name: slice(k, k + 1) for k, name in enumerate(names)}
@@ -47,8 +69,7 @@ def _groups(model: Any, names: list[str]) -> dict[str, slice]:
     for term, columns in slices.items():
         # Skip an interaction whose main effects are all present.
         if len(term.factors) == 1 or not alone >= set(map(str, term.factors)):
-            name = term.name() if callable(getattr(term, "name", None)) else str(term)
-            groups[name] = slice(max(columns.start - dropped, 0), columns.stop - dropped)
+            groups[_name(term)] = slice(max(columns.start - dropped, 0), columns.stop - dropped)
     return groups
 
 

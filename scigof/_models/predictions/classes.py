@@ -33,7 +33,13 @@ class Classes(Forecast):
             self.notes = (f"only the {_MOST_CLASSES} commonest classes are each checked alone",)
         events = [*[chances.argmax(axis=1)] * (count > 2), *self.checked]
         own = [chances[np.arange(self.n), event] for event in events]
-        self._events = [(e, p[None], -special.ndtri(p)) for e, p in zip(events, own)]
+        self._events = [(e, p[None], self._cut(e, p)) for e, p in zip(events, own)]
+
+    def _cut(self, event: Any, chances: Floats) -> Floats:
+        """Return the normal score that parts an event from the rest, whose chance may be tiny."""
+        others = np.arange(len(self.labels)) != np.reshape(event, (-1, 1))
+        rest = np.where(others, self._chances, 0.0).sum(axis=1)
+        return np.where(rest < 1e-6, special.ndtri(rest), -special.ndtri(chances))
 
     def impossible(self, observed: Recorded) -> Bools:
         return self._chances[np.arange(self.n), observed.values[0].astype(np.intp)] == 0

@@ -18,6 +18,7 @@ class Event(NamedTuple):
     chances: Floats
     own_chances: bool = True  # whether the chances are the predictions, and not a quantile's level
     is_below: bool = False  # whether it is the lower cell
+    is_likeliest: bool = False  # whether it is that the likeliest class is right
 
 
 def event_of(forecast: Forecast, residuals: Residuals) -> Event:
@@ -32,8 +33,8 @@ def event_of(forecast: Forecast, residuals: Residuals) -> Event:
     centres = np.broadcast_to(residuals.axes[PREDICTION][:, view.rows], upper.shape)
     if isinstance(forecast, Classes):
         name = forecast.targets[view.target]
-        words = (
-            f"{name} is right" if name == LIKELIEST else name.replace("class", "the outcome is", 1)
-        )
-        return Event(name, words, upper & (centres > 0), centres)
+        place = view.target - (len(forecast.labels) > 2)  # the likeliest class comes first
+        words = f"the outcome is {forecast.labels[forecast.checked[place]]!r}"
+        words = f"{LIKELIEST} is right" if place < 0 else words
+        return Event(name, words, upper & (centres > 0), centres, is_likeliest=place < 0)
     return Event("an outcome of 1", "the outcome is 1", ~residuals.is_zero, centres)

@@ -233,10 +233,6 @@ class PredictionModel(Model):
             impossible=bool(self.impossible_rows.size),
         )
 
-    def no_chance(self) -> str:
-        rows = self.name_rows(self.impossible_rows)
-        return f"the predictions gave no chance to what occurred in {rows}"
-
     def _seem_fitted(self) -> bool:
         """Return whether the errors sum to zero far more nearly than chance would have it."""
         errors = (self.response.observed.values - self._scores[0].axes[PREDICTION])[0]

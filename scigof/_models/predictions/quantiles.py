@@ -43,6 +43,12 @@ class Quantiles(Forecast):
     def scale(self) -> float:
         return float(np.median(self._axes.get(WIDTH, 0.0)))
 
+    def unpooled(self, axes: dict[str, Floats]) -> dict[str, Floats]:
+        """Give the working law's centre. The mean of quantiles of one tail lies in that tail."""
+        if WIDTH not in axes:
+            return axes
+        return axes | {PREDICTION: axes[PREDICTION] - axes[WIDTH] * self._knots.mean()}
+
     def adopt(self, observed: Recorded, rounding: Rounding | None) -> None:
         quantiles = self._quantiles
         spread = float((observed.values - self._axes[PREDICTION]).std()) or 1.0

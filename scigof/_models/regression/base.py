@@ -60,6 +60,9 @@ class RegressionModel(Model):
     period = 0  # the length of the season that the model itself has
     tied_times = False  # whether many rows share their time with another
     n_units = 0  # of a balanced panel: the rows at each time, and so the lag of a unit's last row
+    has_one_spread = False  # whether the model gives all rows the same spread
+    has_linear_errors = False  # whether the errors add to the mean, so that an ARMA could hold them
+    takes_error_law = False  # whether `dist` may give their law
     free_spread = True  # whether the fit estimates how much the response varies
     _unweighted = "of zero weight left out"
     _conditional: Conditional
@@ -68,13 +71,13 @@ class RegressionModel(Model):
     def __init__(self, regression: Regression) -> None:
         if not (np.isfinite(regression.weights).all() and (regression.weights >= 0).all()):
             raise ValueError("The weights must be finite and non-negative; mend them and refit.")
-        self.weighted = regression.weights > 0
-        self.used = regression.rows(self.weighted)
+        self.regression, self.weighted = regression, regression.weights > 0
+        self.spec = regression.rows(self.weighted)
 
     def recipe(self) -> dict[str, Any]:
         return {
             "kind": "regression",
-            "regression": self.used.to_plain(),
+            "regression": self.spec.to_plain(),
             "cells": None if self.support is None else cells_to_plain(self.support.cells),
             "errors": None,
             "fractions": self._fractions,
@@ -106,9 +109,14 @@ class RegressionModel(Model):
         return self.fitted
 
     @property
+    def on_mean_scale(self) -> Floats:
+        """The response as `fitted` has it: successes are a share of their trials."""
+        return self.spec.response
+
+    @property
     def row_weights(self) -> Floats:
         """How much each row's score tells of its mean: what `whiten` does to a row alone."""
-        return np.ones(self.used.response.size)
+        return np.ones(self.spec.response.size)
 
     @property
     def refitted_basis(self) -> Floats:
@@ -116,13 +124,20 @@ class RegressionModel(Model):
         return self.basis
 
     @property
+    def has_plain_residuals(self) -> bool:
+        """Whether its scores are normal residuals that no leverage or group has reshaped."""
+        return False
+
+    @property
     def residual_df(self) -> int:
         return self._df
 
-    def sum_of_squares(self, transform: Callable[[Floats], Floats]) -> float:
-        """Return the whitened residual sum of squares of a transformed response."""
-        whitened = self.whiten(transform(self.used.response)[:, None])[:, 0]
-        return float(np.sum((whitened - self.basis @ (self.basis.T @ whitened)) ** 2))
+    def row_logliks(self) -> Floats:
+        """Return the log-likelihood at the estimates by row; or even shares, if rows have none.
+
+        Unlike `loglike`, it can be compared between models with different terms.
+        """
+        return np.full(self.spec.response.size, self.loglike() / self.spec.response.size)
 
     def variances(self) -> Floats:
         """Return the fitted variances of counts."""

@@ -32,6 +32,7 @@ class Term:
     variable: str = ""  # the one column of the data that it is made of, if there is one
     is_basis: bool = False  # whether it has many columns, as a spline has
     label: str = ""  # its place in an array, if statsmodels gives that column another name
+    columns: tuple[int, int] = (0, 0)  # where it starts and stops in the design
 
 
 @dataclass(frozen=True)

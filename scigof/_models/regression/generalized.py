@@ -22,7 +22,7 @@ from scigof._models.regression.base import (
     RegressionModel,
 )
 from scigof._models.regression.bases import column_basis
-from scigof._models.regression.description import Link, Regression
+from scigof._models.regression.description import Regression
 from scigof._models.regression.fisher_scoring import Scoring
 from scigof._models.regression.laws.tweedie import Tweedie
 from scigof._models.regression.residuals import Conditional
@@ -79,31 +79,31 @@ class GeneralizedModel(RegressionModel):
     def __init__(self, regression: Regression, step: Cells | float | None, place: Place) -> None:
         """`place` randomizes the residuals of the observed counts; see `Place`."""
         super().__init__(regression)
-        used = self.used
-        assert used.link is not None
-        self._kind, self._weights = used.kind, used.weights
-        name = _KINDS[used.kind].family
-        self.family = Tweedie(used.alpha) if name == "tweedie" else batched_family(name)
+        spec = self.spec
+        assert spec.link is not None
+        self._kind, self._weights = spec.kind, spec.weights
+        name = _KINDS[spec.kind].family
+        self.family = Tweedie(spec.alpha) if name == "tweedie" else batched_family(name)
         self.has_atoms = self.family.discrete or name == "tweedie"
-        if used.kind == "Binomial" and used.weights.max() == 1:
+        if spec.kind == "Binomial" and spec.weights.max() == 1:
             self.checks = frozenset({"mean", "fitted"})
         elif self.has_atoms:
             self.checks |= {"zeros", *["dispersion"] * self.family.discrete}
         if self.family.discrete and step not in (None, 0, 1):
             raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
-        basis = column_basis(used.design)
+        basis = column_basis(spec.design)
         self._choose_tested(basis, keep_all=self.has_atoms)
-        self._scoring = Scoring(basis, used.weights, used.link, partial(_variance_of, used.kind))
-        self._estimates_alpha, self._alpha = used.estimates_alpha, max(used.alpha, 1e-8)
-        self._fixed_dispersion = 1.0 if self.family.discrete else used.dispersion
-        self.cost = len(basis) * (400.0 + basis.shape[1] ** 2) * (1 + 2 * used.estimates_alpha)
+        self._scoring = Scoring(basis, spec.weights, spec.link, partial(_variance_of, spec.kind))
+        self._estimates_alpha, self._alpha = spec.estimates_alpha, max(spec.alpha, 1e-8)
+        self._fixed_dispersion = 1.0 if self.family.discrete else spec.dispersion
+        self.cost = len(basis) * (400.0 + basis.shape[1] ** 2) * (1 + 2 * spec.estimates_alpha)
 
-        self.free_spread = self._fixed_dispersion is None or used.estimates_alpha
+        self.free_spread = self._fixed_dispersion is None or spec.estimates_alpha
 
-        self._adopt(used.response, used.linear_predictor)
-        added = 0.0 if self.family.discrete else self._check_continuous(used.response, step)
+        self._adopt(spec.response, spec.linear_predictor)
+        added = 0.0 if self.family.discrete else self._check_continuous(spec.response, step)
         self._fit_observed(
-            used.response if self.support is None else self.support.inside(used.response)
+            spec.response if self.support is None else self.support.inside(spec.response)
         )
         self._fractions = place((1, self.n)) if place and self.has_atoms else None
         self._root = np.sqrt(self._information(self._eta, self._dispersion, self._alpha)[1])
@@ -111,23 +111,23 @@ class GeneralizedModel(RegressionModel):
         self.basis = column_basis(self.whiten(basis))
         # Sheppard's correction: rounding has already inflated an estimated dispersion.
         dispersion = self._fixed_dispersion or self._dispersion * max(1 - added, 0.1)
-        if not (self._fixed_dispersion or added > 0.01) and used.kind in (
+        if not (self._fixed_dispersion or added > 0.01) and spec.kind in (
             "Gamma",
             "InverseGaussian",
         ):
             dispersion = self._likeliest_dispersion(self._conditional.estimates["response"][0])
-        means = self._shrunken_chances() if used.kind == "Binomial" else self.fitted
-        self._params = _KINDS[used.kind].params(means, used.weights / dispersion, self._alpha)
+        means = self._shrunken_chances() if spec.kind == "Binomial" else self.fitted
+        self._params = _KINDS[spec.kind].params(means, spec.weights / dispersion, self._alpha)
 
         known: dict[str, float] = {}
         estimated: dict[str, float] = {}
-        if used.kind == "NegativeBinomial":
-            (estimated if used.estimates_alpha else known)["alpha"] = self._alpha
+        if spec.kind == "NegativeBinomial":
+            (estimated if spec.estimates_alpha else known)["alpha"] = self._alpha
         if not self.family.discrete:
-            (estimated if used.dispersion is None else known)["dispersion"] = self._dispersion
+            (estimated if spec.dispersion is None else known)["dispersion"] = self._dispersion
         self._summarize(regression, regression.title, known, estimated)
-        if used.estimates_alpha:
-            at_maximum = self.family.logpdf(used.response, self._params).sum()
+        if spec.estimates_alpha:
+            at_maximum = self.family.logpdf(spec.response, self._params).sum()
             self._note_gain(float(at_maximum - self.loglike()), "raise `maxiter`")
 
     def _adopt(self, y: Floats, eta: Floats) -> None:
@@ -164,7 +164,7 @@ class GeneralizedModel(RegressionModel):
         replicates would be nearer to separation than the data are, and so would fit too well.
         The penalty adds half of each row's leverage to its successes, and half to its failures.
         """
-        y, scoring = self.used.response, self._scoring
+        y, scoring = self.spec.response, self._scoring
         if self._separated(y[None], self._eta[None])[0]:
             raise ValueError(_SEPARATED)
         eta = self._eta
@@ -228,14 +228,18 @@ class GeneralizedModel(RegressionModel):
         return gain, gain * slope
 
     def loglike(self) -> float:
-        used, precision = self.used, self._weights / self._dispersion
-        mu = self._scoring.link.inverse(used.linear_predictor)
-        params = _KINDS[self._kind].params(mu, precision, max(used.alpha, 1e-8))
-        return float(self.family.logpdf(used.response, params).sum())
+        spec, precision = self.spec, self._weights / self._dispersion
+        mu = self._scoring.link.inverse(spec.linear_predictor)
+        params = _KINDS[self._kind].params(mu, precision, max(spec.alpha, 1e-8))
+        return float(self.family.logpdf(spec.response, params).sum())
 
     @property
     def predictor(self) -> Floats:
         return self._eta
+
+    @property
+    def on_mean_scale(self) -> Floats:
+        return self._mean_scale(self.spec.response)
 
     @property
     def row_weights(self) -> Floats:
@@ -258,27 +262,6 @@ class GeneralizedModel(RegressionModel):
         if "dispersion" in self.checks:  # or overdispersion would be blamed on every term
             scores /= np.sqrt((scores * scores).sum(axis=1) / variance.sum(axis=1))[:, None]
         return scores, variance
-
-    def gain_under(self, function: Callable[[Floats], Floats], link: Link) -> float:
-        """Return the gain in log-likelihood of a refit under another link; NaN if that fails."""
-        y, basis = self._conditional.estimates["response"], self._scoring.basis
-        start = basis @ (basis.T @ function((self.fitted + 3 * self.fitted.mean()) / 4))
-        if not np.isfinite(start).all():
-            return np.nan
-        eta, converged = replace(self._scoring, link=link).fit(
-            self._mean_scale(y), start, self._alpha, self._dispersion
-        )
-        means = np.vstack([self.fitted, link.inverse(eta)])
-        old, new = (
-            max(
-                self.family.logpdf(
-                    y, _KINDS[self._kind].params(mu, self._weights / dispersion, self._alpha)
-                ).sum()
-                for dispersion in self._dispersions(y.repeat(2, axis=0), means)[:, 0]
-            )
-            for mu in means
-        )
-        return float(new - old) if converged[0] else np.nan
 
     def _fit_observed(self, y: Floats) -> None:
         """Refit the observed response with the estimator that the replicates use."""

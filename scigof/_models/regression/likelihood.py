@@ -60,12 +60,12 @@ class _Predictor:
 class LikelihoodModel(RegressionModel):
     def __init__(self, regression: Regression, step: Cells | float | None, place: Place) -> None:
         super().__init__(regression)
-        used, details = self.used, regression.details
+        spec, details = self.spec, regression.details
         self.family = _law(**details["law"])
         self.has_atoms = self.family.discrete
         self._set_checks(details["law"])
         self._predictors = [
-            _Predictor(used.design, list(used.coefficients.values()), used.offset, 0, False)
+            _Predictor(spec.design, list(spec.coefficients.values()), spec.offset, 0, False)
         ]
         for other in details["others"]:
             first, limited = (
@@ -79,10 +79,10 @@ class LikelihoodModel(RegressionModel):
         self._reach = np.concatenate(
             [np.full(p.own.size, _LIMIT if p.limited else np.inf) for p in self._predictors]
         )
-        self._choose_tested(column_basis(used.design), keep_all=True)
+        self._choose_tested(column_basis(spec.design), keep_all=True)
         self.cost = self.n * (1500.0 * len(self._predictors) + 10 * self._own.size**2)
 
-        y = used.response
+        y = spec.response
         if self.has_atoms and step not in (None, 0, 1):
             raise ValueError("Counts have their own cells; leave `resolution` at 'auto'.")
         if not self.has_atoms:
@@ -152,14 +152,14 @@ class LikelihoodModel(RegressionModel):
             self._slope(draws, self._fit, 0, self.family.logpdf(draws, self._fit)) ** 2
         ).mean(axis=0)
         self._root = np.sqrt(variance + 1e-3 * variance.mean())
-        design = self.used.design
-        if "levels" in self.used.details["law"]:  # the cuts stand for an intercept
+        design = self.spec.design
+        if "levels" in self.spec.details["law"]:  # the cuts stand for an intercept
             design = np.c_[np.ones(y.size), design]
         self.basis = column_basis(self.whiten(design))
 
     def loglike(self) -> float:
         return float(
-            self.family.logpdf(self.used.response[None], self._params(self._own[None])).sum()
+            self.family.logpdf(self.spec.response[None], self._params(self._own[None])).sum()
         )
 
     @property

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from scigof._checks import Floats
 from scigof._data.cells import Cells
@@ -30,33 +31,36 @@ class LinearModel(RegressionModel):
     Rounding of the response makes it depend on the fit too.
     """
 
+    has_linear_errors = takes_error_law = True
+
     def __init__(
         self, regression: Regression, errors: Hypothesis, step: Cells | float | None
     ) -> None:
         super().__init__(regression)
-        used = self.used
-        if used.whitened and step:
+        spec = self.spec
+        if spec.whitened and step:
             raise ValueError(
                 "`resolution` is not supported for GLS with correlated errors; leave it at 'auto'."
             )
         self._hypothesis = errors
-        self._offset, self._root = used.offset, np.sqrt(used.weights)
-        self._plain = bool((used.weights == 1).all() and not used.offset.any())
-        self.basis = column_basis(used.design * self._root[:, None])
+        self._offset, self._root = spec.offset, np.sqrt(spec.weights)
+        self.has_one_spread = not np.ptp(spec.weights)
+        self._plain = bool((spec.weights == 1).all() and not spec.offset.any())
+        self.basis = column_basis(spec.design * self._root[:, None])
         freedom = self._choose_tested(self.basis)
         self._shrinkage = np.sqrt(freedom)
         self._precision = self._root[self.tested] / self._shrinkage
-        self.fitted, self._sigma = self._least_squares(used)
+        self.fitted, self._sigma = self._least_squares(spec)
 
         added = self._find_rounding(
-            used.response, 0.0 if used.whitened else step, self._sigma / self._root
+            spec.response, 0.0 if spec.whitened else step, self._sigma / self._root
         )
         # Sheppard's correction: rounding has already inflated the observed variance.
         self._unrounded_sigma = self._sigma * np.sqrt(
             max(1 - freedom @ added[self.tested] / self._df, 0.1)
         )
 
-        studentized = self._studentize(used.response[None])
+        studentized = self._studentize(spec.response[None])
         self._errors = law = ErrorLaw(errors, studentized.standard(studentized.response)[0])
         self.family, self.cost = law.family, 20.0 * self.n + law.cost(self.n)
         self._conditional = law.match(studentized)
@@ -73,16 +77,29 @@ class LinearModel(RegressionModel):
 
     def loglike(self) -> float:
         residuals, n = (
-            (self.used.response - self.used.linear_predictor) * self._root,
+            (self.spec.response - self.spec.linear_predictor) * self._root,
             self._root.size,
         )
-        mixing = self.used.details.get("mixing")
+        mixing = self.spec.details.get("mixing")
         scaling = np.log(self._root).sum() if mixing is None else np.linalg.slogdet(mixing)[1]
         return float(scaling - n / 2 * (np.log(2 * np.pi * (residuals @ residuals) / n) + 1))
 
+    def cell_logliks(self) -> Floats:
+        """Return the log probability of each response's cell, to compare with a law of counts."""
+        y = self.spec.response
+        half, errors = np.diff(np.unique(y)).min() / 2, -np.abs(y - self.fitted)
+        near, far = (
+            special.log_ndtr((errors + end) * self._root / self._sigma) for end in (half, -half)
+        )
+        return near + np.log(-np.expm1(far - near))
+
     @property
     def predictor(self) -> Floats:
-        return self.used.details.get("predictor", self.fitted)
+        return self.spec.details.get("predictor", self.fitted)
+
+    @property
+    def has_plain_residuals(self) -> bool:
+        return self.family.key == "norm"
 
     @property
     def means(self) -> Floats:
@@ -93,7 +110,7 @@ class LinearModel(RegressionModel):
         return self._root
 
     def whiten(self, columns: Floats) -> Floats:
-        mixing = self.used.details.get("mixing")
+        mixing = self.spec.details.get("mixing")
         return columns * self._root[:, None] if mixing is None else mixing @ columns
 
     def scores(self, law: Conditional) -> tuple[Floats, None]:
@@ -101,19 +118,19 @@ class LinearModel(RegressionModel):
         scores[:, self.tested] = law.standard(law.response) * self._shrinkage
         return scores / np.sqrt((scores * scores).mean(axis=1, keepdims=True)), None
 
-    def _least_squares(self, used: Regression) -> tuple[Floats, float]:
+    def _least_squares(self, spec: Regression) -> tuple[Floats, float]:
         """Return the fitted values and sigma, having checked that they are the user's own."""
-        residual = self._residuals(used.response[None])[0]
-        fitted = used.response - residual / self._root
+        residual = self._residuals(spec.response[None])[0]
+        fitted = spec.response - residual / self._root
         sigma = _norm(residual) / self._df**0.5
         # Rounding noise is on the scale of the largest terms, even where they cancel.
-        terms = np.abs(used.response) + np.abs(used.design) @ np.abs(
-            list(used.coefficients.values())
+        terms = np.abs(spec.response) + np.abs(spec.design) @ np.abs(
+            list(spec.coefficients.values())
         )
         if sigma <= 2e-14 * _norm(terms * self._root) / residual.size**0.5:
             raise ValueError(PERFECT_FIT)
-        if _norm((used.linear_predictor - fitted) * self._root) > 0.05 * sigma:
-            singular = np.linalg.svd(used.design, compute_uv=False)[: self.basis.shape[1]]
+        if _norm((spec.linear_predictor - fitted) * self._root) > 0.05 * sigma:
+            singular = np.linalg.svd(spec.design, compute_uv=False)[: self.basis.shape[1]]
             raise ValueError(
                 _BADLY_SCALED if singular[-1] < 1e-11 * singular[0] else NOT_THE_MAXIMUM
             )

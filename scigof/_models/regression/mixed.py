@@ -29,15 +29,17 @@ def _block_diagonal(blocks: Sequence[Floats]) -> sparse.csr_array:
 
 
 class MixedModel(RegressionModel):
+    has_one_spread = True
+
     def __init__(self, regression: Regression, step: Cells | float | None) -> None:
         super().__init__(regression)
-        used, details = self.used, regression.details
+        spec, details = self.spec, regression.details
         self.family, self._sigma = batched_family("norm"), details["variance"] ** 0.5
         components = details.get("components", [])
         names = [*details["effect_names"], *(each["name"] for each in components)]
         self._factor_groups(details, components)
-        self.basis = column_basis(self.whiten(used.design))
-        inner = column_basis(used.design)
+        self.basis = column_basis(self.whiten(spec.design))
+        inner = column_basis(spec.design)
         inner = inner - self._spans @ (self._spans.T @ inner)
         directions, sizes, _ = np.linalg.svd(inner, full_matrices=False)
         self._inner = directions[:, sizes > 1e-8]
@@ -55,12 +57,12 @@ class MixedModel(RegressionModel):
         self.checks |= {"random effects"} if self.effect_columns else set()
         # A stratum with less than two degrees of freedom keeps the errors' variance.
         self._strata = [own for own in usable if self._between[own] @ self._between[own] > 1.99]
-        self.cost = 150.0 * used.response.size + 4.0 * self._spans.nnz * bool(components)
+        self.cost = 150.0 * spec.response.size + 4.0 * self._spans.nnz * bool(components)
         gain = self._refit_mean()
 
-        added = self._find_rounding(used.response, step, np.full(used.response.size, self._sigma))
+        added = self._find_rounding(spec.response, step, np.full(spec.response.size, self._sigma))
         self._noise = np.sqrt(max(1 - float(added.mean()), 0.1))  # Sheppard's correction
-        self._conditional = self._condition(used.response[None])
+        self._conditional = self._condition(spec.response[None])
         if len(self._conditional.response) == 0:
             raise ValueError(PERFECT_FIT)
         own = [*np.diag(details["covariance"]), *(each["variance"] for each in components)]
@@ -77,8 +79,8 @@ class MixedModel(RegressionModel):
 
     def _refit_mean(self) -> float:
         """Set `fitted` by generalized least squares; return the gain over the user's estimates."""
-        own, columns = self.used.linear_predictor, column_basis(self.used.design)
-        residuals = self.whiten((self.used.response - own)[:, None])[:, 0]
+        own, columns = self.spec.linear_predictor, column_basis(self.spec.design)
+        residuals = self.whiten((self.spec.response - own)[:, None])[:, 0]
         step = np.linalg.lstsq(self.whiten(columns), residuals, rcond=None)[0]
         self.fitted = own + columns @ step
         return float(np.sum((self.basis.T @ residuals / self._sigma) ** 2) / 2)
@@ -109,6 +111,10 @@ class MixedModel(RegressionModel):
         self._roots, self._shrink = _block_diagonal(roots), _block_diagonal(inverse_roots)
         self._places = np.array(places)
 
+    @property
+    def has_plain_residuals(self) -> bool:
+        return True
+
     def within(self, columns: Floats) -> Floats:
         """Return what is left of each column beside the random effects."""
         return columns - self._spans @ (self._spans.T @ columns)
@@ -122,13 +128,21 @@ class MixedModel(RegressionModel):
         return columns - self._spans @ (self._shrink @ (self._spans.T @ columns))
 
     def loglike(self) -> float:
-        used, variance = self.used, self._sigma**2
-        residuals = self.whiten((used.response - used.linear_predictor)[:, None])[:, 0]
+        spec, variance = self.spec, self._sigma**2
+        residuals = self.whiten((spec.response - spec.linear_predictor)[:, None])[:, 0]
         count, value = residuals.size, self._log_determinant + residuals @ residuals / variance
-        if used.details["reml"]:
-            design = self.whiten(used.design)
+        if spec.details["reml"]:
+            design = self.whiten(spec.design)
             count, value = count - design.shape[1], value + np.linalg.slogdet(design.T @ design)[1]
         return float(-(value + count * np.log(2 * np.pi * variance)) / 2)
+
+    def row_logliks(self) -> Floats:
+        """A restricted likelihood is of other events for each design, so this is the full one."""
+        residuals = self.whiten((self.spec.response - self.fitted)[:, None])[:, 0]
+        count, variance = residuals.size, np.mean(residuals**2)
+        return np.full(
+            count, -(self._log_determinant / count + np.log(2 * np.pi * variance) + 1) / 2
+        )
 
     def _respond(self, rng: np.random.Generator, size: int) -> Floats:
         effects = self._spans @ (self._roots @ rng.standard_normal((self._places.size, size)))

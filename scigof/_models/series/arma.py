@@ -5,8 +5,6 @@ their own filtered lags (Box and Pierce, 1970), and on the filtered regressors. 
 autoregression that step is the whole fit.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import signal
 
@@ -32,6 +30,7 @@ _OTHER_DATA = (
 
 class SeriesModel(RegressionModel):
     checks = frozenset({"distribution", "mean", "spread", "outlier", "serial"})
+    has_one_spread = has_linear_errors = True
     _unweighted = "left out as burn-in or missing"
 
     def __init__(self, regression: Regression, step: Cells | float | None) -> None:
@@ -43,9 +42,9 @@ class SeriesModel(RegressionModel):
         self.family, self.tested, self.n = (
             batched_family("norm"),
             slice(None),
-            self.used.response.size,
+            self.spec.response.size,
         )
-        self.order, self.basis = np.arange(self.n), column_basis(self.used.design)
+        self.order, self.basis = np.arange(self.n), column_basis(self.spec.design)
         count = self.basis.shape[1] + sum(len(lags) for _, lags in self._factors)
         if self.n - count < 4:
             raise ValueError(
@@ -74,7 +73,7 @@ class SeriesModel(RegressionModel):
             raise ValueError(_OTHER_DATA)
         self._find_noise(step, standard)
         self._conditional = Conditional(
-            self.used.response[None], (0.0, 1.0), self.fitted[None], 1 / self._errors[1][None]
+            self.spec.response[None], (0.0, 1.0), self.fitted[None], 1 / self._errors[1][None]
         )
         self._summarize(regression, regression.title, {}, {})
         self._note_gain(details.get("gain", 0.0), details.get("mend", ""))
@@ -86,7 +85,7 @@ class SeriesModel(RegressionModel):
 
     def _find_noise(self, step: Cells | float | None, errors: Floats) -> None:
         """Decide whether to round the replicates, and set their innovations' deviation."""
-        response = self.used.response
+        response = self.spec.response
         added = float(self._find_rounding(response, step, np.full(self.n, self._sigma)).mean())
         if added < _FINE and not tied_to_next(np.sort(errors)).any():
             self.support, added = None, 0.0
@@ -97,10 +96,13 @@ class SeriesModel(RegressionModel):
         return {**super().recipe(), "regression": self._whole.to_plain()}
 
     def loglike(self) -> float:
+        return float(self.row_logliks().sum())
+
+    def row_logliks(self) -> Floats:
         errors, deviations = self._errors
         if not self._by_least_squares:
             deviations = self._whole.details["deviations"][self.weighted]
-        return float(self.family.logpdf(errors, (0.0, deviations)).sum())
+        return self.family.logpdf(errors, (0.0, deviations))
 
     def whiten(self, columns: Floats) -> Floats:
         if self._by_least_squares:  # its regressors act on the errors directly
@@ -109,14 +111,6 @@ class SeriesModel(RegressionModel):
         filled = np.array([np.interp(time, time[self.weighted], column) for column in columns.T])
         differenced = signal.lfilter(self._ar, [1.0], filled) * (time >= self._ar.size - 1)
         return signal.lfilter([1.0], self._ma, differenced)[:, self.weighted].T
-
-    def sum_of_squares(self, transform: Callable[[Floats], Floats]) -> float:
-        y = transform(self._whole.response)
-        known = np.arange(y.size) >= self._ar.size - 1
-        filtered = signal.lfilter([1.0], self._ma, signal.lfilter(self._ar, [1.0], y) * known)
-        basis = column_basis(np.c_[self.basis, np.ones(self.n)])
-        filtered = filtered[self.weighted]
-        return float(np.sum((filtered - basis @ (basis.T @ filtered)) ** 2))
 
     def scores(self, law: Conditional) -> tuple[Floats, None]:
         return law.standard(law.response), None

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from scigof._checks import Floats
-from scigof._diagnosis.predictions.diagnose import worst_target
-from scigof._diagnosis.predictions.far import extended, is_gross
+from scigof._diagnosis.rows.far_scores import extended, is_gross
+from scigof._diagnosis.rows.of_predictions import worst_target
 from scigof._diagnosis.strongest import strongest_first
 from scigof._models.model import Draw
 from scigof._models.predictions.events import event_of

@@ -56,7 +56,7 @@ def plot_result(
         raise ValueError("`level` is limited to 0.999, as the band is simulated.")
     model, test = context.model, statistic_of(context.test)
     assert model is not None
-    explained = context.diagnosis is not None and facts.pvalue <= REJECTED
+    explained = context.has_checks and facts.pvalue <= REJECTED
     leading = [each.kind for each in context.findings] if explained else []
     if isinstance(model, PredictionModel):
         own = prediction_panels(model, facts, leading, level)
@@ -85,7 +85,7 @@ def plot_result(
         "null": lambda ax: _null(ax, facts, context.law, test),
         "residuals": lambda ax: _residuals(ax, view),
     }
-    if context.diagnosis is not None and isinstance(model, RegressionModel):
+    if context.has_checks and isinstance(model, RegressionModel):
         worst = term_panels(model, facts.components, leading, level, 3)
         panels |= dict(zip(("term", "second", "third"), worst))
     if kind == "term" and kind not in panels:
@@ -95,7 +95,7 @@ def plot_result(
     layout = [["density", "qq"], ["rotations", "null"]]
     if too_many:
         layout = [["density", "null"]]
-    if context.diagnosis is not None:
+    if context.has_checks:
         names = [
             "qq",
             *(name for name in ("term", "second", "third") if name in panels),

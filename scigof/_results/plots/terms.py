@@ -77,7 +77,7 @@ def term_panels(
         time = time_axis(model)
         terms[time.name] = time
     panels: dict[tuple[str, str], Callable[..., Any]] = {}
-    for key in dict.fromkeys([*leading, *strongest_first(parts)]):
+    for key in dict.fromkeys(key for key in (*leading, *strongest_first(parts)) if key in parts):
         title = f"{key} (adjusted p = {format_pvalue(parts[key].adjusted_pvalue)})"
         kind, _, name = key.partition(": ")
         term = _product(key, terms) if kind == "interaction" else terms.get(name)
@@ -179,7 +179,7 @@ def _along(model: RegressionModel, term: Term, kind: str, level: float, title: s
 def _slopes(model: RegressionModel, term: Term, title: str, ax: Any) -> Any:
     """Draw the line through each group's residuals."""
     x, z = term.values[model.tested], model.observed().residuals.normal[0]
-    groups = model.used.details["groups"][model.tested]
+    groups = model.spec.details["groups"][model.tested]
     for group in np.unique(groups)[:_MAX_LINES]:
         own, residuals = x[groups == group], z[groups == group]
         ax.plot(own, residuals, ".", color=DATA, alpha=0.35, markersize=4)
@@ -192,7 +192,7 @@ def _slopes(model: RegressionModel, term: Term, title: str, ax: Any) -> Any:
 
 
 def _serial(model: RegressionModel, level: float, title: str, ax: Any) -> Any:
-    season = None if model.used.kind == "mixed" else Season.of(model)
+    season = None if model.spec.kind == "mixed" else Season.of(model)
     lags = np.union1d(lags_of(model), season.lags) if season else lags_of(model)
     at = 1.0 * np.arange(lags.size)
     _banded(ax, model, _Correlations(lags), at, level, "Residuals", joined=False)

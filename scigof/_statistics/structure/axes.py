@@ -10,7 +10,7 @@ from scigof._statistics.structure.term_checks import normal_ranks
 def axes(model: RegressionModel) -> dict[str, Term]:
     """Return the terms to check, and the fitted values unless they are equivalent to a term."""
     terms = {
-        ("`fitted`" if term.name == "fitted" else term.name): term for term in model.used.terms
+        ("`fitted`" if term.name == "fitted" else term.name): term for term in model.spec.terms
     }
     values = model.predictor
     if "fitted" in model.checks and np.ptp(values) > 1e-9 * np.abs(values).max():
@@ -34,31 +34,32 @@ def time_axis(model: RegressionModel) -> Term:
     """Return each row's place in time; in a mixed model, within its group."""
     assert model.order is not None
     rows, places = (
-        np.arange(model.used.response.size)[model.tested][model.order],
+        np.arange(model.spec.response.size)[model.tested][model.order],
         np.arange(model.n),
     )
-    groups = model.used.details.get("groups")
+    groups = model.spec.details.get("groups")
     if groups is not None:
         places -= np.searchsorted(groups[rows], groups[rows])
-    values = np.zeros(model.used.response.size)
+    values = np.zeros(model.spec.response.size)
     values[rows] = places
     return Term(
-        "time order" if "time" in (term.name for term in model.used.terms) else "time", values
+        "time order" if "time" in (term.name for term in model.spec.terms) else "time", values
     )
 
 
 def other_axes(model: RegressionModel) -> dict[str, Term]:
     """Return the regressors that only the zero part or the precision has."""
-    found, own = {}, model.used.design
-    for other in model.used.details.get("others", ()):
+    found, own = {}, model.spec.design
+    for other in model.spec.details.get("others", ()):
         for name, values in zip(
             other["names"], () if other["design"] is None else other["design"].T
         ):
             if np.ptp(values) and not (own == values[:, None]).all(axis=0).any():
+                label = name[len(other.get("prefix", "")) :]
                 levels, codes = np.unique(values, return_inverse=True)
                 found[name] = (
-                    Term(name, 1.0 * codes, tuple(f"{level:g}" for level in levels))
+                    Term(name, 1.0 * codes, tuple(f"{level:g}" for level in levels), label=label)
                     if levels.size == 2
-                    else Term(name, values)
+                    else Term(name, values, label=label)
                 )
     return found

@@ -108,20 +108,20 @@ def model_check(model: RegressionModel) -> ModelCheck:
 
 def unchecked(model: RegressionModel) -> str:
     """Return a note of the faults that no check of this model looks for."""
-    used, left = model.used, ["regressors that the model lacks"]
-    if len(used.terms) > MOST_INTERACTING:
+    spec, left = model.spec, ["regressors that the model lacks"]
+    if len(spec.terms) > MOST_INTERACTING:
         left.append(
             f"interactions, except among the {MOST_INTERACTING} terms with the largest effects"
         )
-    elif len(used.terms) > 2:
+    elif len(spec.terms) > 2:
         left.append("interactions of three terms")
-    if any(len(term.levels) > MOST_DIRECTIONS + 1 for term in used.terms):
+    if any(len(term.levels) > MOST_DIRECTIONS + 1 for term in spec.terms):
         left += [f"the spread of levels beyond the commonest {MOST_DIRECTIONS}"] * (
             "spread" in model.checks
         )
     if model.order is None:
         left.append("dependence between rows (for time, pass `order`)")
-    elif used.kind != "mixed":
+    elif spec.kind != "mixed":
         season = time_checks.Season.of(model)
         lags = np.union1d(season.lags if season else [], [model.period] if model.period else [])
         lengths = ", ".join(f"{lag:.0f}" for lag in lags)
@@ -130,11 +130,11 @@ def unchecked(model: RegressionModel) -> str:
         left.append(TIED_TIMES)
     if "distribution" not in model.checks:
         left.append("anything but the mean of a 0/1 response")
-    if used.kind == "mixed" and "random effects" not in model.checks:
+    if spec.kind == "mixed" and "random effects" not in model.checks:
         left.append("the distribution of so few random effects")
-    if used.kind == "mixed" and used.details["groups"].max() + 1 < _LEAST_GROUPS:
+    if spec.kind == "mixed" and spec.details["groups"].max() + 1 < _LEAST_GROUPS:
         left.append("random slopes")
-    if used.details.get("law", {}).get("levels", 0) > 2:
+    if spec.details.get("law", {}).get("levels", 0) > 2:
         left.append("effects that differ between the cuts, except as a changing spread")
     return f"not checked: {'; '.join(left)}"
 
@@ -207,7 +207,7 @@ def _group_effects(
 
 
 def _random_slopes(model: Any, terms: dict[str, Term]) -> Iterator[Check | None]:
-    groups = model.used.details.get("groups")
+    groups = model.spec.details.get("groups")
     for name, term in terms.items() if groups is not None else ():
         column = model.within(_standardised(term))
         if len(term.levels) <= 2 and np.unique(groups[abs(column) > 1e-6]).size >= _LEAST_GROUPS:
@@ -230,7 +230,7 @@ def _zero_parts(model: RegressionModel, terms: dict[str, Term]) -> Iterator[Chec
 
 def zero_design(model: RegressionModel) -> Floats:
     """Return the design of the part of a model that gives its zeros, or else a constant."""
-    own = [other["design"] for other in model.used.details.get("others", ()) if "limited" in other]
+    own = [other["design"] for other in model.spec.details.get("others", ()) if "limited" in other]
     return np.column_stack([np.ones(model.n), *own])
 
 
@@ -244,7 +244,7 @@ def _in_time(model: RegressionModel) -> Iterator[Check | None]:
         time = time_axis(model)
         places = time.values - time.values.mean()
         yield _spread(model, time.name, np.c_[places, places**2], False)
-    if model.used.kind != "mixed":  # whose groups are short, and are not one series
+    if model.spec.kind != "mixed":  # whose groups are short, and are not one series
         yield time_checks.Season.of(model)
         if "spread" in model.checks:
             yield time_checks.Volatility()

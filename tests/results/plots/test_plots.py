@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from scipy import stats
 
 import scigof
-from tests.helpers import diagnosed_once, grid
+from tests.helpers import grid
 
 X = grid(stats.gamma(2), 80)
 KINDS = ["density", "qq", "rotations", "null"]
@@ -33,10 +33,9 @@ def never_show(monkeypatch):
         ("norm", pd.Series(X, name=r"$\bad{$ cost"), {}),
     ],
 )
-@pytest.mark.usefixtures("no_family_advice")
 def test_the_report_renders(dist, x, options):
     result = scigof.goodness_of_fit(dist, x, **{"n_mc_samples": 99, "rng": 0, **options})
-    figure = diagnosed_once(result).plot()
+    figure = result.plot()
     figure.canvas.draw()
     assert len(figure.axes) == 4
     assert all(ax.get_title("left") and ax.get_xlabel() for ax in figure.axes)

@@ -1,0 +1,1 @@
+"""One file for each kind of departure: its repairs, its measure, its remedies and its words."""

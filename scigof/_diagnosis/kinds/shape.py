@@ -1,0 +1,15 @@
+"""What the departures of a law's whole shape have in common."""
+
+from typing import ClassVar
+
+from scigof._diagnosis.cells.subject import CellSubject
+from scigof._diagnosis.departure import Departure
+
+SEARCH = "look for another family with `find_distribution(data)`"
+
+
+class Shape(Departure[CellSubject]):
+    verb: ClassVar[str] = "have"  # that joins its words to "the residuals"
+
+    def counsel(self, subject: CellSubject) -> str:
+        return SEARCH

@@ -1,0 +1,178 @@
+"""Rows that lie far from a trimmed fit, and rows or terms on which a coefficient hangs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scigof._checks import Floats, Ints
+from scigof._data.row_labels import name_rows
+from scigof._diagnosis.figures import figure, listed, percent
+from scigof._diagnosis.trials import FAILED_FIT
+from scigof._families.quiet import quiet
+from scigof._models.adapters.call import Call
+from scigof._models.regression.base import RegressionModel
+
+_KEPT = 0.75  # the share of the rows in a trimmed fit
+_MOST_FAR = 12
+_MOST_NAMED = 3
+_STEPS = 6
+_SEVERE = 30.0  # a variance inflation factor
+
+
+def far_rows(z: Floats, design: Floats) -> Ints:
+    """Return the rows that a uniform part explains better by BIC, the farthest first.
+
+    They are measured from a fit by least trimmed squares (Rousseeuw and Van Driessen, 2006).
+    """
+    n, count = design.shape
+    kept = min(n, max(int(np.ceil(_KEPT * n)), count + 2))
+
+    def errors_without(rows: Ints) -> Floats:
+        inside = np.delete(design, rows, axis=0)
+        gram = inside.T @ inside + 1e-9 * np.eye(count)
+        return z - design @ np.linalg.solve(gram, inside.T @ np.delete(z, rows))
+
+    def trimmed(farness: Floats) -> Floats:
+        for _ in range(_STEPS):
+            farness = np.abs(errors_without(np.argsort(farness)[kept:]))
+        return farness
+
+    # Far rows of the design mask each other, so one start leaves out those of high leverage.
+    leverage = (design**2).sum(axis=1)
+    for _ in range(2):
+        inner = design[np.argsort(leverage)[:kept]]
+        leverage = (design @ np.linalg.inv(inner.T @ inner + 1e-9 * np.eye(count)) * design).sum(1)
+    fits = trimmed(np.abs(z)), trimmed(leverage)
+    ranked = np.argsort(-min(fits, key=lambda errors: (np.sort(errors)[:kept] ** 2).sum()))
+    best, far = -np.inf, ranked[:0]
+    for size in range(min(n - kept, _MOST_FAR) + 1):
+        errors, rest = errors_without(ranked[:size]), n - size
+        spread = np.sqrt((errors[ranked[size:]] ** 2).sum() / (rest - count) + 1e-24)
+        score = -rest * (np.log(spread * np.sqrt(2 * np.pi * np.e) * n / rest))
+        if size:
+            score += size * np.log(size / n / np.ptp(z)) - np.log(n) / 2
+        if score > best:
+            best, far = score, ranked[:size]
+    return far
+
+
+class Move(NamedTuple):
+    """The coefficient that changes by the most standard errors, when some rows are left out."""
+
+    name: str
+    fitted: float
+    without: float
+    errors: float
+
+    def words(self, several: bool) -> str:
+        digits = int(
+            np.clip(
+                np.ceil(np.log10(abs(self.fitted / (self.fitted - self.without)) + 1)) + 2, 3, 12
+            )
+        )
+        return (
+            f"without {'them' if several else 'it'} `{self.name}` would be {self.without:.{digits}g} "
+            f"and not {self.fitted:.{digits}g}, a move of {figure(self.errors)} standard errors"
+        )
+
+
+def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
+    """Refit without some of the model's rows. Return None if that fails."""
+    regression = call.regression
+    places = np.searchsorted(np.unique(regression.positions), model.spec.positions[rows])
+    places += (
+        len(call.endog) - np.unique(regression.positions).size
+    )  # if its first were differenced
+    try:
+        with quiet():
+            old = np.asarray(call.results.params, dtype=float)
+            errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[: old.size]
+            new = np.asarray(call.without(np.unique(places)).fit().params)[: old.size]
+    except FAILED_FIT:
+        return None
+    chosen = [k for k, value in enumerate(old) if value in regression.coefficients.values()]
+    names = list(regression.coefficients)
+    if new.size < old.size or len(chosen) != len(names):
+        return None
+    moves = np.nan_to_num(np.abs(new - old) / errors, posinf=0.0)[chosen]
+    # The constant follows the slopes, and is named only where they stay.
+    is_slope = np.array(
+        [not _is_constant(regression.design, k, len(names)) for k in range(len(names))]
+    )
+    worst = int(
+        (moves * is_slope if (moves * is_slope).max() >= min(1, moves.max()) else moves).argmax()
+    )
+    return (
+        Move(names[worst], old[chosen[worst]], new[chosen[worst]], moves[worst])
+        if moves[worst]
+        else None
+    )
+
+
+def _is_constant(design: Floats, column: int, count: int) -> bool:
+    return design.shape[1] == count and not np.ptp(design[:, column])
+
+
+@np.errstate(all="ignore")
+def design_notes(model: RegressionModel, call: Call) -> list[str]:
+    """Return notes on what the coefficients hang on, which hold whether or not the test passes."""
+    leverage, labels = (model.refitted_basis**2).sum(axis=1), model.spec.index
+    alone, notes = leverage > 1 - 1e-9, []
+    if alone.any():
+        rows = np.flatnonzero(alone)
+        several = "s" if rows.size == 1 else ""
+        notes.append(
+            f"{name_rows(rows, labels)} alone set{several} {_set_by(model, rows)}, so nothing checks the fit there"
+        )
+    # No coefficient moves by more standard errors than this, in one step of a refit.
+    scores = model.observed().residuals.scores[0][0]
+    bounds = np.where(alone, 0.0, np.abs(scores) * np.sqrt(leverage) / (1 - leverage))
+    suspects = np.argsort(-bounds)[:_MOST_NAMED]
+    for row in suspects[bounds[suspects] > 0.9][:1]:
+        move = largest_move(model, call, np.array([row]))
+        if move is not None and move.errors >= 1:
+            notes.append(f"{name_rows([row], labels)} is influential: {move.words(False)}")
+    return notes + _collinearity(model)
+
+
+def _set_by(model: RegressionModel, rows: Ints) -> str:
+    """Return words for the coefficients that no other rows fix."""
+    names, design = list(model.spec.coefficients), model.spec.design
+    if design.shape[1] != len(names):
+        return "a coefficient"
+    rest = np.delete(design / np.abs(design).max(axis=0).clip(min=1e-300), rows, axis=0)
+    values, vectors = np.linalg.eigh(rest.T @ rest)
+    is_lost = np.abs(vectors[:, values < 1e-12 * values[-1]]).max(axis=1, initial=0.0) > 1e-6
+    lost = [f"`{names[k]}`" for k in np.flatnonzero(is_lost & (np.ptp(design, axis=0) > 0))]
+    return (
+        f"the coefficient{'s' * (len(lost) > 1)} of {listed(lost)}"
+        if 0 < len(lost) <= _MOST_NAMED
+        else "coefficients"
+    )
+
+
+def _collinearity(model: RegressionModel) -> list[str]:
+    """Name the regressors that the others all but give. Powers of one variable are meant to."""
+    regression, terms = model.spec, {}
+    for term in regression.terms:
+        is_product = regression.by_formula and not term.variable
+        if len(term.levels) <= 2 and not (term.is_basis or is_product):
+            terms.setdefault(term.variable or term.name, term)
+    if len(terms) < 2:
+        return []
+    correlations = np.corrcoef([term.values for term in terms.values() if np.ptp(term.values)])
+    if np.shape(correlations) != (len(terms),) * 2:
+        return []
+    inflation = np.diag(np.linalg.inv(correlations + 1e-12 * np.eye(len(terms))))
+    ranked = np.argsort(-inflation)[:_MOST_NAMED]
+    names = [
+        f"`{t.label or t.name}`"
+        for t in (list(terms.values())[k] for k in ranked if inflation[k] > _SEVERE)
+    ]
+    if not names:
+        return []
+    share = percent(1 - 1 / inflation.max()) if inflation.max() < 1e8 else "all"
+    return [
+        f"{listed(names)} {'are' if names[1:] else 'is'} nearly collinear with the other terms, which "
+        f"explain {share} of the variance of {names[0]}; such coefficients mean little one by one"
+    ]

@@ -1,1 +1,0 @@
-"""The findings on one sample: small extensions of the hypothesis that repair its misfit."""

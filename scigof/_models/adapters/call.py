@@ -1,0 +1,337 @@
+"""How the user made their statsmodels fit, so that it can be made again with a change."""
+
+import inspect
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scigof._checks import Floats, Ints
+from scigof._data.containers import index_of
+from scigof._families.quiet import quiet
+from scigof._models.adapters.common import missing_rows
+from scigof._models.adapters.new_terms import Curve, NewTerm, Regressor
+from scigof._models.adapters.terms import formula_terms
+from scigof._models.regression.description import Regression, Term
+
+# A transform of the response, and the log of its slope.
+TRANSFORMS = {
+    "log": (np.log, lambda y: -np.log(y)),
+    "sqrt": (np.sqrt, lambda y: -np.log(4 * y) / 2),
+}
+_COV_KEYWORDS = ("groups", "maxlags", "use_correction", "time")
+_FAILURES = (ValueError, TypeError, ArithmeticError, LookupError, AttributeError, RuntimeError)
+
+
+class Written(NamedTuple):
+    """An argument, with the code that gives it."""
+
+    value: Any
+    code: str
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """The class, the data and the arguments of a fit. A subclass says which changes it allows."""
+
+    model: type
+    results: Any  # the user's, which is only read
+    regression: Regression
+    endog: Any
+    exog: Any
+    options: dict[str, Any] = field(default_factory=dict)
+    by_row: dict[str, Any] = field(default_factory=dict)  # arguments with a value for each row
+    fit_options: dict[str, Any] = field(default_factory=dict)
+    formula: tuple[str, ...] = ()  # the response, and then the terms; empty for an `exog`
+
+    @classmethod
+    def of(cls, results: Any, regression: Regression, *rows: str, **options: Any) -> Any:
+        """Copy what a fit was given. `rows` name the model's attributes that go by row."""
+        model = results.model
+        by_row = {name: getattr(model, name, None) for name in rows}
+        by_row = {name: np.array(values) for name, values in by_row.items() if values is not None}
+        if "exposure" in by_row:  # statsmodels keeps its log
+            by_row["exposure"] = np.exp(by_row["exposure"])
+        robust = {}
+        if regression.cov_type not in ("nonrobust", "fixed scale"):
+            keywords = {k: v for k, v in results.cov_kwds.items() if k in _COV_KEYWORDS}
+            robust = {"cov_type": regression.cov_type, "cov_kwds": keywords or None}
+        data = [
+            None if x is None else x.copy() for x in (model.data.orig_endog, model.data.orig_exog)
+        ]
+        return cls(
+            type(model), results, regression, *data, options, by_row, robust, formula_terms(model)
+        )
+
+    @property
+    def response(self) -> Floats:
+        return np.asarray(self.endog, dtype=float).reshape(len(self.endog), -1)[:, 0]
+
+    @cached_property
+    def _frame(self) -> Any:
+        """The formula's table, less the rows that were dropped."""
+        import pandas
+
+        frame = pandas.DataFrame(self.results.model.data.frame)
+        has_more = len(frame) > len(self.endog)
+        return frame.take(
+            np.delete(np.arange(len(frame)), missing_rows(self.results.model) * has_more)
+        )
+
+    @cached_property
+    def checked(self) -> "Call":
+        """This call, without its formula if that rests on the user's names or has since changed."""
+        if not self.formula:
+            return self
+        try:
+            with quiet():
+                return self if self._is_same(self._build()) else replace(self, formula=())
+        except Exception:  # the formula engines raise their own kinds
+            return replace(self, formula=())
+
+    def _is_same(self, model: Any) -> bool:
+        pairs = (model.data.orig_endog, self.endog), (model.data.orig_exog, self.exog)
+        return all(np.array_equal(new, old) for new, old in pairs)
+
+    def _build(self) -> Any:
+        if not self.formula:
+            return self.model(self.endog, exog=self.exog, **self.options, **self.by_row)
+        formula = f"{self.formula[0]} ~ {' + '.join(self.formula[1:]) or 1}"
+        return self.model.from_formula(formula, self._frame, **self.options, **self.by_row)  # type: ignore[attr-defined]
+
+    def fit(self) -> Any:
+        """Return statsmodels' results. Raise `ValueError` if it cannot fit this call."""
+        try:
+            with quiet():
+                return self._fit(self._build())
+        except Exception as error:
+            if not (isinstance(error, _FAILURES) or type(error).__module__ != "builtins"):
+                raise
+            raise ValueError(f"statsmodels could not fit the changed model: {error}") from error
+
+    def _fit(self, model: Any) -> Any:
+        accepted = inspect.signature(model.fit).parameters
+        if "maxiter" not in accepted or "scale" in accepted:  # least squares, or scoring
+            return model.fit(**self.fit_options)
+        results = None
+        for method in ("bfgs", "newton"):
+            start = None if results is None or np.isnan(results.params).any() else results.params
+            results = model.fit(start, method, maxiter=500, disp=0, **self.fit_options)
+            if np.all(results.mle_retvals["converged"]):
+                break
+        return results
+
+    def as_class(self, model: type, options: dict[str, Any]) -> "Call":
+        """Return the same data in another class of model, if that can take all of them."""
+        accepted = inspect.signature(model).parameters
+        if lost := self.by_row.keys() - accepted.keys():
+            raise ValueError(f"{model.__name__} does not take {', '.join(lost)}.")
+        fit_options = {k: v for k, v in self.fit_options.items() if k.startswith("cov_")}
+        parts = self.results, self.regression, self.endog, self.exog, options, self.by_row
+        return Call(model, *parts, fit_options, self.formula)
+
+    def without(self, rows: Ints) -> "Call":
+        """Return the call with some rows left out, and all its coefficients in their places."""
+        kept = np.delete(np.arange(len(self.endog)), rows)
+        endog, exog = (x if x is None else x.take(kept, axis=0) for x in (self.endog, self.exog))
+        by_row = {name: np.asarray(values)[kept] for name, values in self.by_row.items()}
+        fit_options = {k: v for k, v in self.fit_options.items() if not k.startswith("cov_")}
+        return replace(
+            self, endog=endog, exog=exog, by_row=by_row, fit_options=fit_options, formula=()
+        )
+
+    def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> "Call":
+        """Add terms to the mean, or to the design that the argument `part` holds."""
+        if part:
+            return replace(
+                self, by_row=self.by_row | {part: self._joined(self.by_row[part], added)}
+            )
+        if self.formula:
+            names = {term.name for term in removed}
+            kept = [name for name in self.formula[1:] if name not in names]
+            return replace(self, formula=(self.formula[0], *kept, *(t.formula for t in added)))
+        dropped = [k for term in removed for k in range(*term.columns)]
+        return replace(self, exog=self._joined(self.exog, added, dropped))
+
+    def _joined(self, design: Any, added: Iterable[NewTerm], dropped: Any = ()) -> Any:
+        import pandas
+
+        old = pandas.DataFrame(design, index_of(self.endog))
+        new = {
+            term.formula + (f"[{k}]" if block.shape[1] > 1 else ""): column
+            for term in added
+            for block in [term.columns()]
+            for k, column in enumerate(block.T)
+        }
+        table = old.drop(columns=old.columns[list(dropped)]).assign(**new)
+        return table if index_of(self.endog) is not None else table.to_numpy()
+
+    def regressor(self, term: Term) -> Regressor:
+        """Return a term's variable over all the rows, with the ways to write it."""
+        name, (start, stop) = term.variable if term.is_basis else term.name, term.columns
+        values, code = term.values, f"fit.model.exog[:, {start}]" if stop == start + 1 else ""
+        if len(values) != len(self.endog):  # the model left some rows out, or repeated them
+            if term.is_basis or not code:
+                raise ValueError(f"The values of {term.name} are not known for every row.")
+            values = np.asarray(self.exog, dtype=float).reshape(len(self.endog), -1)[:, start]
+        is_column = (
+            term.levels or term.is_basis or term.name in (term.variable, f"Q({term.variable!r})")
+        )
+        if self.regression.by_formula and term.variable and is_column:
+            code = f"data[{term.variable!r}]"
+        written = f"Q({name!r})" if term.is_basis and not name.isidentifier() else name
+        return Regressor(written, term.label or name, code, values, bool(term.levels))
+
+    @property
+    def time(self) -> Regressor:
+        """The rows' numbers, for a fit whose rows are all there, and in time order."""
+        code = f"np.arange({len(self.endog)})"
+        return Regressor(code, code, code, np.arange(len(self.endog), dtype=float))
+
+    @property
+    def fitted(self) -> Regressor:
+        values = np.asarray(self.results.fittedvalues, dtype=float)
+        return Regressor(
+            "", "fit.fittedvalues", self._on_the_datas_rows("fit.fittedvalues"), values
+        )
+
+    def _on_the_datas_rows(self, code: str) -> str:
+        """Return code for a result of the fit, with the rows that a formula dropped put back."""
+        has_lost_rows = self.regression.by_formula and self.regression.n_missing
+        return f"{code}.reindex(data.index)" if has_lost_rows else code
+
+    def inverse_variances(self, factor: Regressor) -> Written | None:
+        """Return the weights that even out the residuals' variance between the levels of a factor."""
+        import pandas
+
+        name = next((k for k in ("wresid", "resid_pearson") if hasattr(self.results, k)), "")
+        if not name:
+            return None
+        residuals = pandas.Series(np.asarray(getattr(self.results, name)))
+        code = (
+            self._on_the_datas_rows(f"fit.{name}")
+            if self.regression.labelled
+            else f"pd.Series(fit.{name})"
+        )
+        variances = residuals.groupby(factor.values).transform("var").to_numpy()
+        return Written(1 / variances, f"1 / {code}.groupby({factor.code}).transform('var')")
+
+    # The changes that a model allows. Each kind of departure asks for its own.
+
+    def rescalings(self) -> Iterable["Edit"]:
+        """Return other scales for the whole response: a transform, a link, or a law of counts."""
+        return ()
+
+    def for_spread(
+        self, regressor: Regressor, weights: Written | None, count: int
+    ) -> Iterable["Edit"]:
+        """Return changes for a spread along a regressor. `count` parameters made the `weights`."""
+        return ()
+
+    def for_dispersion(self, is_excess: bool) -> Iterable["Edit"]:
+        return ()
+
+    def for_zeros(self, is_excess: bool) -> Iterable["Edit"]:
+        return ()
+
+    def for_zero_part(self, *terms: NewTerm) -> Iterable["Edit"]:
+        return ()
+
+    def for_random_slope(self, regressor: Regressor) -> Iterable["Edit"]:
+        return ()
+
+    def for_memory(self, ar: int, ma: int) -> Iterable["Edit"]:
+        """Return changes that add so many lags to the errors."""
+        return ()
+
+    def for_less_differencing(self) -> Iterable["Edit"]:
+        return ()
+
+    def for_season(self, period: int, curve: Curve | None) -> Iterable["Edit"]:
+        """Return changes for a season of fixed means along a `curve`; or with none, of a lag."""
+        return [Edit(added=(NewTerm(self.time, curve),))] if curve else []
+
+    def for_trend(self, degree: int) -> Iterable["Edit"]:
+        """Return changes that add a constant (degree 0) or a line in time."""
+        return [Edit(added=(NewTerm(self.time),))] if degree else []
+
+    def _logs(self) -> Iterator["Edit"]:
+        """Yield the log of a positive response: alone, and with those of positive regressors."""
+        if self.response.min() <= 0:
+            return
+        yield Edit(transform="log")
+        terms = self.regression.terms
+        positive = [
+            term
+            for term in terms
+            if not (term.levels or term.is_basis) and term.values.min() > 0
+            if not self.regression.by_formula or term.name == term.variable
+            if [other.variable or other.name for other in terms].count(term.variable or term.name)
+            == 1
+        ]
+        if positive and all(len(term.values) == len(self.endog) for term in positive):
+            logs = tuple(NewTerm(self.regressor(term), Curve("log")) for term in positive)
+            yield Edit(transform="log", added=logs, removed=tuple(positive))
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """A change to a `Call`. `n_params` counts what was estimated to write it, such as a power."""
+
+    model: type | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    weights: tuple[str, Written] | None = None  # the argument, and what multiplies it
+    transform: str = ""
+    added: tuple[NewTerm, ...] = ()
+    removed: tuple[Term, ...] = ()
+    part: str = ""  # the argument that takes the added terms, if it is not the mean's
+    n_params: int = 0
+
+    def apply(self, original: Call) -> Call:
+        call = original.checked
+        options = {k: v.value if isinstance(v, Written) else v for k, v in self.options.items()}
+        if self.model is None:
+            call = replace(call, options=call.options | options)
+        else:
+            call = call.as_class(self.model, options)
+        if self.weights:
+            name, (factors, _) = self.weights
+            call = replace(call, by_row=call.by_row | {name: call.by_row.get(name, 1) * factors})
+        if self.transform:
+            formula = call.formula and (
+                f"np.{self.transform}({call.formula[0]})",
+                *call.formula[1:],
+            )
+            call = replace(call, endog=TRANSFORMS[self.transform][0](call.endog), formula=formula)
+        return call.with_terms(self.added, self.removed, self.part) if self.added else call
+
+    def words(self, original: Call) -> str:
+        arguments = [
+            f"{name}={value.code if isinstance(value, Written) else repr(value)}"
+            for name, value in self.options.items()
+        ]
+        steps, by_formula = [], original.regression.by_formula
+        if self.weights and self.weights[0] in original.by_row:
+            steps.append(f"multiply the weights by `{self.weights[1].code}`")
+        elif self.weights:
+            arguments.append(f"{self.weights[0]}={self.weights[1].code}")
+        passed = f" with `{', '.join(arguments)}`" if arguments else ""
+        if self.model or passed:
+            steps.append((f"use `{self.model.__name__}`" if self.model else "refit") + passed)
+        if self.transform:
+            response = original.formula[0] if by_formula else "endog"
+            steps.append(f"model `np.{self.transform}({response})` instead")
+        if self.added:
+            steps.append(self._terms_in_words(by_formula))
+        return ", and ".join(steps)
+
+    def _terms_in_words(self, by_formula: bool) -> str:
+        in_formula = by_formula and self.part in ("", "re_formula")
+        new = " and ".join(f"`{t.formula}`" if in_formula else t.words for t in self.added)
+        where = self.part or ("" if by_formula else "exog")
+        if not self.removed:
+            return f"add {new}" + (f" to `{where}`" if where else "")
+        old = " and ".join(f"`{term.label or term.name}`" for term in self.removed)
+        return f"replace {old}{f' in `{where}`' if where else ''} by {new}"
