@@ -4,9 +4,11 @@ The cases are in `tests/diagnosis/planted.py`. The findings were tuned on its fi
 second was written afterwards.
 
 Targets, among rejections: the leading finding is true in 85% at n = 100 and 95% at n = 1,000; some
-finding is false in at most 10% and 3%.
+finding is false in at most 10% and 3%. Findings, with their trials, take at most the processor time
+of one default test.
 
 Usage: python benchmarks/findings.py tuning|held_out [samples a case] [n ...]
+       python benchmarks/findings.py speed [n ...]
 """
 
 import sys
@@ -17,13 +19,19 @@ from pathlib import Path
 
 import numpy as np
 from common import in_parallel, print_table
+from scipy import stats
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+import scigof
 from tests.diagnosis import planted
 
 KINDS = (
     *("shift", "spread", "skew", "tails", "hazard", "modes", "outlier", "pile", "cut", "gap"),
     *("heaping", "recording", "serial", "other"),
+)
+TIMED = (
+    *("norm: lognormal", "norm: Cauchy", "norm: two modes", "norm: a ceiling"),
+    *("gamma: lognormal", "gamma: zeros", "poisson: negative binomial", "poisson: zeros"),
 )
 
 
@@ -70,11 +78,39 @@ def print_confusion(cases, results):
     print_table(["planted", *columns], ([row, *(cell(row, k) for k in columns)] for row in rows))
 
 
-if __name__ == "__main__":
-    which, count = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 20
+def timed(function, *args):
+    start = time.process_time()
+    return function(*args), time.process_time() - start
+
+
+def speed_row(name, n):
+    """Time findings against the test that rejected, which may stop early; and one that passes."""
+    case, seconds = planted.TUNING[name], []
+    case.test(np.random.default_rng(1), 90).findings  # noqa: B018, for the lazy imports
+    test = partial(scigof.Adaptive().test, case.dist, known_params=case.known, rng=0, workers=1)
+    for size in n + 4 * TIMED.index(name) + np.array([0, 2]):  # new sizes, so no null is cached
+        rng = np.random.default_rng(size)
+        result, rejecting = timed(test, case.data(rng, size))
+        findings = timed(getattr, result, "findings")[1]
+        law = getattr(stats, case.dist)(*result.fit_result.params)
+        seconds.append((findings, rejecting, timed(test, law.rvs(size + 1, rng))[1]))
+    findings, rejecting, passing = np.mean(seconds, axis=0).tolist()
+    return name, n, findings, findings / rejecting, findings / passing
+
+
+def study(which, count=20, *sizes):
     cases = getattr(planted, which.upper())
-    for n in map(int, sys.argv[3:] or (100, 1000)):
+    for n in sizes or (100, 1000):
         results = list(in_parallel(partial(run, which, count, n), cases))
         header = [f"n = {n}", "rejected", "leading true", "any false", "findings", "longest, s"]
         print_table(header, case_rows(cases, results))
         print_confusion(cases, results)
+
+
+if __name__ == "__main__":
+    mode, numbers = sys.argv[1], [int(each) for each in sys.argv[2:]]
+    if mode == "speed":
+        rows = (speed_row(name, n) for n in numbers or (100, 1000, 100_000) for name in TIMED)
+        print_table(["case", "n", "findings, s", "over its test", "over a test that passes"], rows)
+    else:
+        study(mode, *numbers)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scigof._diagnosis.cells.grouped import intervals_of
-from scigof._diagnosis.cells.remedies import other_laws, try_change
+from scigof._diagnosis.cells.remedies import count_laws, other_shapes, try_change
 from scigof._diagnosis.cells.repaired import Repaired
 from scigof._diagnosis.cells.subject import CellSubject
 from scigof._diagnosis.departure import Departure
@@ -27,6 +27,7 @@ from scigof._diagnosis.kinds import (
     skew,
     tails,
 )
+from scigof._diagnosis.kinds.outlier import Outliers
 from scigof._diagnosis.kinds.shape import Shape
 from scigof._diagnosis.search import NEAR_TIE, Cause, Chosen, Repair, Search
 from scigof._diagnosis.trials import FAILED_FIT, Trial, retest
@@ -85,10 +86,6 @@ class SampleDiagnosis(Diagnosis):
     def subject(self) -> CellSubject:
         return subject_of(self._model)
 
-    @cached_property
-    def _search(self) -> Search[Repaired]:
-        return _search(self.subject)
-
     @property
     def original(self) -> Any:
         return self.subject.given
@@ -96,25 +93,34 @@ class SampleDiagnosis(Diagnosis):
     def _find_causes(self) -> list[Cause]:
         model, statistic = self._model, self._statistic
         dependence = statistic and serial.dependence(model.in_order, model.refits)
-        if (
-            dependence
-            and statistic
-            and (outcome := retest(statistic, lambda: SerialModel(model)))
-            and outcome.pvalue > REJECTED
-        ):
-            return [Cause(dependence)]
+        if not (statistic and dependence):
+            return self._of_the_law()
+        outcome = retest(statistic, lambda: SerialModel(model))
+        if outcome is None or outcome.pvalue <= REJECTED:
+            return self._of_the_law()
+        if self.subject.base.size < 2:
+            # The serial null then reads a gross shift or spread as memory, which the ranks deny.
+            causes, memory = self._of_the_law(), abs(dependence.size)
+            if causes[0].gain * (1 - memory) / (1 + memory) > self.subject.least_later_gain[0]:
+                return causes
+        return [Cause(dependence)]
+
+    def _of_the_law(self) -> list[Cause]:
         try:
-            return self._of_the_values() or [Cause(Unexplained())]
+            first, *later = self._of_the_values() or [Cause(Unexplained())]
         except FAILED_FIT:
             return [Cause(Unexplained())]
+        speaks_of_the_rest = isinstance(first.departure, pile.Pile | Outliers)
+        return [first._replace(aside=()) if speaks_of_the_rest else first, *later]
 
     def _of_the_values(self) -> list[Cause]:
         subject = self.subject
         if subject.model is None:
-            return self._search.causes()
-        if classes := recording.classes(subject):
+            return _search(subject).causes()
+        heaps = heaping.heaping(subject)
+        if (classes := recording.classes(subject)) and not (heaps and subject.sample.discrete):
             return [classes]
-        if (heaps := heaping.heaping(subject)) and isinstance(heaps.departure, heaping.Heaping):
+        if heaps and isinstance(heaps.departure, heaping.Heaping):
             rest = _search(heaps.departure.set_aside(subject)).causes()[:1]
             clear = [
                 c._replace(aside=(heaps.departure,))
@@ -122,22 +128,40 @@ class SampleDiagnosis(Diagnosis):
                 if c.gain > subject.least_later_gain[0]
             ]
             return sorted([heaps, *clear], key=lambda cause: -cause.gain)
-        causes, direction = self._search.causes(), recording.direction(subject)
+        causes, direction = _search(subject).causes(), recording.direction(subject)
         if direction and sum(cause.gain for cause in causes) <= direction.gain + NEAR_TIE:
             return [direction]
         return causes
 
-    def _trials(self, cause: Cause, is_first: bool) -> Iterator[Trial | None]:
+    @cached_property
+    def remedies(self) -> list[tuple[Cause, Trial | None]]:
+        """An outlier or a cut is a symptom, if the family that mends the shape expects it."""
+        (cause, trial), *later = remedies = super().remedies
+        end = later[0][0].departure if later else None
+        if trial and isinstance(cause.departure, Shape) and isinstance(end, Outliers | cut.Cut):
+            view = trial.model.display()
+            with quiet():
+                below = np.ravel(view.family.cdf(np.array([[end.size]]), view.params))[0]
+            beyond = min(below, 1 - below) * self.subject.n
+            if beyond > REJECTED if isinstance(end, Outliers) else beyond < cut.FEWEST_LOST:
+                return [(cause._replace(aside=()), trial)]
+        return remedies
+
+    def _trials(self, cause: Cause, is_first: bool) -> list[Trial]:
         subject, departure = self.subject, cause.departure
         if subject.given is None:
-            return
+            return []
         changes = [*departure.changes(subject)]
         if departure.may_be_of_scale and (is_first or isinstance(departure, Shape)):
-            changes += other_laws(subject, self._search.best_fit, isinstance(departure, Shape))
+            changes += count_laws(subject)
         changes.sort(key=lambda change: isinstance(change, Censoring))  # a tie goes to a law
-        for place, change in enumerate(changes):
-            if change not in changes[:place]:
-                yield try_change(subject, change, cause.gain)
+        tried = [try_change(subject, change, cause.gain) for change in changes]
+        if isinstance(departure, Shape):
+            tried += other_shapes(subject, departure.is_lopsided)
+        trials = [trial for trial in tried if trial is not None]
+        most = max((trial.gain for trial in trials), default=0.0)
+        # One that is much worse than another could pass only by luck, so it is not retested.
+        return [trial for trial in trials if trial.gain > most - MUCH_BETTER]
 
     def _counsel(self, departure: Departure[Any]) -> str:
         return departure.counsel(self.subject) if isinstance(self._model, OneSample) else ""
@@ -150,7 +174,7 @@ def dependence_note(values: Any, is_fitted: bool) -> str:
 
 
 def recording_notes(model: Model, is_rejected: bool, row: int = 0) -> dict[str, str]:
-    """Return notes on recordings that would fit much better, by the kind of finding that says so."""
+    """Return notes on recordings that would fit much better, by their kind of finding."""
     if not (isinstance(model, OneSample) and has_cells(model)):
         return {}
     if not (is_rejected or (isinstance(model, RoundedModel) and model.first_cell_stands_out[row])):
@@ -165,7 +189,10 @@ def recording_notes(model: Model, is_rejected: bool, row: int = 0) -> dict[str, 
     notes: dict[str, str] = {}
     for change in sorted(gains, key=lambda change: -gains[change]):
         if gains[change] > max(gains.values()) - MUCH_BETTER:
-            note = f"the data fit much better with {change.argument}; pass that if it is how they were recorded"
+            note = (
+                f"the data fit much better with {change.argument}; "
+                "pass that if it is how they were recorded"
+            )
             notes.setdefault("cut" if isinstance(change, Truncation) else "recording", note)
     return notes
 

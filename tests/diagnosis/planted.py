@@ -30,11 +30,17 @@ class Case:
     def true(self):
         return set(self.truths.split())
 
-    def test(self, rng, n):
-        data = self.record(rng, rng.permutation(self.draw(rng, n)))
+    @property
+    def known(self):
         from_zero = self.dist in ("expon", "gamma", "lognorm", "weibull_min", "fisk", "invgauss")
-        known = {"loc": 0} if from_zero else None
-        return scigof.Adaptive().test(self.dist, data, known_params=known, n_mc_samples=39, rng=rng)
+        return {"loc": 0} if from_zero else None
+
+    def data(self, rng, n):
+        return self.record(rng, rng.permutation(self.draw(rng, n)))
+
+    def test(self, rng, n):
+        options = {"known_params": self.known, "n_mc_samples": 39, "rng": rng}
+        return scigof.Adaptive().test(self.dist, self.data(rng, n), **options)
 
 
 def of(law):

@@ -1,6 +1,8 @@
 """The tested family, as normal scores at the marks for any trial values of its free parameters."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
@@ -41,6 +43,11 @@ class BaseLaw:
     def scores(self, theta: Floats) -> Floats:
         return np.repeat(self._tested, len(theta), axis=0)
 
+    @cached_property
+    def scores_of(self) -> Callable[[tuple[float, ...]], Floats]:
+        """The scores of one member, remembered: many repairs start from the same one."""
+        return cache(lambda theta: self.scores(np.array([theta])))
+
 
 class Standardized(BaseLaw):
     """A law whose normal scores get a free mean and spread, in place of a refit that is slow."""
@@ -58,17 +65,12 @@ class Standardized(BaseLaw):
 class Refitted(BaseLaw):
     """A family, in coordinates that are free of units and of bounds."""
 
-    def __init__(self, sample: Grouped, hypothesis: Hypothesis, params: Params) -> None:
+    def __init__(self, sample: Grouped, hypothesis: Hypothesis, members: list[Params]) -> None:
         self._family, self._known = family, known = hypothesis.family, hypothesis.known
-        self._marks, self._params = sample.marks[1:-1], params
+        self._marks, self._params = sample.marks[1:-1], members[0]
         self._domain, self._frees = family.domain(known), np.array(family.frees(known))
         low, self._centre, high = np.quantile(self._marks, [0.25, 0.5, 0.75])
         self._unit = high - low
-        members = [params]
-        if (usual := _usual_values(sample)) is not None:
-            with suppress(ValueError):
-                fits = family.fit(usual[None], known)
-                members += [tuple(fits.params[0])] * bool(fits.succeeded[0])
         self.starts = self._coordinates(np.array(members, dtype=float))
 
     def _coordinates(self, members: Floats) -> Floats:
@@ -151,4 +153,11 @@ def refitted_law(
         return BaseLaw(tested)
     if is_slow(family) or family.angular:
         return Standardized(tested, sample)
-    return (RefittedCompound if family.compound else Refitted)(sample, hypothesis, params)
+    if family.compound:
+        return RefittedCompound(sample, hypothesis, params)
+    members = [params]
+    if (usual := _usual_values(sample)) is not None:
+        with suppress(ValueError):
+            fits = family.fit(usual[None], hypothesis.known)
+            members += [tuple(fits.params[0])] if fits.succeeded[0] else []
+    return Refitted(sample, hypothesis, members)

@@ -60,7 +60,7 @@ def intervals_of(model: Model, view: Display) -> SpanRows:
     if isinstance(model, RoundedModel) and not view.family.angular:
         values[[0, -1]] = view.cells.value(view.cells.number(x[[0, -1]]))  # if moved off an edge
     if isinstance(view.cells, Duplicates):
-        return SpanRows(x, x, counts, values, *window)
+        return SpanRows(values, values, counts, values, *window)
     if view.family.angular or rounding is None:  # a turn may have moved angles off their grid
         return SpanRows(*view.cells.edges(view.cells.position(x)), counts, values, *window)
     return SpanRows(*view.cells.edges(view.cells.number(x)), counts, rounding.recorded(x), *window)
@@ -161,11 +161,12 @@ def grouped(rows: SpanRows, view: Display) -> Grouped:
     limits = np.append(rows.lower[~closed], rows.upper[~closed])
     marks = _marks_of_values(rows.lower[closed], rows.upper[closed], rows.counts[closed])
     # The law's own quantiles show where it has mass and the data have none.
-    extra = np.r_[
-        _some(limits),
-        _some(np.append(rows.low, rows.high)),
-        view.family.ppf(_LAW_LEVELS, view.params),
-    ]
+    quantiles, (bottoms, tops) = (
+        np.ravel(view.family.ppf(_LAW_LEVELS, view.params)),
+        marks.reshape(2, -1),
+    )
+    is_empty = ~((bottoms[:, None] < quantiles) & (quantiles < tops[:, None])).any(axis=0)
+    extra = np.r_[_some(limits), _some(np.append(rows.low, rows.high)), quantiles[is_empty]]
     if (wide := closed & (rows.lower < rows.upper)).any():  # never split a row's own cell
         lower, upper = np.sort(rows.lower[wide]), np.sort(rows.upper[wide])
         extra = extra[np.searchsorted(lower, extra) <= np.searchsorted(upper, extra, "right")]

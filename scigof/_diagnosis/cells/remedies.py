@@ -1,15 +1,15 @@
-"""Try changes on a sample. Each is scored on the cells of the repairs, and so on the same events."""
+"""Try changes on a sample. Each is scored on the repairs' cells, and so on the same events."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from scigof._checks import MAX_OBSERVATIONS, Floats
+from scigof._data.cells import Grid
 from scigof._diagnosis.cells.base_law import Refitted, scores_at
 from scigof._diagnosis.cells.repaired import ITERATIONS, Repaired, fitted, normal_masses
 from scigof._diagnosis.cells.subject import CellSubject
+from scigof._diagnosis.figures import rounded
 from scigof._diagnosis.search import NEAR_TIE
 from scigof._diagnosis.trials import FAILED_FIT, Trial, corrected_charge
 from scigof._families.compound.classes import ZeroInflated
@@ -28,14 +28,23 @@ from scigof._models.sample.likelihoods import OneSample
 from scigof._statistics.adaptive import adaptive
 
 _ZERO = {"loc": 0.0}
-_FROM_ZERO = ("gamma", "lognorm", "weibull_min", "fisk")
-_FREE = ("skewnorm", "lognorm", "t", "gennorm", "johnsonsu")
-_LEVELS = (np.arange(200) + 0.5) / 200
+# The rival families, the plainest first, each with the shapes from which its fit may start.
+_Shapes = list[tuple[float, ...]]
+_WIDE: _Shapes = [(0.1,), (0.3,), (1.0,), (3.0,), (10.0,), (30.0,)]
+_FROM_ZERO = dict.fromkeys(("gamma", "lognorm", "weibull_min", "fisk"), _WIDE)
+_SYMMETRIC: dict[str, _Shapes] = {"norm": [()], "t": _WIDE[2:], "gennorm": _WIDE[2:5]}
+_SKEWED: dict[str, _Shapes] = {
+    "skewnorm": [(3.0,), (-3.0,)],
+    "lognorm": _WIDE[:4],
+    "johnsonsu": [(1.0, 1.5), (-1.0, 1.5), (0.0, 0.7)],
+}
+_LEVELS = np.array([0.1, 0.5, 0.9])
 _MOST_COUNT = 100  # beyond this, whole numbers are as likely to be rounded
+_NEIGHBOURS = 10
 _EDGE_SEARCH = 2.0  # parameters, for an edge that was put at the outermost value
 
 
-def try_change(subject: CellSubject, change: Change, known_gain: float) -> Trial | None:
+def try_change(subject: CellSubject, change: Change, known_gain: float = 0.0) -> Trial | None:
     """Return the trial of a change, or None if it cannot be fitted.
 
     One that gives the rows other bounds has the `known_gain` of the repair that found it.
@@ -66,10 +75,7 @@ def _masses(subject: CellSubject, model: OneSample, change: Change) -> Floats:
         scores_at(model.hypothesis.family, subject.sample.marks[1:-1], model.params)
     )[0]
     if isinstance(change, Truncation | Censoring):
-        tally = subject.tallies(Repaired(subject.sample, subject.base, (), subject.base.starts[0]))[
-            0
-        ]
-        _, cell, beyond = tally.ends()[change.side > 0]
+        _, cell, beyond = subject.tallies(subject.plain)[0].ends()[change.side > 0]
         masses[cell] += masses[beyond].sum() if isinstance(change, Censoring) else 0.0
         masses[beyond] = 0.0
     return masses / masses.sum()
@@ -83,54 +89,64 @@ def truncation(subject: CellSubject, side: int) -> Iterator[Truncation]:
     data, x = given.sample.observations, given.sample.values
     stated = data.truncation if data is not None else None
     low, high = (end[0] for end in stated) if stated else (-np.inf, np.inf)
-    low, high = (low, x.max()) if side > 0 else (x.min(), high)
+    outermost = np.unique(side * x)[-_NEIGHBOURS:]
+    edge = float(side * outermost[-1])
+    if not (subject.sample.discrete or isinstance(subject.view.cells, Grid)):
+        # A value on the very edge would have no chance, so leave about one spacing of room.
+        spacing = float(np.ptp(outermost)) / outermost.size
+        edge = rounded(edge + side * spacing, 100 * spacing)
+    low, high = (low, edge) if side > 0 else (edge, high)
     yield Truncation(typed_limit(low, -1), typed_limit(high, 1), side)
 
 
-def other_laws(subject: CellSubject, repaired: Repaired, is_of_shape: bool) -> Iterator[Change]:
-    """Yield the changes of the whole law that are worth a trial: families, and a threshold."""
-    given = subject.given
-    if given is None or given.hypothesis.family.angular:
+def count_laws(subject: CellSubject) -> Iterator[OtherFamily]:
+    """Yield the usual laws of counts, if the values could be counts."""
+    assert subject.given is not None
+    (hypothesis, sample), x = subject.given, subject.given.sample.values
+    are_counts = x.min() >= 0 and x.max() < _MOST_COUNT and not (x % 1).any()
+    is_plain = sample.options.direction == "nearest" and not np.isnan(subject.rows.values).all()
+    if hypothesis.family.discrete or (are_counts and is_plain and not hypothesis.family.angular):
+        names = ["poisson", "nbinom", "geom"] if x.min() >= 1 else ["poisson", "nbinom"]
+        for law in [*names, *map(ZeroInflated, names)] if x.min() == 0 else names:
+            if law != hypothesis.family.to_plain() or hypothesis.known.keys() - {"loc"}:
+                yield OtherFamily(law)
+
+
+def other_shapes(subject: CellSubject, is_lopsided: bool) -> Iterator[Trial | None]:
+    """Try a threshold, and the continuous family that fits the cells best."""
+    assert subject.given is not None
+    hypothesis, least = subject.given.hypothesis, subject.given.sample.values.min()
+    family = hypothesis.family
+    if family.discrete or family.angular or subject.fixed_edges[1]:
         return
-    family, x = given.hypothesis.family, given.sample.values
-    are_counts = x.min() >= 0 and not (x % 1).any() and given.sample.options.direction == "nearest"
-    if family.discrete or (
-        are_counts and x.max() < _MOST_COUNT and not np.isnan(subject.rows.values).all()
-    ):
-        names = ["poisson", "nbinom", *["geom"] * bool(x.min() >= 1)]
-        laws = [*names, *map(ZeroInflated, names[:2])] if x.min() == 0 else names
-        yield from (
-            OtherFamily(law)
-            for law in laws
-            if law != family.to_plain() or given.hypothesis.known.keys() - {"loc"}
-        )
-    if family.discrete or subject.fixed_edges[1] or not is_of_shape:
-        return
+    from_zero = _FROM_ZERO if subject.is_positive else {}
     if family.has_atom:
-        yield from (OtherFamily(ZeroInflated(name)) for name in _FROM_ZERO * subject.is_positive)
+        yield from (try_change(subject, OtherFamily(ZeroInflated(name))) for name in from_zero)
         return
-    scores = dict(_screened(subject, repaired))
-    best = max(scores.values(), default=0.0)
-    yield from [
-        OtherFamily(n, _ZERO if zero else {})
-        for (n, zero), s in scores.items()
-        if s > best - NEAR_TIE
-    ][:2]
-    if subject.fixed_edges[0] and given.hypothesis.free and subject.sample.seen[0] and x.min() > 0:
-        yield from truncation(subject, -1)
+    free = _SKEWED if is_lopsided else _SYMMETRIC | _SKEWED
+    rivals = [(OtherFamily(name, _ZERO), shapes) for name, shapes in from_zero.items()]
+    rivals += [(OtherFamily(name), shapes) for name, shapes in free.items()]
+    rivals = [r for r in rivals if r[0] != OtherFamily(family.key, dict(hypothesis.known))]
+    laws = fitted([_start(subject, *rival) for rival in rivals], ITERATIONS)
+    # A near tie goes to the one with fewer parameters. If its own fit fails, the next is tried.
+    scores = [
+        law.loglik - corrected_charge(law.base.size, subject.n) - NEAR_TIE * law.base.size
+        for law in laws
+    ]
+    trials = (try_change(subject, rivals[k][0]) for k in np.argsort(scores)[::-1][:2])
+    yield next((trial for trial in trials if trial and trial.gain > 0), None)
+    if subject.fixed_edges[0] and hypothesis.free and subject.sample.seen[0] and least > 0:
+        yield from (try_change(subject, change) for change in truncation(subject, -1))
 
 
-def _screened(subject: CellSubject, repaired: Repaired) -> Iterator[tuple[tuple[str, bool], float]]:
-    """Yield the penalised log-likelihood of each rival family, from zero or not, on the cells."""
-    sample = subject.sample
-    typical = sample.quantiles(repaired.masses, _LEVELS)
-    for from_zero, names in ((True, _FROM_ZERO * subject.is_positive), (False, _FREE)):
-        for name in names:
-            hypothesis = as_hypothesis(name, typical, _ZERO if from_zero else None)
-            with suppress(*FAILED_FIT):
-                start = hypothesis.fit(typical[None, typical > (0 if from_zero else -np.inf)])
-                base = Refitted(sample, hypothesis, tuple(start.params[0]))
-                (law,) = fitted(
-                    [replace(repaired, base=base, repairs=(), theta=base.starts[0])], ITERATIONS
-                )
-                yield (name, from_zero), law.loglik - corrected_charge(base.size, sample.n)
+def _start(subject: CellSubject, rival: OtherFamily, starts: _Shapes) -> Repaired:
+    """Return a rival family, whose starts have about the median and the spread of the data."""
+    sample, members = subject.sample, []
+    low, median, high = data = sample.quantiles(sample.tally(subject.tested)[0], _LEVELS)
+    hypothesis = as_hypothesis(rival.dist, data, rival.known)
+    for shapes in starts:
+        standard = np.ravel(hypothesis.family.ppf(_LEVELS, (*shapes, 0.0, 1.0)))
+        scale = high / standard[2] if rival.known else (high - low) / np.ptp(standard)
+        members.append((*shapes, 0.0 if rival.known else median - scale * standard[1], scale))
+    base = Refitted(sample, hypothesis, members)
+    return Repaired(sample, base, (), base.starts[0])

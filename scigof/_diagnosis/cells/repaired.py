@@ -64,8 +64,8 @@ class Repaired:
 
     @cached_property
     def masses(self) -> Floats:
-        theta = self.theta[None]
-        return self.masses_at(theta, self.base.scores(theta[:, : self.base.size]))[0]
+        z = self.base.scores_of(tuple(self.theta[: self.base.size]))
+        return self.masses_at(self.theta[None], z)[0]
 
     @cached_property
     def loglik(self) -> float:
@@ -108,12 +108,14 @@ def fitted(laws: Sequence[Repaired], iterations: int) -> list[Repaired]:
 
 
 def _terms(laws: list[Repaired], theta: Floats, owners: Ints) -> Floats:
-    sample, base = laws[0].sample, laws[0].base
-    # Neighbours that differ only in a repair's parameters share the work on the base law.
-    own = theta[:, : base.size]
-    new = np.append(True, (own[1:] != own[:-1]).any(axis=1))
-    z = base.scores(own[new])[np.cumsum(new) - 1]
-    masses = np.empty((len(theta), z.shape[1] + 1))
+    sample = laws[0].sample
+    z, masses = (np.empty((len(theta), sample.marks.size - k)) for k in (2, 1))
+    for base in {law.base for law in laws}:
+        if (points := np.array([law.base is base for law in laws])[owners]).any():
+            # Neighbours that differ only in a repair's parameters share the work on the base law.
+            own = theta[points, : base.size]
+            new = np.append(True, (own[1:] != own[:-1]).any(axis=1))
+            z[points] = base.scores(own[new])[np.cumsum(new) - 1]
     for owner in set(owners.tolist()):
         points = owners == owner
         masses[points] = laws[owner].masses_at(theta[points], z[points])

@@ -1,7 +1,7 @@
 """A sample, or some residuals, whose law is to be repaired."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,11 +41,11 @@ class Tally(NamedTuple):
 class Due(NamedTuple):
     """An expected count: by the tested law, or by a fit to the other values."""
 
-    count: float
+    expected: float
     is_by_the_rest: bool
 
     def words(self) -> str:
-        count = "almost none" if self.count < NEGLIGIBLE else f"about {figure(self.count)}"
+        count = "almost none" if self.expected < NEGLIGIBLE else f"about {figure(self.expected)}"
         return (
             f"where the rest suggest {count}"
             if self.is_by_the_rest
@@ -55,7 +55,7 @@ class Due(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CellSubject:
-    """`model` is None for residuals. If they are `standardized`, their mean and spread were fitted."""
+    """`model` is None for residuals, which are `standardized` if their spread was fitted."""
 
     view: Display
     rows: SpanRows
@@ -95,6 +95,11 @@ class CellSubject:
         if self.model is not None:
             return refitted_law(self.sample, self.model.hypothesis, self.model.params, scores)
         return Standardized(scores, self.sample) if self.standardized else BaseLaw(scores)
+
+    @cached_property
+    def plain(self) -> Repaired:
+        """The tested law, with no repair."""
+        return Repaired(self.sample, self.base, (), self.base.starts[0])
 
     @cached_property
     def fixed_edges(self) -> tuple[bool, bool]:
@@ -147,10 +152,9 @@ class CellSubject:
 
     def fit(self, trials: Sequence[Sequence[Repair]], near: Repaired | None) -> list[Repaired]:
         """Start each trial from `near`, in as many of its repairs as they share."""
-        plain = Repaired(self.sample, self.base, (), self.base.starts[0])
         laws = []
         for trial in trials:
-            law, parts = near or plain, [repair.extension for repair in trial]
+            law, parts = near or self.plain, [repair.extension for repair in trial]
             for part in law.repairs:
                 law = law if any(part is wanted for wanted in parts) else law.without(part)
             laws.append(law.extended(*(p for p in parts if all(p is not q for q in law.repairs))))
@@ -158,21 +162,24 @@ class CellSubject:
 
     def tallies(self, fit: Repaired) -> list[Tally]:
         """Return the counts under a fit; and under a start that stray values did not spoil."""
-        starts = [] if fit.repairs else self.base.starts[1:]
-        laws = [fit, *(Repaired(self.sample, self.base, (), theta) for theta in starts)]
+        starts = self.base.starts[1 : 1 if fit.repairs else None]
+        laws = [fit, *(replace(fit, theta=theta) for theta in starts)]
         counts = [self.sample.tally(law.masses) for law in laws if np.isfinite(law.loglik)]
         return [Tally(*pair, *np.flatnonzero(pair[0] > 1e-9)[[0, -1]].tolist()) for pair in counts]
 
     def shape(self, seen: Seen) -> tuple[Floats, Floats, bool]:
-        """Return the repaired law less any strays, the law to compare it with, and whether any were."""
-        strays = [repair.extension for repair in seen.aside if repair.of_strays]
-        law = seen.fit
-        for part in strays:
-            law = law.without(part)
-        if not strays:
-            return law.masses, self.tested, False
-        plain = Repaired(self.sample, self.base, (), law.theta[: self.base.size])
-        return law.masses, plain.masses, True
+        """Return the repaired law, its reference, less strays, and whether any repair is aside."""
+        if not seen.aside:
+            return seen.fit.masses, self.tested, False
+        law, reference = seen.fit, seen.rest
+        for part in (each.extension for each in seen.aside if each.of_strays):
+            law, reference = law.without(part), reference.without(part)
+        return law.masses, reference.masses, True
+
+    def restored(self, masses: Floats, seen: Seen) -> Floats:
+        """Return the counts in the cells, as they would be with no censoring and no patch."""
+        observed, expected = self.sample.tally(seen.fit.masses)
+        return masses * np.where(expected > 1e-9, observed / expected, 1) * self.sample.counts.sum()
 
     def count_in(self, cells: slice, seen: Seen) -> tuple[float, float, Due]:
         """Return the count in a patch's cells, what the rest suggest, and the count to quote.
@@ -185,7 +192,7 @@ class CellSubject:
         due = float(inside * (observed.sum() - count) / (expected.sum() - inside))
         tested = float(self.sample.tally(self.tested)[1][cells].sum())
         shows = (tested - count) * np.sign(due - count) > CLEAR * np.sqrt(tested)
-        is_spoiled = any(repair.of_strays for repair in (seen.repair, *seen.aside))
+        is_spoiled = seen.repair.of_strays or seen.aside
         return count, due, Due(tested, False) if shows and not is_spoiled else Due(due, True)
 
 

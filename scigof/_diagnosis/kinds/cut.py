@@ -14,6 +14,7 @@ from scigof._diagnosis.figures import number
 from scigof._diagnosis.search import Repair
 from scigof._models.sample.changes import Truncation
 
+FEWEST_LOST = 3.0  # values
 _MOST_LOST = 0.4  # of a law's probability: with more gone, what is left is a skewed law
 
 
@@ -46,8 +47,13 @@ def _measure(
     sample, (_, suggested, due) = subject.sample, subject.count_in(beyond, seen)
     lost = sample.visible(seen.fit.without(seen.repair.extension).masses)[beyond].sum()
     # A threshold above a fixed start, such as a deductible, may hide most of the law.
-    if suggested > 3 and lost < (0.9 if subject.fixed_edges[0] and side < 0 else _MOST_LOST):
-        yield Cut(sample.most[cell] if side > 0 else sample.least[cell], side, due)
+    if suggested > FEWEST_LOST and lost < (
+        0.9 if subject.fixed_edges[0] and side < 0 else _MOST_LOST
+    ):
+        edge, given = sample.most[cell] if side > 0 else sample.least[cell], subject.given
+        if given and subject.is_measured and not subject.view.family.angular:
+            edge = side * np.max(side * given.sample.values)  # a guessed cell may move it
+        yield Cut(edge, side, due)
 
 
 def repairs(subject: CellSubject, tally: Tally) -> Iterator[tuple[tuple[int, ...], Repair]]:

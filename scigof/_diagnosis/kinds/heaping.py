@@ -9,8 +9,8 @@ from scipy import special
 from scigof._checks import Bools, Floats
 from scigof._data.cells import Cells, Grid, LocalCells
 from scigof._diagnosis.cells.subject import CellSubject
-from scigof._diagnosis.departure import Departure
-from scigof._diagnosis.figures import number
+from scigof._diagnosis.departure import SMALL_RATIO, Departure
+from scigof._diagnosis.figures import number, percent
 from scigof._diagnosis.search import Cause
 from scigof._models.sample.changes import Binning
 
@@ -32,15 +32,14 @@ class Heaping(Departure[CellSubject]):
         chance = self.unit / self.size
         by_chance = f", where {chance:.0%} would be by chance" if chance > 0.01 else ""
         which = "the values but the commonest" if self.has_pile else "the values"
-        return (
-            f"heaping: {self.share:.0%} of {which} are multiples of {number(self.size)}{by_chance}"
-        )
+        share, step = percent(self.share), number(self.size)
+        return f"heaping: {share} of {which} are multiples of {step}{by_chance}"
 
     def changes(self, subject: CellSubject) -> Iterator[Binning]:
         yield self.bins
 
     def counsel(self, subject: CellSubject) -> str:
-        return f"give each value the bounds of its cell of width {number(self.size)}, in `Observations`"
+        return f"give `Observations` the bounds of cells of width {number(self.size)}"
 
     def set_aside(self, subject: CellSubject) -> CellSubject:
         """Return the subject with each value, but for a pile, widened to its bin."""
@@ -85,8 +84,10 @@ def heaping(subject: CellSubject) -> Cause | None:
         on_step = np.abs(values / step - np.rint(values / step)) < 1e-6
         share, due = kept[on_step].sum() / total, max(unit / step, 0.1 / total)
         gain = total * (special.rel_entr(share, due) + special.rel_entr(1 - share, 1 - due))
-        if share > due and gain > best and _stand_out(values, inner, on_step, unit):
-            best, heaped = gain, (step, counts[on_step & ~pile].sum() / counts[~pile].sum())
+        quoted = counts[on_step & ~pile].sum() / counts[~pile].sum()
+        is_notable = min(share, quoted) > SMALL_RATIO * due
+        if is_notable and gain >= best and _stand_out(values, inner, on_step, unit):
+            best, heaped = gain, (step, quoted)
     if heaped is None or (gain := best - np.log(total) / 2 - _SEARCH) <= 0:
         return None
     step, share = heaped
@@ -104,14 +105,10 @@ def _stand_out(values: Floats, counts: Floats, on_step: Bools, unit: float) -> b
     """Return whether multiples clearly exceed their neighbours, even without the one most so."""
     adjacent = np.diff(values) < 1.5 * unit
     beside = np.append(0, counts[:-1] * adjacent) + np.append(counts[1:] * adjacent, 0)
-    # Off a grid, values have no neighbours, and may be repeated for reasons of their own.
-    usual = (
-        beside / 2
-        if unit
-        else np.full(
-            counts.size, (counts[~on_step] ** 2).sum() / np.maximum(counts[~on_step].sum(), 1)
-        )
-    )
+    # Values may be repeated for reasons of their own, as twelfths written to three decimals are.
+    on, off = (c @ c / np.maximum(c.sum(), 1) for c in (counts[on_step], counts[~on_step]))
+    usual = beside / 2 if unit else np.full(counts.size, off)
     excess = np.sort((counts - np.maximum(usual, 1))[on_step])[:-1]
     noise = np.sqrt((counts + usual)[on_step].sum() - counts[on_step].max())
-    return bool((excess > 0).sum() >= 2 and excess.sum() > 3 * noise)
+    is_favoured = on > 2 * off or counts[on_step].sum() > counts[~on_step].sum()
+    return bool(is_favoured and (excess > 0).sum() >= 2 and excess.sum() > 3 * noise)

@@ -93,11 +93,8 @@ def _peaks(density: Floats) -> tuple[list[int], list[int]]:
     return [*peaks, top], valleys
 
 
-def _dips_show(sample: Grouped, masses: Floats, peaks: Floats, valleys: Floats) -> bool:
+def _dips_show(sample: Grouped, seen: Floats, peaks: Floats, valleys: Floats) -> bool:
     """Return whether the data are sparser around each valley than around the peaks beside it."""
-    observed, expected = sample.tally(masses)
-    # Censoring thins the data unevenly, so take them as a share of what could have been seen.
-    seen = np.where(expected > 1e-9, masses * observed / expected, masses) * sample.counts.sum()
     points = np.array([peaks[:-1], valleys, peaks[1:]])
     reach, marks = np.diff(points, axis=0).min(axis=0) / 2, sample.marks[1:-1] + sample.discrete / 2
     below, above = np.interp([points - reach, points + reach], marks, np.cumsum(seen)[:-1])
@@ -121,7 +118,8 @@ def _measure(subject: CellSubject, seen: Seen) -> Iterator[Modes]:
     has_more = len(peaks) > len(_peaks(reference[cells] / sample.widths[cells])[0])
     middles = (sample.least / 2 + sample.most / 2)[cells]
     is_filled = has_more and counts.min() >= max(5, observed.sum() / 100)
-    if is_filled and _dips_show(sample, law.masses, middles[peaks], middles[valleys]):
+    restored = subject.restored(law.masses, seen)
+    if is_filled and _dips_show(sample, restored, middles[peaks], middles[valleys]):
         yield Modes(len(peaks), tuple(middles[peaks]), middles[valleys[0]])
 
 

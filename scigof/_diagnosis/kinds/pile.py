@@ -11,13 +11,14 @@ from scigof._diagnosis.cells import patches
 from scigof._diagnosis.cells.patches import SEARCH, Patch
 from scigof._diagnosis.cells.subject import CellSubject, Due, Seen, Tally, repair_of
 from scigof._diagnosis.departure import Departure, Focus
-from scigof._diagnosis.figures import figure, number
+from scigof._diagnosis.figures import NEGLIGIBLE, number
 from scigof._diagnosis.search import Repair
 from scigof._families.compound.classes import ZeroInflated
 from scigof._models.change import Change
 from scigof._models.sample.changes import Censoring, OtherFamily, typed_limit
 
 _WIDEST = 0.06  # in the law's probability
+_PEERS = 3  # with so many other values a third as surprising, the data are lumpy all over
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,11 @@ class Pile(Departure[CellSubject]):
     side: int = 0
     due: Due | None = None
 
-    kind, noun = "pile", "the pile"
+    kind = "pile"
+
+    @property
+    def noun(self) -> str:  # type: ignore[override]
+        return f"the pile at {number(self.low)}" if self.low == self.high else "the pile"
 
     @property
     def size(self) -> float:  # type: ignore[override]
@@ -47,7 +52,7 @@ class Pile(Departure[CellSubject]):
 
     @property
     def _is_isolated(self) -> bool:
-        return bool(self.side and self.due and self.due.count < 1e-3 and self.low != 0)
+        return bool(self.side and self.due and self.due.expected < NEGLIGIBLE and self.low != 0)
 
     def words(self) -> str:
         many, due = f"{self.count:,.0f} of {self.total:,.0f} values", self.due
@@ -55,8 +60,7 @@ class Pile(Departure[CellSubject]):
             return (
                 f"a pile: {many} lie from {number(self.low)} to {number(self.high)}, {due.words()}"
             )
-        is_telling = due and due.count > self.count / 10
-        beside = f"where the rest suggest {figure(due.count)}" if due and is_telling else "a pile"
+        beside = due.words() if due and due.expected > self.count / 10 else "a pile"
         return f"{many} are exactly {number(self.low)}, {beside}"
 
     def changes(self, subject: CellSubject) -> Iterator[Change]:
@@ -80,7 +84,8 @@ class Pile(Departure[CellSubject]):
         if self._is_isolated:
             return f"check whether {number(self.low)} is a code, such as for a missing value"
         if self.side:
-            return f"if {number(self.low)} is a {'ceiling' if self.side > 0 else 'floor'}, pass those rows as censored"
+            limit = "ceiling" if self.side > 0 else "floor"
+            return f"if {number(self.low)} is a {limit}, pass those rows as censored"
         return f"check whether {number(self.low)} is a default or a code"
 
 
@@ -97,24 +102,26 @@ def at_an_end(response: Floats) -> Pile | None:
 
 def _measure(subject: CellSubject, cells: slice, seen: Seen) -> Iterator[Pile]:
     sample, (count, suggested, due) = subject.sample, subject.count_in(cells, seen)
-    observed, low, high = (
-        sample.tally(seen.fit.masses)[0],
-        sample.least[cells][0],
-        sample.most[cells][-1],
-    )
+    (observed, expected), total = sample.tally(seen.fit.masses), float(sample.counts.sum())
+    low, high = sample.least[cells][0], sample.most[cells][-1]
     below, above = observed[: cells.start].sum(), observed[cells.stop :].sum()
+    peers = patches.surprise(observed, expected, total)[sample.least == sample.most]
+    if (3 * peers > patches.surprise(np.array(count), np.array(suggested), total)).sum() >= _PEERS:
+        return
+    if low == high:  # its cell may also hold a share of wider rows
+        count = float(subject.rows.counts[subject.rows.values == low].sum())
     if low == high and count > 1.1 * suggested:
         side = int(above < 0.5) - int(below < 0.5)
-        yield Pile(low, high, count, sample.counts.sum(), side, Due(suggested, True))
+        yield Pile(low, high, count, total, side, Due(suggested, True))
     # Near an end, a cluster is a skew or a long tail.
     elif count > 2 * suggested and min(below, above) >= max(1, count / 4):
-        yield Pile(low, high, count, sample.counts.sum(), 0, due)
+        yield Pile(low, high, count, total, 0, due)
 
 
 def repairs(subject: CellSubject, tally: Tally) -> Iterator[tuple[tuple[int, ...], Repair]]:
-    """Yield a tail moved onto its end, and the most surprising value and range; each by its place."""
+    """Yield a tail moved onto its end, and the most surprising value and range, by place."""
     sample, (observed, expected, first, last), total = subject.sample, tally, tally.total
-    is_repeated = (sample.least == sample.most) & (observed > 2)
+    is_repeated = (sample.least == sample.most) & (observed > 2.5)
 
     def repair(cells: slice, patch: Patch, cost: float) -> Repair:
         is_one_value = bool(sample.least[cells][0] == sample.most[cells][-1])

@@ -48,14 +48,14 @@ class Direction(_Recording):
 def classes(subject: CellSubject) -> Cause | None:
     """Return a cause if the data are a few much repeated values, which fill no grid."""
     (values, counts), cells = subject.distinct_values, subject.view.cells
-    if cells is None or subject.sample.discrete or not 1 < values.size <= _MOST_CLASSES:
+    if cells is None or not 1 < values.size <= _MOST_CLASSES:
         return None
     both_full = np.minimum(counts[:-1], counts[1:]) >= _FULL
     gaps, holes = np.diff(values)[both_full], np.diff(cells.number(values))[both_full] > 1
     is_uneven = isinstance(cells, LocalCells) and gaps.size and gaps.max() > 1.4 * gaps.min()
     is_full = (counts >= _FULL).mean() >= 0.7 and counts.sum() == subject.rows.counts.sum()
     if is_full and (holes.sum() >= min(2, values.size - 1) or is_uneven):
-        return Cause(Classes(counts.sum(), values.size), np.inf)
+        return Cause(Classes(float(counts.sum()), values.size), np.inf)
     return None
 
 

@@ -1,8 +1,9 @@
 """A sample in the wrong place, or of the wrong spread, for a law that does not fit both."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from scigof._diagnosis.cells.warps import Warp
 from scigof._diagnosis.departure import CLEAR, Focus
 from scigof._diagnosis.figures import figure, place
 from scigof._diagnosis.kinds.shape import SEARCH, Shape
-from scigof._diagnosis.search import Repair
+from scigof._diagnosis.search import NEAR_TIE, Repair
 from scigof._models.sample.changes import OtherFamily
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -45,7 +46,9 @@ class Misplaced(Shape):
     span: float  # of the law, which sets the digits
     has_unit: bool = False  # whether the size of a shift is in the law's own standard deviations
 
-    noun = "the location and the spread"
+    @property
+    def noun(self) -> str:  # type: ignore[override]
+        return f"the {self.kind}"
 
     @property
     def focus(self) -> Focus:
@@ -77,9 +80,10 @@ class Misplaced(Shape):
         return SEARCH if subject.base.size else "unless the parameters are certain, estimate them"
 
 
-def moments_of(sample: Grouped, masses: Floats) -> tuple[float, float]:
+def moments_of(sample: Grouped, masses: Floats) -> Any:
+    """Return a law's mean and standard deviation; that is NaN if it has left the data's range."""
     values = sample.quantiles(masses, _EVEN_LEVELS)
-    return float(values.mean()), float(values.std())
+    return values.mean(), values.std() or np.nan
 
 
 def _compared(subject: CellSubject, seen: Seen) -> tuple[Misplaced, Misplaced]:
@@ -88,29 +92,23 @@ def _compared(subject: CellSubject, seen: Seen) -> tuple[Misplaced, Misplaced]:
     rows, view = subject.rows, subject.view
     is_quoted = subject.is_measured and not is_spoiled and np.isinf([rows.low, rows.high]).all()
     mean, variance = (
-        (np.nan, np.nan) if is_slow(view.family) else view.family.moments(view.params)[:2]
+        np.full(2, np.nan) if is_slow(view.family) else view.family.moments(view.params)[:2]
     )
-    has_moments = bool(np.isfinite(mean + variance))
+    has_unit = bool(is_quoted and np.isfinite(mean + variance))
+    names, widening = ("mean", "standard deviation"), 1.0
     if not is_quoted:
         (centre, width), (due, unit) = (moments_of(subject.sample, m) for m in (masses, reference))
-    elif has_moments:
+    elif has_unit:
         centre, due, unit = np.average(rows.values, weights=rows.counts), mean, np.sqrt(variance)
         width = np.sqrt(np.average((rows.values - centre) ** 2, weights=rows.counts))
     else:
         data, law = subject.data_quantiles(_QUARTILES), subject.law_quantiles(_QUARTILES)
-        centre, width, due, unit = data[1], np.ptp(data), law[1], np.ptp(law)
-    names = ("mean", "standard deviation") if has_moments else ("median", "interquartile range")
-    shift = (centre - due) / unit * (_NORMAL_RANGE if is_quoted and not has_moments else 1)
+        centre, width, due, unit = data[1], np.ptp(data), law[1], np.ptp(law) or np.nan
+        names, widening = ("median", "interquartile range"), _NORMAL_RANGE
+    centres, widths = ((centre, due), (width, unit)) if is_quoted else (None, None)
     return (
-        Misplaced(
-            "shift",
-            shift,
-            names[0],
-            (centre, due) if is_quoted else None,
-            unit,
-            is_quoted and has_moments,
-        ),
-        Misplaced("spread", width / unit, names[1], (width, unit) if is_quoted else None, unit),
+        Misplaced("shift", widening * (centre - due) / unit, names[0], centres, unit, has_unit),
+        Misplaced("spread", width / unit, names[1], widths, unit),
     )
 
 
@@ -141,13 +139,13 @@ def repairs(subject: CellSubject) -> Iterator[Repair]:
     if subject.base.size or not (
         movable and subject.is_measured and np.ptp(subject.data_quantiles(_QUARTILES))
     ):
-        if subject.base.size < 2:
+        if subject.base.size < 2 or family.discrete:  # no count law is free in its spread
             yield from map(repair_of, ("shift", "spread"), WARPS, measures)
             both = Warp(lambda z, t: (z - t[:, :1]) / np.exp(t[:, 1:]), (0.0, 0.0))
-            yield replace(repair_of("shift", both, measures[2]), cost=1.0)
+            yield repair_of("shift", both, measures[2], NEAR_TIE)
         return
     data, law = subject.data_quantiles(_QUARTILES), subject.law_quantiles(_QUARTILES)
-    ratio = np.ptp(data) / np.ptp(law)
+    ratio = float(np.ptp(data) / np.ptp(law))
 
     def moved(centre: float, stretch: float, frees: list[int], z: Floats, t: Floats) -> Floats:
         steps = np.zeros((len(t), 2))
@@ -159,8 +157,7 @@ def repairs(subject: CellSubject) -> Iterator[Repair]:
             family, marks, (*shapes, centres + (loc - law[1]) * stretches, scale * stretches)
         )
 
-    starts = (data[1], 1.0, [0]), (law[1], ratio, [1]), (data[1], ratio, [0, 1])
-    for start, measure in zip(starts, measures):
-        yield repair_of(
-            "shift", Warp(partial(moved, *start), (0.0,) * len(start[2]), True), measure
-        )
+    starts: Any = (data[1], 1.0, [0]), (law[1], ratio, [1]), (data[1], ratio, [0, 1])
+    for start, measure, cost in zip(starts, measures, (0.0, 0.0, NEAR_TIE)):
+        warp = Warp(partial(moved, *start), (0.0,) * len(start[2]), True)
+        yield repair_of("shift", warp, measure, cost)

@@ -37,9 +37,14 @@ class Skew(Shape):
 
     size: float
     laws_lean: float
-    datas_lean: float  # NaN if it is not to be quoted
+    datas_lean: float
+    is_quoted: bool
 
     kind, noun, verb = "skew", "the skew", "are"
+
+    @property
+    def is_lopsided(self) -> bool:
+        return abs(self.datas_lean) > abs(self.size) / 2
 
     @property
     def focus(self) -> Focus:
@@ -48,16 +53,14 @@ class Skew(Shape):
     def words(self) -> str:
         due, seen = self.laws_lean, self.datas_lean
         side, other = ("right", "left") if self.size > 0 else ("left", "right")
-        is_reversed = (
-            due * self.size < 0 and (due + self.size) * np.sign(self.size) > 2 * _SYMMETRIC
-        )
+        is_reversed = due * self.size < 0 and seen * np.sign(self.size) > 2 * _SYMMETRIC
         if abs(due) < _SYMMETRIC or is_reversed:
             text = f"skewed to the {side}"
         elif self.size * due > 0:
             text = f"more skewed to the {side} than the law"
         else:
             text = f"less skewed to the {other} than the law"
-        if np.isnan(seen):
+        if not self.is_quoted:
             return text
         (far, near), way = (("95%", "5%"), 1) if seen > 0 else (("5%", "95%"), -1)
         return (
@@ -75,19 +78,19 @@ def _measure(subject: CellSubject, seen: Seen) -> Iterator[Skew]:
     masses, reference, is_spoiled = subject.shape(seen)
     sample = subject.sample
     repaired, due = (_lean(sample.quantiles(law, _LEVELS)) for law in (masses, reference))
-    size, quoted = repaired - due, np.nan
+    size, lean = repaired - due, repaired
     if not abs(size) > LEAST_SIZE or np.count_nonzero(sample.counts) < 3:
         return
-    if not is_spoiled and subject.is_whole:
-        if (_lean(sample.quantiles(sample.tally(masses)[0], _LEVELS)) - due) * size < 0:
+    if subject.is_whole:
+        lean = _lean(sample.quantiles(subject.restored(masses, seen), _LEVELS))
+    if (lean - due) * size < 0:
+        return
+    if subject.is_whole and subject.is_measured and not (is_spoiled or sample.discrete):
+        datas, laws = (_lean(f(_LEVELS)) for f in (subject.data_quantiles, subject.law_quantiles))
+        if _SYMMETRIC < (datas - laws) * np.sign(size) < np.inf:
+            yield Skew(size, laws, datas, True)
             return
-        if subject.is_measured and not sample.discrete:
-            lean, due = (
-                _lean(subject.data_quantiles(_LEVELS)),
-                _lean(subject.law_quantiles(_LEVELS)),
-            )
-            quoted = lean if _SYMMETRIC < (lean - due) * np.sign(size) < np.inf else np.nan
-    yield Skew(size, due, quoted)
+    yield Skew(size, due, lean, False)
 
 
 def repairs(subject: CellSubject) -> list[Repair]:

@@ -42,6 +42,10 @@ class Tails(Shape):
     kind, noun = "tails", "the tails"
 
     @property
+    def is_lopsided(self) -> bool:
+        return bool(self.side)
+
+    @property
     def focus(self) -> Focus:
         return Focus(int(np.sign(self.size)), True)
 
@@ -55,10 +59,11 @@ class Tails(Shape):
         if self.reaches is None:
             return text
         seen, due = (f"{reach:.3g}" for reach in self.reaches)
-        if not self.side:
-            return f"{text} (the middle {percent(1 - 2 * level)} span {seen} interquartile ranges; in the law, {due})"
-        point, way = (percent(1 - level), "above") if self.side > 0 else (percent(level), "below")
-        return f"{text} (the {point} point lies {seen} interquartile ranges {way} the median; in the law, {due})"
+        figures = f"the middle {percent(1 - 2 * level)} span {seen} interquartile ranges"
+        if self.side:
+            point, way = (1 - level, "above") if self.side > 0 else (level, "below")
+            figures = f"the {percent(point)} point is {seen} interquartile ranges {way} the median"
+        return f"{text} ({figures}; in the law, {due})"
 
 
 def _levels(level: float) -> Floats:
@@ -78,29 +83,26 @@ def _measure(subject: CellSubject, seen: Seen) -> Iterator[Tails]:
     size = float(np.log(repaired.sum() / due.sum()))
     if not abs(size) > LEAST_SIZE or np.count_nonzero(sample.counts) < 3:
         return
-    if is_spoiled or not subject.is_whole:
+    if not subject.is_whole:
         yield Tails(size)
         return
-    observed = _reaches(sample.quantiles(sample.tally(masses)[0], _levels(0.01)))
+    observed = _reaches(sample.quantiles(subject.restored(masses, seen), _levels(0.01)))
     if (observed.sum() - due.sum()) * size < 0:
         return
-    if not subject.is_measured or sample.discrete:
-        yield Tails(size)
-        return
     level = 0.01 if subject.n >= 100 else 0.05
-    observed, due = (
-        _reaches(f(_levels(level))) for f in (subject.data_quantiles, subject.law_quantiles)
-    )
-    excess = np.log(observed / due)
-    side = 0
+    if is_quoted := subject.is_measured and not (is_spoiled or sample.discrete):
+        observed, due = (
+            _reaches(f(_levels(level))) for f in (subject.data_quantiles, subject.law_quantiles)
+        )
+    excess, side = np.log(observed / due), 0
     if size > 0 and excess.max() > max(_LONE * excess.min(), 0):
         side, observed, due = (
             2 * int(excess.argmax()) - 1,
             observed[[excess.argmax()]],
             due[[excess.argmax()]],
         )
-    agrees = 0.02 < np.log(observed.sum() / due.sum()) * np.sign(size) < np.inf
-    yield Tails(size, side, level, (observed.sum(), due.sum())) if agrees else Tails(size)
+    agrees = is_quoted and 0.02 < np.log(observed.sum() / due.sum()) * np.sign(size) < np.inf
+    yield Tails(size, side, level, (sum(observed), sum(due)) if agrees else None)
 
 
 def _upper_tail(subject: CellSubject, seen: Seen) -> Iterator[Tails]:

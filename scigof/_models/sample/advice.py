@@ -43,7 +43,7 @@ def recording_gains(model: Model) -> dict[Rerecording, float]:
         for direction in ("nearest", "down", "up")
         if direction != rounding.direction and not (family.discrete or shifts)
     }
-    first = data.lower[data.counts > 0].min()
+    first = float(data.lower[data.counts > 0].min())
     if data.truncation is None and np.isfinite(first) and _may_be_cut(model, stated):
         cut = Truncation(typed_limit(first, -1), np.inf, -1)
         rivals[cut] = with_truncation(data, first, np.inf), rounding

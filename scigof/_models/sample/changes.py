@@ -12,6 +12,8 @@ from scigof._data.sample import as_sample
 from scigof._families.hypothesis import as_hypothesis
 from scigof._models.model import Given
 
+_MOST_BINS = 100_000
+
 
 def typed_limit(value: float, way: int) -> float:
     """Return a limit of at most 12 digits. Any rounding goes up if `way` is 1, and else down."""
@@ -43,8 +45,11 @@ class OtherFamily:
         if self.known:
             known = ", ".join(f"{name!r}: {_code(value)}" for name, value in self.known.items())
             return f"try `{self.dist!r}`, with `known_params={{{known}}}`"
-        is_freed = given.hypothesis.known and self.dist == given.hypothesis.family.key
-        return f"try `{self.dist!r}`" + (", with every parameter free" if is_freed else "")
+        old, advice = given.hypothesis, f"try `{self.dist!r}`"
+        if self.dist == old.family.key:
+            return f"{advice}, with every parameter free"
+        is_kept = old.known.items() <= self.apply(given).hypothesis.known.items()
+        return f"{advice}, without `known_params`" if old.free and not is_kept else advice
 
 
 @dataclass(frozen=True)
@@ -128,8 +133,8 @@ class Binning:
         return [f"{value:.10g}" for value in (self.start, self.stop, self.step)]
 
     def apply(self, given: Given) -> Given:
-        if given.sample.observations is not None:
-            raise ValueError("Only plain values are binned by a line of code.")
+        if given.sample.observations is not None or self.stop - self.start > _MOST_BINS * self.step:
+            raise ValueError("Only plain values, none far out, are binned by a line of code.")
         edges: Floats = np.arange(*map(float, self._arguments))
         return _with_rows(given, Observations.binned(*np.histogram(given.sample.values, edges)))
 

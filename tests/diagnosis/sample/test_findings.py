@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import scigof
-from scigof._diagnosis.sample.choice import Chooser
+from scigof._diagnosis.search import Search
 from tests.diagnosis import planted
 from tests.helpers import grid
 from tests.situations import series
@@ -87,10 +87,8 @@ def test_a_second_finding_needs_a_second_fault():
     assert {each.kind for each in run("norm", np.append(x, 300)).findings} == {"outlier", "skew"}
 
 
-def test_a_near_tie_gives_both_accounts_and_both_mends():
-    (finding,) = run("lognorm", data("engel")["income"], **FROM_ZERO).findings
-    assert re.search("tail is cut.*, or more skewed", finding.text)
-    assert re.search("truncation=.*; or else try `'lognorm'`, with `loc` free", finding.advice)
+def test_the_plainest_of_the_families_that_fit_is_advised():
+    assert run("laplace", NORMAL).findings[0].advice == "try `'norm'`"
 
 
 @pytest.mark.parametrize(
@@ -150,24 +148,38 @@ def test_a_negligible_count_is_put_in_words():
     assert "where almost none are expected" in words(run("norm", np.append(NORMAL, 482)))
 
 
-def test_correlation_leads_unless_the_values_are_sorted():
-    z = series.GAUSSIAN["AR 0.8"](np.random.default_rng(0), 400)
-    x = series.onto(stats.expon(), z)
-    serial, shape = run("norm", x).findings
-    assert (serial.kind, shape.kind) == ("serial", "skew")
+def test_correlation_leads_if_it_could_explain_the_rejection():
+    x = series.GAUSSIAN["AR 0.8"](np.random.default_rng(3), 400)
+    x += 0.2 - x.mean()
+    (serial,) = run(stats.norm(), x).findings
+    assert serial.kind == "serial"
     assert serial.size == pytest.approx(0.8, abs=0.07)
     assert "null=SerialBootstrap()" in serial.advice
-    assert [each.kind for each in run("norm", np.sort(x)).findings] == ["skew"]
+    assert "serial" not in [each.kind for each in run(stats.norm(), np.sort(x)).findings]
 
 
-def test_findings_wait_to_be_asked_and_cannot_fail_the_result(monkeypatch):
+@pytest.mark.parametrize(
+    ("dist", "spoil", "kind"),
+    [
+        ("norm", lambda z: series.onto(stats.expon(), z), "skew"),
+        ("norm", lambda z: np.append(z, -9999), "outlier"),
+        (("expon", {"loc": 0}), lambda z: 180 + 30 * z[:40], "spread"),
+    ],
+)
+def test_correlation_is_a_note_if_it_could_not(dist, spoil, kind):
+    result = run(dist, spoil(series.GAUSSIAN["AR 0.8"](np.random.default_rng(0), 400)))
+    assert result.findings[0].kind == kind
+    assert "rank correlation" in " ".join(result.notes)
+
+
+def test_findings_wait_to_be_asked_and_a_failed_fit_cannot_fail_the_result(monkeypatch):
     calls = []
 
     def fail(self):
         calls.append(self)
-        raise RuntimeError
+        raise np.linalg.LinAlgError
 
-    monkeypatch.setattr(Chooser, "explanations", fail)
+    monkeypatch.setattr(Search, "causes", fail)
     result = run("norm", grid(stats.expon(), 100))
     assert not calls
     assert "no simple departure explains the misfit" in words(result)
