@@ -79,7 +79,8 @@ class Diagnosis:
 
 
 def _is_cured(cause: Cause, trial: Trial | None) -> bool:
-    if trial is None or not cause.aside or not cause.departure.may_be_of_scale:
+    if trial is None or not cause.departure.may_be_of_scale:
         return False
-    part = trial.components.get(cause.departure.kind)
-    return trial.passes and (part is None or part.pvalue > REJECTED)
+    if (check := trial.components.get(cause.departure.kind)) is not None:
+        return check.pvalue > REJECTED
+    return bool(cause.aside) and trial.passes

@@ -90,6 +90,8 @@ class _OfChecks(Diagnosis):
         repairs = [*strays, *(repair for repairs in by_check.values() for repair in repairs)]
 
         def propose(chosen: Chosen, fit: Fit) -> list[Repair]:
+            if fit.log_scale.max() < np.log(outlier.EXACT):  # nothing is left but rounding error
+                return []
             allowed = [r for r in repairs if not chosen or r.topic in topics]
             return _shortlist(
                 subject, [r for r in allowed if r.topic not in {c.topic for c in chosen}], fit
@@ -103,9 +105,12 @@ class _OfChecks(Diagnosis):
     def _pile(self, subject: RowSubject) -> Cause | None:
         if "distribution" not in subject.failed or subject.is_of_counts or subject.is_censored:
             return None
-        piled = pile.at_an_end(subject.response)
-        return piled and Cause(
-            distribution.Misshapen(subject.distance, "", lambda: piled, has_long_tail=True)
+        if (piled := pile.at_an_end(subject.response)) is None:
+            return None
+        return Cause(
+            distribution.Misshapen(
+                subject.distance, "", lambda: piled, has_long_tail=True, is_pile=True
+            )
         )
 
 
@@ -155,7 +160,8 @@ class ModelDiagnosis(_OfChecks):
         return causes or [Cause(Unrepaired(self.failed[0].name))]
 
     def _trials(self, cause: Cause, is_first: bool) -> Iterator[Trial | None]:
-        yield from map(self.subject.try_change, cause.departure.changes(self.subject))
+        edits: Iterable[Any] = cause.departure.changes(self.subject)
+        yield from map(self.subject.try_change, edits)
         yield from self._rescalings if is_first and cause.departure.may_be_of_scale else ()
 
 

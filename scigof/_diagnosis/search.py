@@ -37,14 +37,19 @@ class Repair:
     cost: float = 0.0
     of_strays: bool = False  # whether it is of a few rows or of one value, which can spoil a fit
     of_term: bool = False  # whether it bends a mean or a spread, which a few far rows can fake
+    of_the_rest: bool = False  # whether it shapes what the others leave, and so is never set aside
 
 
 class Likelihood(Protocol[Fit]):
-    n: float
-    most_repairs: int
     least_first_gain: float
     # A later repair must gain this much, and this share of what the others did: none is perfect.
     least_later_gain: tuple[float, float]
+
+    @property
+    def n(self) -> float: ...
+
+    @property
+    def most_repairs(self) -> int: ...
 
     def fit(self, trials: Sequence[Sequence[Repair]], near: Fit | None) -> list[Fit]:
         """Return the maximum likelihood fit of each set of repairs."""
@@ -173,10 +178,10 @@ class Search(Generic[Fit]):
 
     def _departures(self, chosen: Chosen, place: int) -> tuple[list[Departure[Any]], Chosen]:
         repair = chosen[place]
-        aside = chosen[:place] + tuple(r for r in chosen[place + 1 :] if r.of_strays)
-        return list(
-            repair.measure(Evidence(repair, self.fit_of(chosen), aside, self.fit_of))
-        ), aside
+        aside = tuple(r for r in chosen[:place] if not r.of_the_rest)
+        aside += tuple(r for r in chosen[place + 1 :] if r.of_strays)
+        evidence = Evidence(repair, self.fit_of(chosen), aside, self.fit_of)
+        return list(repair.measure(evidence)), aside
 
     def _shows(self, chosen: Chosen) -> bool:
         return all(self._departures(chosen, place)[0] for place in reversed(range(len(chosen))))

@@ -51,6 +51,7 @@ class Trial:
     model: Model
     gain: float
     statistic: Callable[[Any], Statistic]  # of the model, for its test
+    is_coarser: bool = False  # whether its events are cells where the repairs saw points
 
     @cached_property
     def _outcome(self) -> Simulation | None:
@@ -78,7 +79,7 @@ def best_trial(trials: Iterable[Trial | None], repairs_gain: float) -> Trial | N
         most = max(trial.gain for trial in left)
         ranked.append(next(trial for trial in left if trial.gain >= most - NEAR_TIE))
         left.remove(ranked[-1])
-    mends = bool(ranked) and ranked[0].gain >= _MENDED * repairs_gain
+    mends = bool(ranked) and (ranked[0].is_coarser or ranked[0].gain >= _MENDED * repairs_gain)
     if mends and len(ranked) == 1:
         return ranked[0]
     return next((trial for trial in ranked if trial.passes), ranked[0] if mends else None)

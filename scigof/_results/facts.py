@@ -67,7 +67,7 @@ class Context:
 
     @cached_property
     def of_the_law(self) -> SampleDiagnosis | None:
-        """What is wrong with the law of the values or the residuals, given that the test rejected."""
+        """What is wrong with the law of the values or the residuals, if the test rejected."""
         if self.model is None or self.summary.impossible:
             return None
         return SampleDiagnosis(self.model, None if self.serial else statistic_of(self.test))

@@ -1,5 +1,6 @@
 """Fits with one planted fault, and the component that should name it."""
 
+import re
 import warnings
 from functools import partial
 
@@ -10,6 +11,7 @@ from scipy import signal, special
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
+import scigof
 from scigof._diagnosis.strongest import strongest_first
 from tests.models.zoo import QUIET
 
@@ -161,3 +163,29 @@ def glaring(name, rng):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # statsmodels' own
         return model.fit(**QUIET) if isinstance(model, sm.ZeroInflatedPoisson) else model.fit()
+
+
+# The model, and its response given eta.
+SLIPS = {
+    "OLS": (sm.OLS, lambda r, eta: eta + 0.25 * r.normal(size=eta.size)),
+    "Poisson": (_POISSON, lambda r, eta: r.poisson(np.exp(eta + 2))),
+    "Gamma": (
+        partial(sm.GLM, family=sm.families.Gamma(sm.families.links.Log())),
+        lambda r, eta: r.gamma(16, np.exp(eta)),
+    ),
+}
+ROW_FAULTS = ("a mistyped x", "a true bend")
+
+
+def row_is_named(model, fault, n, rng):
+    """Return whether the first finding is of rows; for a slip, whether the slip is among them."""
+    make, respond = SLIPS[model]
+    x, z = rng.normal(size=(2, n))
+    y = respond(rng, 0.5 * x + 0.2 * z - 0.2 * x * x * (fault == "a true bend"))
+    x = x + 5
+    x[7] *= 10 if fault == "a mistyped x" else 1
+    fit = make(y, sm.add_constant(np.c_[x, z])).fit()
+    findings = scigof.check_model(fit, n_mc_samples=99, rng=rng, workers=1).findings
+    if not findings or findings[0].kind != "outlier":
+        return False
+    return fault == "a true bend" or bool(re.match(r"rows? [^(]*\b7\b", findings[0].text))

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import pytest
 import statsmodels.api as sm
 from scipy import signal, special
 from statsmodels.discrete import truncated_model
-from statsmodels.genmod.families import links
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
@@ -20,6 +20,8 @@ F = sm.families
 CLASSES = {**vars(sm), **vars(sm.tsa), **vars(truncated_model)}
 CLASSES |= {"BetaModel": BetaModel, "OrderedModel": OrderedModel}
 N = 400
+_KEPT = dict.fromkeys((name for name in CLASSES if "ZeroInflated" in name), ("exog_infl",))
+_T_ERRORS = "`dist='t'`"
 
 
 @dataclass(frozen=True)
@@ -53,22 +55,11 @@ class Analysis:
         return model.fit(method="bfgs", maxiter=500, disp=0)
 
     def _design(self, terms):
-        model = sm.OLS.from_formula(" + ".join(("y ~ 1", *terms)), self.data)
+        model = sm.OLS.from_formula(" + ".join((f"{self.response} ~ 1", *terms)), self.data)
         return pd.DataFrame(model.exog, self.data.index, model.exog_names)
 
     def evaluate(self, code, **names):
-        return eval(
-            code,
-            {
-                "np": np,
-                "pd": pd,
-                "data": self.data,
-                "links": links,
-                "dict": dict,
-                **self.data,
-                **names,
-            },
-        )
+        return eval(code, {**self.data, "np": np, "pd": pd, "sm": sm, "data": self.data, **names})
 
     def test(self, rng, count=199):
         with warnings.catch_warnings():
@@ -78,44 +69,87 @@ class Analysis:
             )
 
 
-def _written(how, name):
-    """Return the formula for words such as "square of " and a name."""
-    forms = {"square": "I({} ** 2)", "log": "np.log({})", "value": "C({})", "spline": "bs({}, 6)"}
-    return forms[how.split()[0]].format(name) if how else name
+_TERMS = {  # what an analyst types for the words that stand for a term of a design
+    r"the square of `(.+?)`": "I({} ** 2)",
+    r"the log of `(.+?)`": "np.log({})",
+    r"a dummy for each value of `(.+?)`": "C({})",
+    r"a dummy for `(.+?)`": "I({})",
+    r"a cubic spline of `(.+?)` with (\d+) columns": "bs({}, df={})",
+    r"the sine and the cosine of `(.+?)`": "np.sin({0}) + np.cos({0})",
+}
+
+
+def _typed(words):
+    for pattern, term in _TERMS.items():
+        words = re.sub(pattern, lambda match, term=term: f"`{term.format(*match.groups())}`", words)
+    return tuple(re.findall("`(.+?)`", words))
+
+
+def _take(analysis, step, fit):
+    """Return the analysis after one step of some advice; None if the step is no change."""
+    options = analysis.options
+    if match := re.fullmatch(r"(?:use `(\w+)`|refit)(?: with `(.+)`)?", step):
+        model = match[1] or analysis.model
+        kept = {k: v for k, v in options.items() if not match[1] or k in _KEPT.get(model, ())}
+        given = analysis.evaluate(f"dict({match[2] or ''})", fit=fit)
+        return replace(analysis, model=model, options=kept | given)
+    if match := re.fullmatch("multiply the weights by `(.+)`", step):
+        name = "weights" if analysis.model == "WLS" else "var_weights"
+        weights = options[name] * analysis.evaluate(match[1], fit=fit)
+        return replace(analysis, options=options | {name: weights})
+    if step == "pass only the rows that the fit used":
+        return replace(analysis, data=analysis.data.loc[fit.model.data.row_labels])
+    if match := re.fullmatch("model `(.+)` instead", step):
+        return replace(analysis, response=match[1].replace("endog", analysis.response))
+    if match := re.fullmatch(r"add (.*`.+) to `(exog_\w+|re_formula)`", step):
+        terms = (*options.get(match[2], ()), *_typed(match[1]))
+        return replace(analysis, options=options | {match[2]: terms})
+    if match := re.fullmatch("(?:add|replace (.+?)(?: in `exog`)? by) (.+?)(?: to `exog`)?", step):
+        kept = [term for term in analysis.terms if term not in _typed(match[1] or "")]
+        return replace(analysis, terms=(*kept, *_typed(match[2]))) if "`" in step else None
+    return None
 
 
 def follow(analysis, finding):
-    """Return the analysis that the first piece of advice describes; None if it is not code."""
-    advice = finding.advice.removeprefix("if it matters, ")
-    code, own = re.findall("`(.+?)`", advice.split(", or ")[0]), analysis.options
+    """Return the analysis after typing what the advice says; None if it holds no change."""
+    fit = analysis.fit()
+    for step in finding.advice.removeprefix("if it matters, ").split(", and "):
+        if (analysis := _take(analysis, step, fit)) is None:
+            break
+    return analysis
+
+
+def assert_typed_is_mended(analysis, result):
+    """Type each finding's advice, and compare with `mend`. Return how many were changes."""
+    changes = 0
+    for index, finding in enumerate(result.findings):
+        if (typed := follow(analysis, finding)) is None:
+            with pytest.raises(ValueError, match="no change that scigof can make"):
+                result.mend(index)
+            assert not re.search(r"`[^`]*[=(][^`]*`", finding.advice.replace(_T_ERRORS, "")), (
+                finding
+            )
+            continue
+        theirs, ours = typed.fit(), result.mend(index)
+        assert type(ours.model) is type(theirs.model), finding
+        assert len(ours.params) == len(theirs.params), finding
+        with np.errstate(all="ignore"):  # statsmodels' own
+            if np.all(getattr(theirs, "mle_retvals", {}).get("converged", True)):
+                assert ours.llf == pytest.approx(theirs.llf, abs=0.05), finding
+        changes += 1
+    return changes
+
+
+def _respond(analysis, finding):
+    """Return what an analyst does about a finding, with or without a change in its advice."""
     if finding.kind == "outlier":  # the planted ones are slips, which a look at the data mends
         rows = [int(row) for row in re.findall(r"\d+", finding.text.partition("outlier")[0])]
         data = analysis.data.copy()
         data.loc[rows, "y"] = data.loc[rows, "true"] if "true" in data else np.nan
         return replace(analysis, data=data.dropna())
-    if not code:
-        return None
-    if advice.startswith("add"):
-        if len(code) == 1:
-            return replace(analysis, terms=(*analysis.terms, code[0]))
-        new = [_written(*each) for each in re.findall(r"(\w+ of )?`(\w+)`", advice)[:-1]]
-        return replace(analysis, options={**own, code[-1]: (*own.get(code[-1], ()), *new)})
-    if advice.startswith("replace"):
-        return replace(analysis, terms=(*(t for t in analysis.terms if t not in code), code[-1]))
-    if advice.startswith("model `"):
-        return replace(analysis, response=code[0])
-    if "dist='t'" in code:
+    if _T_ERRORS in finding.advice:
         return replace(analysis, check={"dist": "t"})
-    names = {"fit": analysis.fit(), "rank_in_time": np.arange(len(analysis.data))}
-    options = analysis.evaluate(f"dict({', '.join(c for c in code if '=' in c)})", **names)
-    if "link" in options:
-        family = getattr(F, re.search(r"(\w+) GLM", advice)[1])(options["link"])
-        return replace(analysis, model="GLM", options={"family": family})
-    if code[0] in ("Gamma", "InverseGaussian"):
-        return replace(analysis, options={"family": getattr(F, code[0])(own["family"].link)})
-    model = next((name for name in code if name in CLASSES), analysis.model)
-    kept = own if model == analysis.model else {k: own[k] for k in own if k == "exog_infl"}
-    return replace(analysis, model=model, options={**kept, **options})
+    return follow(analysis, finding)
 
 
 def frame(rng, n):
@@ -137,7 +171,7 @@ def _inflated(rng, counts, odds=-1.0):
     return counts * (rng.random(counts.size) > special.expit(odds))
 
 
-_GAMMA = {"family": F.Gamma(links.Log())}
+_GAMMA = {"family": F.Gamma(F.links.Log())}
 _MIXED = {"groups": "id", "re_formula": ()}
 # The class, its options, a response given eta and a spread, and about the sd of a row's score.
 FAMILIES = {
@@ -340,7 +374,7 @@ def trial(case, rng, count=199):
     findings = analysis.test(rng, count).findings
     if not findings:
         return False, False, False
-    mended = follow(analysis, findings[0])
+    mended = _respond(analysis, findings[0])
     try:
         passes = mended is not None and mended.test(rng, count).pvalue > 0.05
     except (ValueError, np.linalg.LinAlgError):  # statsmodels could not fit it

@@ -39,6 +39,8 @@ class Bias(Departure[RowSubject]):
             return (
                 f"{self.offset.words()}, and the outcomes average {seen} where {due} is predicted"
             )
+        if self.kind != "bias":  # a model's, whose check is that of the distribution
+            return f"the residuals are not centred, and {self.offset.words()}"
         return self.offset.words() + (f", and {self.share.words()}" if self.share else "")
 
     def changes(self, subject: RowSubject) -> Iterator[Edit]:
@@ -66,7 +68,7 @@ def _measure(subject: RowSubject, check: Check, seen: Seen) -> Iterator[Bias]:
         due, width = (float(subject.residuals.axes[name].mean()) for name in (PREDICTION, WIDTH))
         # Under a wrong skew the median may be off, and the mean right.
         if (subject.response.mean() - due) / width / size > 0.5:
-            yield Bias(check.name, size, offset, means=(subject.response.mean(), due))
+            yield Bias(check.name, size, offset, means=(float(subject.response.mean()), due))
             return
     share = subject.worst_level(seen.fit, levels[[np.abs(levels - 0.5).argmin()]])
     yield Bias(check.name, size, offset, share if (share.level - share.below) * size > 0 else None)

@@ -40,6 +40,8 @@ class Dispersion(Departure[ModelSubject]):
     def counsel(self, subject: ModelSubject) -> str:
         if not self.of_counts:
             return "let the fit estimate its scale"
+        if self.ratio < 1:
+            return "use robust standard errors, as the model's own are too large"
         return "look for what the trials or events of a row share, and use robust standard errors"
 
 
@@ -58,7 +60,8 @@ class Coverage(Departure[RowSubject]):
 
     def words(self) -> str:
         fault = "narrow" if self.size > 1 else "wide"
-        return f"the predictions are too {fault}: {percent(self.nominal)} intervals cover {self.about}{percent(self.covered)}"
+        cover = f"{percent(self.nominal)} intervals cover {self.about}{percent(self.covered)}"
+        return f"the predictions are too {fault}: {cover}"
 
     def counsel(self, subject: RowSubject) -> str:
         return "set their spread from errors on rows that the model has not seen"
@@ -75,9 +78,7 @@ def _of_a_model(subject: ModelSubject, check: Check, seen: Seen) -> Iterator[Dis
     squares = float(subject.residuals.squares[0].mean())
     if not subject.model.family.discrete:
         yield Dispersion(check.name, subject.distance, squares, False)
-    elif ((ratio := pearson_ratio(subject)) > 1) == (
-        squares > 1
-    ):  # or it is the shape that is wrong
+    elif ((ratio := pearson_ratio(subject)) > 1) == (squares > 1):  # or the shape is wrong
         yield Dispersion(check.name, ratio, ratio, True)
 
 

@@ -4,7 +4,7 @@ The rows say whether a shape pays. What it is comes from the search on cells, as
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -26,6 +26,7 @@ from scigof._families.batched import batched_family
 from scigof._models.model import Display
 from scigof._statistics.moments import shape_scores
 
+_OTHER = "have the wrong distribution"
 _MOST_SHIFT = 0.5  # of the median, in standard deviations, that a change of shape may bring
 
 
@@ -36,8 +37,14 @@ class Misshapen(Departure[RowSubject]):
     find_shape: Callable[[], Shape | Pile | None]
     share: Share | None = None
     has_long_tail: bool = False
+    are_points: bool = True
+    is_pile: bool = False
 
     kind, noun = "distribution", "the shape"
+
+    @property
+    def may_be_of_scale(self) -> bool:  # type: ignore[override]
+        return not self.is_pile
 
     @cached_property
     def shape(self) -> Shape | Pile | None:
@@ -50,50 +57,46 @@ class Misshapen(Departure[RowSubject]):
     def words(self) -> str:
         if isinstance(self.shape, Pile):
             return self.shape.words()
-        if self.shape is not None:
-            return f"{self.errors_noun} {self.shape.verb} {self.shape.words()}"
-        return f"{self.errors_noun} have the wrong distribution" + (
-            f": {self.share.words()}" if self.share else ""
-        )
+        text = f"{self.shape.verb} {self.shape.words()}" if self.shape else _OTHER
+        has_figures = self.shape is not None and self.are_points
+        evidence = f" ({self.share.words()})" if self.share and not has_figures else ""
+        return f"{self.errors_noun} {text}{evidence}"
 
     def changes(self, subject: RowSubject) -> Any:
-        return subject.call.for_dispersion(True) if subject.call else ()
+        if subject.call is None:
+            return ()
+        if self.is_pile:  # no transform moves one, but it may be the zeros of a count
+            return [edit for edit in subject.call.rescalings() if edit.model]
+        return subject.call.for_dispersion(True)
 
     def counsel(self, subject: RowSubject) -> str:
         if isinstance(self.shape, Pile):
             return "treat those rows as censored, or model them apart"
         if subject.is_predictions:
             return "predict with a family of that shape, or with quantiles"
-        if not isinstance(self.shape, skew.Skew | tails.Tails) or self.shape.size < 0 < isinstance(
-            self.shape, tails.Tails
-        ):
+        has_long_tails = isinstance(self.shape, tails.Tails) and self.shape.size > 0
+        if not (has_long_tails or isinstance(self.shape, skew.Skew)):
             return "look for a grouping that the model lacks, or for how the response was recorded"
-        advice = "the mean may still be right, but take prediction intervals from the residuals' quantiles"
-        takes_errors = isinstance(subject, ModelSubject) and subject.model.takes_error_law
-        return advice + (
-            "; `dist='t'` checks for t errors"
-            if takes_errors and isinstance(self.shape, tails.Tails)
-            else ""
-        )
+        advice = "the mean may be right, but take prediction intervals from residual quantiles"
+        if has_long_tails and isinstance(subject, ModelSubject) and subject.model.takes_error_law:
+            return f"{advice}; `dist='t'` checks for t errors"
+        return advice
 
 
 def _shape_left(subject: RowSubject, seen: Seen) -> Shape | None:
     """Return the shape of the residuals, standardized by the repairs that are set aside."""
-    latent, rest = subject.latent, seen.rest
-    ends = np.array([latent.low, latent.high])
-    if seen.aside:
-        ends = (ends - rest.location) / np.exp(rest.log_scale)
-    for strays in (repair.extension.location for repair in seen.aside if repair.of_strays):
-        ends = ends[:, ~strays.any(axis=1)]
-    if subject.is_censored:
+    if subject.is_censored or (subject.is_of_counts and subject.are_coarse):
         return None
+    ends, rest = np.array([subject.latent.low, subject.latent.high]), seen.rest
+    if seen.aside:
+        ends = ((ends - rest.location) / np.exp(rest.log_scale))[:, subject.kept(seen)]
     ends, counts = np.unique(
         ends[[0, 0]] if subject.are_points and np.isfinite(ends).all() else ends,
         axis=1,
         return_counts=True,
     )
     values = np.where(ends[0] == ends[1], ends[0], np.nan)
-    rows = SpanRows(*ends, counts * 1.0, values, np.full(1, -np.inf), np.full(1, np.inf))
+    rows = SpanRows(ends[0], ends[1], counts * 1.0, values, np.full(1, -np.inf), np.full(1, np.inf))
     view = Display(values, batched_family("norm"), (0.0, 1.0), None, "", measurable=False)
     cells = CellSubject(view, rows, standardized=True, most_repairs=1)
     shapes = [repair for kind in (skew, tails, modes) for repair in kind.repairs(cells)]
@@ -109,13 +112,14 @@ def _measure(subject: RowSubject, seen: Seen) -> Iterator[Misshapen]:
         subject.share_below(levels[0], seen.fit) + 1 - subject.share_below(levels[-1], seen.fit)
     )
     has_long_tail = beyond > 1.5 * (levels[0] + 1 - levels[-1])
-    share = None if seen.aside else subject.worst_level(seen.fit, levels)
+    share = None if seen.aside else subject.worst_level(None, levels)
     yield Misshapen(
         subject.distance,
         subject.errors_noun,
         partial(_shape_left, subject, seen),
         share,
         has_long_tail,
+        subject.are_points,
     )
 
 
@@ -131,7 +135,8 @@ def repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
         Extension(scale=one, tails=True),
         Extension(one, one, skew=True, tails=True),
     ):
-        yield subject.repair("distribution", shape, partial(_measure, subject))
+        repair = subject.repair("distribution", shape, partial(_measure, subject))
+        yield replace(repair, of_the_rest=True)
 
 
 @dataclass(frozen=True)

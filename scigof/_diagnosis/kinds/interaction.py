@@ -37,8 +37,8 @@ class Interaction(Departure[RowSubject]):
 
     def words(self) -> str:
         return (
-            f"the effect of {self.first.words} depends on {self.second.words}, and {self.the_fit_is} "
-            f"off by up to about {deviations(self.size)}"
+            f"the effect of {self.first.words} depends on {self.second.words}, and "
+            f"{self.the_fit_is} off by up to about {deviations(self.size)}"
         )
 
     def changes(self, subject: RowSubject) -> Iterator[Edit]:
@@ -64,7 +64,10 @@ class RandomSlope(Departure[ModelSubject]):
         return self.in_errors < SMALL_ERROR / 2
 
     def words(self) -> str:
-        return f"the slope of {self.axis.words} differs between groups, with a standard deviation of about {figure(self.size)}"
+        return (
+            f"the slope of {self.axis.words} differs between groups, with a standard deviation "
+            f"of about {figure(self.size)}"
+        )
 
     def changes(self, subject: ModelSubject) -> Iterator[Edit]:
         if regressor := subject.regressor(self.axis):

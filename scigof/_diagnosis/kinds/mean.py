@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from scigof._checks import Floats
+from scigof._checks import Bools, Floats
 from scigof._diagnosis.departure import SMALL_ERROR, Departure, near_one
-from scigof._diagnosis.figures import deviations, percent
+from scigof._diagnosis.figures import deviations, figure, percent
 from scigof._diagnosis.rows.axis import Axis, Role, Where
 from scigof._diagnosis.rows.latent import Extension
 from scigof._diagnosis.rows.subject import VAGUE, Check, RowSubject, Seen
@@ -27,20 +27,20 @@ _MOST_PLACES = 20  # of a step, that count as searched apart
 
 @dataclass(frozen=True)
 class Offset:
-    """How far the fit is off in some rows: in standard deviations, or as an event's two shares."""
+    """How far the fit is off in some rows: in standard deviations, or as two means or shares."""
 
     where: Where | None
     error: float  # positive if the fit is too low
     the_fit_is: str
     about: str = ""
     event: Event | None = None
-    counted: tuple[float, float, int] = (0.0, 0.0, 0)  # the seen and predicted shares, and the rows
+    counted: tuple[float, float, int] | None = None  # the seen and predicted means, and the rows
 
     @classmethod
-    def of_event(cls, subject: RowSubject, where: Where | None, rows: object) -> "Offset":
+    def of_event(cls, subject: RowSubject, where: Where | None, rows: Bools | slice) -> "Offset":
         event = subject.event
         assert event is not None
-        occurs, chances = event.occurs[0][rows], event.chances[0][rows]  # type: ignore[call-overload]
+        occurs, chances = event.occurs[0][rows], event.chances[0][rows]
         error = (occurs - chances).mean() / np.sqrt((chances * (1 - chances)).mean() + 1e-300)
         counted = occurs.mean(), chances.mean(), occurs.size
         return cls(
@@ -49,7 +49,7 @@ class Offset:
 
     @property
     def is_small(self) -> bool:
-        if self.event is None:
+        if self.event is None or self.counted is None:
             return abs(self.error) < SMALL_ERROR
         seen, due, _ = self.counted
         return (
@@ -61,23 +61,25 @@ class Offset:
     def words(self) -> str:
         where = f" {self.where.words()}" if self.where else ""
         way = "low" if self.error > 0 else "high"
-        if self.event is None:
-            return (
-                f"{self.the_fit_is} too {way}{where}, by {self.about}{deviations(abs(self.error))}"
-            )
+        if self.counted is None:
+            error = f"{self.about}{deviations(abs(self.error))}"
+            return f"{self.the_fit_is} too {way}{where}, by {error}"
         seen, due, rows = self.counted
+        if self.event is None:
+            means = f"the response averages {figure(seen, 3)}, and the fit {figure(due, 3)}"
+            return f"{self.the_fit_is} too {way}{where} ({means})"
         if self.event.is_likeliest:
             way = "confident" if seen < due else "cautious"
         return (
-            f"{self.the_fit_is} too {way}{where}: {self.event.words} in {percent(seen)} of {rows:,} "
-            f"rows, where {percent(due)} is predicted"
+            f"{self.the_fit_is} too {way}{where} ({self.event.words} in {percent(seen)} of "
+            f"{rows:,} rows, where {percent(due)} is predicted)"
         )
 
 
 def error_of_mean(subject: RowSubject, seen: Seen) -> tuple[Floats, float]:
     """Return each row's error of the mean that a repair mends, and about the largest of them."""
     fit, extension = seen.fit_of((*seen.aside, seen.repair)), seen.repair.extension
-    errors = fit.location - seen.rest.location
+    errors = (fit.location - seen.rest.location) / np.exp(seen.rest.log_scale * bool(seen.aside))
     if subject.are_points and extension.location is not None:  # a free spread would magnify them
         added = beyond(
             subject.design,
@@ -88,18 +90,20 @@ def error_of_mean(subject: RowSubject, seen: Seen) -> tuple[Floats, float]:
     return errors, float(np.sort(np.abs(errors))[-1 - errors.size // 100])
 
 
-def offset_along(
-    subject: RowSubject, axis: Axis, seen: Seen, mended: Floats, step: Where | None = None
-) -> Offset:
+def offset_along(subject: RowSubject, axis: Axis, seen: Seen, mended: Floats) -> Offset:
     """Return the range of an axis that shows best what a repair has `mended`."""
     if (event := subject.event) is not None:
         chances, of_chances = event.chances[0], event.own_chances and axis.role is Role.FITTED
-        where = step or axis.telling_range(
-            event.occurs[0] - chances, chances * (1 - chances), of_chances
-        )
+        where = axis.telling_range(event.occurs[0] - chances, chances * (1 - chances), of_chances)
         return Offset.of_event(subject, where, where.rows)
+    if subject.counts is not None:
+        (y, means, variances), kept = subject.counts, subject.kept(seen)
+        where = axis.telling_range((y - means) / variances**0.5 * kept, 1.0 * kept)
+        average, due, variance = (float(x[where.rows & kept].mean()) for x in subject.counts)
+        counted = average, due, int((where.rows & kept).sum())
+        return Offset(where, (average - due) / variance**0.5, subject.the_fit_is, counted=counted)
     errors = subject.errors(seen) if subject.are_points else mended
-    where = step or axis.telling_range(errors, np.full(errors.size, errors.var()))
+    where = axis.telling_range(errors, np.full(errors.size, errors.var()))
     return Offset(where, float(errors[where.rows].mean()), subject.the_fit_is, subject.about)
 
 

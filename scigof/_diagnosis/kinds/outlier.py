@@ -1,4 +1,4 @@
-"""A few rows that lie far from the rest. The advice is to look into them, and never to drop them."""
+"""A few rows that lie far from the rest. The advice is to look into them, never to drop them."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from scigof._data.row_labels import name_rows
 from scigof._diagnosis.cells import patches
 from scigof._diagnosis.cells.subject import CellSubject, Seen, Tally, repair_of
 from scigof._diagnosis.departure import Departure, Focus
-from scigof._diagnosis.figures import figure, listed, number
+from scigof._diagnosis.figures import deviations, figure, listed, number
 from scigof._diagnosis.finding import REJECTED
 from scigof._diagnosis.rows import subject as rows
 from scigof._diagnosis.rows.influence import Move, far_rows, largest_move
@@ -25,6 +25,7 @@ from scigof._models.predictions.residuals import FARTHEST
 _STRAY = 0.02  # the most values that the law may expect beyond an outlier
 _APART = 0.18  # of the range of the other values
 _MOST_LISTED = 3
+EXACT = 1e-7  # the spread of the other rows, over that of all
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,11 @@ class Outliers(Departure[Any]):
         several, labels = self.count > 1, np.array(self.labels, dtype=object)
         text = f"{self.count} outliers" if several else "an outlier"
         if self.labels:
-            text = f"{name_rows(np.arange(len(labels)), labels)} {'are outliers' if several else 'is an outlier'}"
+            what = "are outliers" if several else "is an outlier"
+            text = f"{name_rows(np.arange(len(labels)), labels)} {what}"
         if len(self.values) == self.count <= _MOST_LISTED:
-            text += f"{',' * (several or bool(self.labels))} at {listed(list(map(number, self.values)))}"
+            text += "," if several or self.labels else ""
+            text += f" at {listed([number(value) for value in self.values])}"
         elif self.values:
             text += f", as far out as {number(self.values[0])}"
         return f"{text} ({self._evidence(several)})"
@@ -67,18 +70,15 @@ class Outliers(Departure[Any]):
         if self.chance is not None:
             chance = f"{self.chance:.1g}" if self.chance else "under 1e-299"
             return f"{'the worst' if several else 'an outcome so extreme'} had a chance of {chance}"
-        move = self.move and self.move()
-        far = (
-            [
-                f"{'up to ' * several}{figure(self.distance)} standard deviations from a fit to the other rows"
-            ]
-            if self.distance
-            else []
-        )
-        return (
-            "; ".join([*far, *([move.words(several)] if move else [])])
-            or f"residual {figure(self.size)}"
-        )
+        clauses = []
+        if self.distance and self.distance > 1 / EXACT:
+            clauses.append("the other rows fit exactly")
+        elif self.distance:
+            far = f"{deviations(self.distance)} from a fit to the other rows"
+            clauses.append(f"up to {far}" if several else far)
+        if move := self.move and self.move():
+            clauses.append(move.words(several))
+        return "; ".join(clauses) or f"quantile residual {figure(self.size)}"
 
     def counsel(self, subject: Any) -> str:
         return f"check how {'they' if self.count > 1 else 'it'} arose"
@@ -176,30 +176,36 @@ def _in_rows(
 
 
 def row_repairs(subject: rows.RowSubject, is_suspect: bool) -> Iterator[Repair]:
-    """Yield the rows far from a trimmed fit; and if the check suspects them, the worst residuals."""
+    """Yield the rows far from a trimmed fit, and the worst residuals if they are suspect."""
     z, n = subject.latent.z, subject.latent.n
     choices = [far_rows(z, subject.design)] if subject.design.size and not subject.event else []
     if is_suspect:
         counts = range(1, min(_MOST_LISTED, n // 8 + 1) + 1)
         choices += [np.argsort(-np.abs(z))[:count] for count in counts]
-    far = -special.stdtrit(max(n - subject.design.shape[1] - 1, 1), REJECTED / n)
-    sets = {}
-    for chosen in choices:
-        if chosen.size > 1:  # each must be far by itself
-            chosen = chosen[_deleted(subject, chosen) > far]
-        sets[frozenset(chosen)] = chosen
-    for chosen in filter(len, sets.values()):
+    choices = [_apart(subject, chosen) if chosen.size > 1 else chosen for chosen in choices]
+    for chosen in {frozenset(chosen): chosen for chosen in choices if chosen.size}.values():
         dummies, distances = 1.0 * (np.arange(n)[:, None] == chosen), _deleted(subject, chosen)
-        # Each is drawn from a range as wide as its own error, and could have been any row.
-        cost = np.log(np.maximum(np.abs(z[chosen]), 1) * n / chosen.size).sum()
-        measure = partial(_in_rows, subject, chosen, float(distances.max()))
+        # Each is drawn from the range of the residuals, and could have been any row.
+        cost = chosen.size * np.log(max(np.ptp(z), 1) * n / chosen.size)
+        measure = partial(_in_rows, subject, chosen, float(distances[chosen].max()))
         yield Repair("outlier", Extension(dummies), measure, 0, cost + 1.0, of_strays=True)
 
 
+def _apart(subject: rows.RowSubject, chosen: Ints) -> Ints:
+    """Return those of some rows that are far by themselves, and stand apart from all the others."""
+    distances, n = _deleted(subject, chosen), subject.latent.n
+    far = -special.stdtrit(max(n - subject.design.shape[1] - 1, 1), REJECTED / n)
+    ranked = np.argsort(-distances)[: chosen.size + 1]
+    least, following = distances[ranked[:-1]], distances[ranked[1:]]
+    counts = np.flatnonzero(least > np.maximum(far, (1 + 2 * _APART) * following)) + 1
+    # If all the others fit exactly, the response has few values, and these are the rarer ones.
+    return ranked[: counts.max(initial=0) if least[0] < 1 / EXACT else 0]
+
+
 def _deleted(subject: rows.RowSubject, chosen: Ints) -> Floats:
-    """Return the errors of some rows, in the standard deviations of a fit to the others."""
+    """Return every row's error from a fit without some rows, in its standard deviations."""
     z, design = subject.latent.z, subject.design
     rest = np.delete(np.arange(z.size), chosen)
     errors = z - design @ np.linalg.lstsq(design[rest], z[rest], rcond=None)[0]
     freedom = max(rest.size - design.shape[1], 1)
-    return np.abs(errors[chosen]) / np.sqrt(errors[rest] @ errors[rest] / freedom + 1e-300)
+    return np.abs(errors) / np.sqrt(errors[rest] @ errors[rest] / freedom + 1e-300)

@@ -41,14 +41,17 @@ class Dependence(Departure[Any]):
 
     def words(self) -> str:
         which = "neighbouring values" if self.lag == 1 else f"values {self.lag} apart"
-        return f"{which} have a rank correlation of {self.size:.2f}, and this p-value takes them as independent"
+        return (
+            f"{which} have a rank correlation of {self.size:.2f}, and this p-value takes them as "
+            "independent"
+        )
 
     def counsel(self, subject: Any) -> str:
         return "if they are a series in time, pass `null=SerialBootstrap()`"
 
 
 def dependence(values: Floats | None, is_fitted: bool) -> Dependence | None:
-    """Return the dependence of values in the user's order, if it is clear and they are not sorted."""
+    """Return the dependence of values in the user's order, if it is clear and no sorting."""
     if values is None or values.size < 12:
         return None
     n = min(values.size, _MOST_VALUES)
@@ -108,7 +111,10 @@ class Correlation(Departure[RowSubject]):
         if self.after is None:
             return text
         event, seen, due = self.after
-        return f"{text}: that long after such a row, {event} in {percent(seen)} of the rows, where {percent(due)} is predicted"
+        return (
+            f"{text}, and that long after such a row {event} in {percent(seen)} of the rows, "
+            f"where {percent(due)} is predicted"
+        )
 
     def changes(self, subject: RowSubject) -> Iterable[Edit]:
         if not (isinstance(subject, ModelSubject) and subject.is_in_time_order):
@@ -117,7 +123,9 @@ class Correlation(Departure[RowSubject]):
             return subject.call.for_season(self.lag, self.means)
         if self.is_overdifferenced:
             return subject.call.for_less_differencing()
-        return subject.call.for_memory(self.ar, self.ma)
+        # An echo at several lags may come from one lag that the model lacks.
+        orders = dict.fromkeys([(1, 0), (0, 1), (self.ar, self.ma)])
+        return [edit for order in orders for edit in subject.call.for_memory(*order)]
 
     def counsel(self, subject: RowSubject) -> str:
         if self.kind == "season":
@@ -159,20 +167,17 @@ def _strongest(
 def _measure(
     subject: RowSubject, kind: str, lags: Ints, remedy: dict[str, Any], seen: Seen
 ) -> Iterator[Correlation]:
-    errors, expected, n_units = subject.errors(seen), 0.0, 0
+    errors, expected, n_units = subject.errors(seen), np.zeros(lags.size), 0
     if isinstance(subject, ModelSubject):
         model = subject.model
         n_units = model.n_units or -model.tied_times
         if subject.groups.any():  # its check reads the residuals within groups
-            errors, expected = (
-                subject.residuals.normal[0],
-                model.null_correlations(lags) * np.sqrt(model.n - lags),
-            )
+            errors = subject.residuals.normal[0]
+            expected += model.null_correlations(lags) * np.sqrt(model.n - lags)
     (lag, size), after = _strongest(subject, errors, lags, expected), None
-    if (event := subject.event) is not None and (
-        follows := subject.lagged(event.occurs[0], [lag])[:, 0] > 0
-    ).any():
-        after = event.words, event.occurs[0, follows].mean(), event.chances[0, follows].mean()
+    if (event := subject.event) and (follows := subject.lagged(event.occurs[0], [lag]) > 0).any():
+        occurs, chances = (x[0, follows[:, 0]].mean() for x in (event.occurs, event.chances))
+        after = event.words, float(occurs), float(chances)
     if np.isfinite(size):
         yield Correlation(kind, size, lag, subject.errors_noun, n_units, after, **remedy)
 
@@ -191,9 +196,8 @@ def _trend(subject: RowSubject, axis: Any, seen: Seen) -> Iterator[Trend]:
 
 
 def repairs(subject: RowSubject, check: Any) -> Iterator[Repair]:
-    """Yield autoregressions; and for a model a trend, a step, moving averages or a difference less."""
+    """Yield autoregressions; for a model also a trend, a step, an MA or one difference less."""
     z, repair = subject.latent.z, partial(_repair, subject, "serial")
-    is_ahead = isinstance(subject, PredictionSubject)
     lags = (
         lags_of(subject.view) + subject.model.layout.horizon - 1
         if isinstance(subject, PredictionSubject)
@@ -201,7 +205,7 @@ def repairs(subject: RowSubject, check: Any) -> Iterator[Repair]:
     )
     lag = _strongest(subject, z, lags)[0]
     yield repair([lag], subject.lagged(z, [lag]), np.log(lag - lags[0] + 1), ar=lag)
-    if is_ahead or not isinstance(subject, ModelSubject):
+    if not isinstance(subject, ModelSubject):
         return
     model = subject.model
     own_lags = model.spec.details.get("ar", np.ones(1)).size - 1
@@ -211,23 +215,22 @@ def repairs(subject: RowSubject, check: Any) -> Iterator[Repair]:
         )
     time = next(axis for axis in subject.axes.values() if axis.role is Role.TIME)
     # A series is filtered already, and the filter leaves a line a line.
-    line = time.term.values[:, None] - time.term.values.mean()
+    line: Floats = time.term.values[:, None] - time.term.values.mean()
     line = line if own_lags else subject.whitened(line)
     if subject.latent.count(Extension(line)):
         yield subject.repair("serial", Extension(line), partial(_trend, subject, time))
         yield from (
             mean.along(subject, "serial", time, *step) for step in mean.best_step(subject, time)
         )
-    if not model.has_linear_errors or model.tied_times:
+    if not model.has_linear_errors or model.tied_times or model.order is None:
         return
     is_differenced = model.spec.details.get("orders", [(0, 0)])[0][1] > 0
     for count in (1, 2):
         errors, polynomial = innovations(z[model.order], subject.design[model.order], count)
         if not (is_differenced and polynomial.sum() < _UNIT_ROOT):
             lagged = subject.lagged(errors[np.argsort(model.order)], range(1, count + 1))
-            yield repair(
-                lags[lags <= count + own_lags], lagged, 0.5, ma=count
-            )  # a tie goes to the AR
+            # A tie goes to the autoregression.
+            yield repair(lags[lags <= count + own_lags], lagged, 0.5, ma=count)
     if is_differenced:  # Dickey and Fuller's regression on the last level
         level = np.c_[
             subject.one if subject.has_own("bias") else line, np.r_[0.0, np.cumsum(z)[:-1]]
@@ -244,5 +247,5 @@ def season_repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
         # A season of 4 rows shows at 12 too.
         curves = [Curve("season", k) for k in range(2, min(lag, _MOST_MEANS) + 1) if lag % k == 0]
         for curve in [*curves, *[Curve("sines", lag)] * (lag > 24)]:
-            columns = curve.columns(places)
+            columns = curve.columns(places * 1.0)
             yield repair([int(curve.number)], columns - columns.mean(axis=0), cost, means=curve)

@@ -46,13 +46,16 @@ class Spread(Departure[RowSubject]):
     def words(self) -> str:
         spread = "the spread, over what is predicted," if self.is_relative else "the spread"
         axis, ratio = self.axis.words, f"{self.about}{times(self.size)}"
-        if self.levels:
-            wide, narrow = self.levels
-            return f"{spread} differs between the levels of {axis}, and is {ratio} as large at {wide} as at {narrow}"
-        if abs(np.log(self.bow)) > abs(np.log(self.size)):
-            return f"{spread} changes along {axis}, and is {self.about}{times(self.bow)} as large in the two outer fifths as in the middle one"
         top, bottom = ("last", "first") if self.axis.role is Role.TIME else ("top", "bottom")
-        return f"{spread} {'grows' if self.size > 1 else 'shrinks'} with {axis}, and is {ratio} as large in the {top} fifth as in the {bottom}"
+        if self.levels:
+            how, ends = "differs between the levels of", "at {} as at {}".format(*self.levels)
+        elif abs(np.log(self.bow)) > abs(np.log(self.size)):
+            how, ends = "changes along", "in the two outer fifths as in the middle one"
+            ratio = f"{self.about}{times(self.bow)}"
+        else:
+            how = "grows with" if self.size > 1 else "shrinks with"
+            ends = f"in the {top} fifth as in the {bottom}"
+        return f"{spread} {how} {axis}, and is {ratio} as large {ends}"
 
     def changes(self, subject: RowSubject) -> Iterator[Edit]:
         if not isinstance(subject, ModelSubject):
@@ -64,7 +67,7 @@ class Spread(Departure[RowSubject]):
             yield from call.for_spread(regressor, self._weights(subject, regressor), count)
 
     def _weights(self, subject: ModelSubject, regressor: Regressor) -> Written | None:
-        """Return the inverse of the repaired variance. Its code holds the very numbers that it uses."""
+        """Return the inverse of the repaired variance, with code that holds its very numbers."""
         x, code = regressor.values, regressor.code
         if not code:
             return None
@@ -73,7 +76,7 @@ class Spread(Departure[RowSubject]):
         first, *second = (float(f"{-2 * slope:.2g}") for slope in self.slopes)
         if self.form == "power":
             return Written(x**first, f"{code} ** {first}")
-        centre = rounded(self.axis.values.mean(), self.axis.values.std())
+        centre = _centre(self.axis.values)
         x, code = x - centre, f"({code} {'-' if centre >= 0 else '+'} {abs(centre):.12g})"
         square = "".join(f" {'-' if c < 0 else '+'} {abs(c)} * {code} ** 2" for c in second)
         return Written(
@@ -109,10 +112,17 @@ class Volatility(Departure[RowSubject]):
         return "let the spread follow the recent errors, as GARCH does"
 
 
+def _centre(x: Floats) -> float:
+    return rounded(float(x.mean()), float(x.std()))
+
+
 def _spreads(subject: RowSubject, seen: Seen, groups: list[Bools]) -> Floats:
-    """Return the root mean square of the residuals in each group; or where cells hide it, the fit's."""
+    """Return each group's root mean square residual; or where cells hide it, the repair's."""
     squares = subject.errors(seen) ** 2 if subject.are_points else np.exp(2 * seen.fit.log_scale)
-    return np.sqrt([squares[rows].mean() for rows in groups])
+    if subject.counts is not None and not any(r.of_term for r in seen.aside):  # Pearson's
+        y, means, variances = subject.counts
+        squares = (y - means) ** 2 / variances
+    return np.sqrt([squares[rows & subject.kept(seen)].mean() for rows in groups])
 
 
 def _measure(
@@ -129,14 +139,14 @@ def _measure(
             axis.term.levels[levels[k].level or 0] for k in (spreads.argmax(), spreads.argmin())
         )
         if spreads.min() > 0:
-            yield spread(spreads.max() / spreads.min(), levels=(wide, narrow))
+            yield spread(float(spreads.max() / spreads.min()), levels=(wide, narrow))
         return
     groups = fifths(axis.values)
     low, middle, high = _spreads(subject, seen, groups)
     alone = seen.fit_of((*seen.aside, seen.repair)).log_scale - seen.rest.log_scale
     units = np.abs(columns).max(axis=0)
     slopes = np.linalg.lstsq(np.c_[columns / units, subject.one], alone, rcond=None)[0][:-1] / units
-    bow = np.sqrt(high * low) / middle if form == "curve" else 1.0
+    bow = np.sqrt((high**2 + low**2) / 2) / middle if form == "curve" else 1.0
     trend = alone[groups[2]].mean() - alone[groups[0]].mean()
     if low * middle * high > 0 and (
         trend * np.log(high / low) > 0 or abs(np.log(bow)) > abs(np.log(high / low))
@@ -150,7 +160,7 @@ def repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
     if axis.term.levels:
         forms = {"levels": common_levels(type(axis.term)(axis.term.name, x))}
     else:
-        line = normal_ranks(x) if subject.is_predictions else x - rounded(x.mean(), x.std())
+        line = normal_ranks(x) if subject.is_predictions else x - _centre(x)
         forms = {"line": line[:, None], "curve": np.c_[line, line**2]}
         forms |= {"power": np.log(x)[:, None]} if x.min() > 0 and x.max() > 1.5 * x.min() else {}
     for form, columns in forms.items():

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from scigof._checks import plural
+from scigof._checks import Floats, plural
 from scigof._diagnosis.departure import Departure, near_one
 from scigof._diagnosis.figures import figure
 from scigof._diagnosis.kinds.mean import curves
 from scigof._diagnosis.rows.axis import Axis, Where
 from scigof._diagnosis.rows.latent import Extension
+from scigof._diagnosis.rows.of_model import ModelSubject
 from scigof._diagnosis.rows.subject import Check, RowSubject, Seen
 from scigof._diagnosis.search import Repair
 from scigof._models.adapters.call import Edit
@@ -43,7 +44,8 @@ class Zeros(Departure[RowSubject]):
         counts = f"{plural(self.count, 'zero')} where {figure(self.due)} are expected"
         if self.where is None:
             return f"too {'many' if self.size > 1 else 'few'} zeros, with {counts}"
-        return f"the chance of a zero is wrong along {self.where.axis.words}: {self.where.words()}, there are {counts}"
+        axis, rows = self.where.axis.words, self.where.words()
+        return f"the chance of a zero is wrong along {axis} ({rows}, there are {counts})"
 
     def changes(self, subject: RowSubject) -> Iterable[Edit]:
         if subject.call is None or self.where is None:
@@ -53,7 +55,7 @@ class Zeros(Departure[RowSubject]):
         return subject.call.for_zero_part(*terms) if terms else ()
 
     def counsel(self, subject: RowSubject) -> str:
-        return "model the chance of a zero apart"
+        return "model the chance of a zero apart" if self.count else "use a law that starts at 1"
 
 
 def _counted(subject: RowSubject, key: str, where: Where | None = None, *lacking: Curve) -> Zeros:
@@ -75,10 +77,11 @@ def _in_all(subject: RowSubject, seen: Seen) -> Iterator[Zeros]:
 def repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
     one, measure = subject.one, partial(_in_all, subject)
     yield subject.repair("zeros", Extension(zeros=one), measure, 0.0, 1)
-    # A fixed share of extra zeros, which is one parameter too, flattens their odds.
-    yield subject.repair(
-        "zeros", Extension(one, zeros=np.c_[one, subject.latent.zero_odds]), measure, 1.0, 1
-    )
+    # A fixed share of extra zeros, which is one parameter too, flattens their odds. A fitted
+    # dispersion has grown to take them up, and would shrink again.
+    scale = one if isinstance(subject, ModelSubject) and subject.model.free_spread else None
+    odds = np.c_[one, subject.latent.zero_odds]
+    yield subject.repair("zeros", Extension(one, scale, odds), measure, 1.0, 1)
 
 
 def _along(
@@ -95,7 +98,7 @@ def zero_part_repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
         common_levels(axis.term) if axis.term.levels else axis.values[:, None] - axis.values.mean()
     )
     lacking = (Curve(),) if subject.latent.count(Extension(zeros=line)) else ()
-    forms = {lacking: line} if lacking else {}
+    forms: dict[tuple[Curve, ...], Floats] = {lacking: line} if lacking else {}
     for curve, columns in () if axis.term.levels else curves(subject, axis, 6):
         forms[*lacking[: curve.how in ("square", "log")], curve] = np.c_[line, columns]
     for form, columns in forms.items():

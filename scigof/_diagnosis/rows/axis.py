@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,17 +41,11 @@ class Where(NamedTuple):
             return f"where {axis.words} is {axis.term.levels[self.level]}"
         if axis.role is Role.TIME:
             start, end = f"after the first {low + 1:,.0f}", f"the first {high + 1:,.0f} rows"
-            return (
-                f"in {end}"
-                if np.isinf(low)
-                else f"{start} rows"
-                if np.isinf(high)
-                else f"in {end}, {start}"
-            )
-        ends = [f"above {low:.12g}"] * bool(low > -np.inf) + [f"at most {high:.12g}"] * bool(
-            high < np.inf
-        )
-        return f"where {axis.words} is {' and '.join(ends)}"
+            if np.isinf(low) or np.isinf(high):
+                return f"in {end}" if np.isinf(low) else f"{start} rows"
+            return f"in {end}, {start}"
+        ends = [f"above {low:.12g}", f"at most {high:.12g}"][int(np.isinf(low)) :]
+        return f"where {axis.words} is {' and '.join(ends[:-1] if np.isinf(high) else ends)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +69,7 @@ class Axis:
 
     def short_cut(self, below: float, above: float) -> float:
         """Return a number of few digits from `below` up to, but short of, `above`."""
-        if self.role is Role.TIME or below == rounded(below, np.ptp(self.values) / 10):
+        if self.role is Role.TIME or below == rounded(below, float(np.ptp(self.values)) / 10):
             return float(below)
         middles = (rounded((below + above) / 2, (above - below) * 10.0**k) for k in (4, 3, 2, 1))
         return next((cut for cut in middles if below <= cut < above), float(below))
@@ -85,7 +79,8 @@ class Axis:
         if self.term.levels:
             ranges = self.common_levels()
         else:
-            x = np.unique(self.values)
+            x: Any = np.unique(self.values)
+            x = x[np.r_[np.diff(x) > 1e-9 * np.ptp(x), True]]  # equal fitted values differ by noise
             deciles = np.searchsorted(
                 x, np.quantile(self.values, np.arange(1, 10) / 10, method="lower")
             )

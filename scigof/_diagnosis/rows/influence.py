@@ -6,11 +6,12 @@ import numpy as np
 
 from scigof._checks import Floats, Ints
 from scigof._data.row_labels import name_rows
-from scigof._diagnosis.figures import figure, listed, percent
+from scigof._diagnosis.figures import listed, percent
 from scigof._diagnosis.trials import FAILED_FIT
 from scigof._families.quiet import quiet
 from scigof._models.adapters.call import Call
 from scigof._models.regression.base import RegressionModel
+from scigof._models.regression.description import Term
 
 _KEPT = 0.75  # the share of the rows in a trimmed fit
 _MOST_FAR = 12
@@ -45,7 +46,7 @@ def far_rows(z: Floats, design: Floats) -> Ints:
     fits = trimmed(np.abs(z)), trimmed(leverage)
     ranked = np.argsort(-min(fits, key=lambda errors: (np.sort(errors)[:kept] ** 2).sum()))
     best, far = -np.inf, ranked[:0]
-    for size in range(min(n - kept, _MOST_FAR) + 1):
+    for size in range(min(n - kept, n // 6, _MOST_FAR) + 1):
         errors, rest = errors_without(ranked[:size]), n - size
         spread = np.sqrt((errors[ranked[size:]] ** 2).sum() / (rest - count) + 1e-24)
         score = -rest * (np.log(spread * np.sqrt(2 * np.pi * np.e) * n / rest))
@@ -65,14 +66,12 @@ class Move(NamedTuple):
     errors: float
 
     def words(self, several: bool) -> str:
-        digits = int(
-            np.clip(
-                np.ceil(np.log10(abs(self.fitted / (self.fitted - self.without)) + 1)) + 2, 3, 12
-            )
-        )
+        # Enough digits to tell the two apart.
+        digits = np.log10(abs(self.fitted / (self.fitted - self.without)) + 1) + 3
+        new, old = (f"{value:.{min(int(digits), 12)}g}" for value in (self.without, self.fitted))
         return (
-            f"without {'them' if several else 'it'} `{self.name}` would be {self.without:.{digits}g} "
-            f"and not {self.fitted:.{digits}g}, a move of {figure(self.errors)} standard errors"
+            f"without {'them' if several else 'it'} the coefficient of `{self.name}` would be "
+            f"{new} and not {old}, a move of {self.errors:.1f} standard errors"
         )
 
 
@@ -80,21 +79,20 @@ def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
     """Refit without some of the model's rows. Return None if that fails."""
     regression = call.regression
     places = np.searchsorted(np.unique(regression.positions), model.spec.positions[rows])
-    places += (
-        len(call.endog) - np.unique(regression.positions).size
-    )  # if its first were differenced
+    places += len(call.endog) - np.unique(regression.positions).size  # lost to differencing
     try:
         with quiet():
             old = np.asarray(call.results.params, dtype=float)
             errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[: old.size]
-            new = np.asarray(call.without(np.unique(places)).fit().params)[: old.size]
+            new = np.asarray(call.without(np.unique(places)).fit(old).params)[: old.size]
     except FAILED_FIT:
         return None
     chosen = [k for k, value in enumerate(old) if value in regression.coefficients.values()]
     names = list(regression.coefficients)
-    if new.size < old.size or len(chosen) != len(names):
+    if new.size < old.size or not 0 < len(chosen) == len(names):
         return None
-    moves = np.nan_to_num(np.abs(new - old) / errors, posinf=0.0)[chosen]
+    with np.errstate(all="ignore"):
+        moves = np.nan_to_num(np.abs(new - old) / errors, posinf=0.0)[chosen]
     # The constant follows the slopes, and is named only where they stay.
     is_slope = np.array(
         [not _is_constant(regression.design, k, len(names)) for k in range(len(names))]
@@ -120,10 +118,8 @@ def design_notes(model: RegressionModel, call: Call) -> list[str]:
     alone, notes = leverage > 1 - 1e-9, []
     if alone.any():
         rows = np.flatnonzero(alone)
-        several = "s" if rows.size == 1 else ""
-        notes.append(
-            f"{name_rows(rows, labels)} alone set{several} {_set_by(model, rows)}, so nothing checks the fit there"
-        )
+        what = f"{'sets' if rows.size == 1 else 'set'} {_set_by(model, rows)}"
+        notes.append(f"{name_rows(rows, labels)} alone {what}, so nothing checks the fit there")
     # No coefficient moves by more standard errors than this, in one step of a refit.
     scores = model.observed().residuals.scores[0][0]
     bounds = np.where(alone, 0.0, np.abs(scores) * np.sqrt(leverage) / (1 - leverage))
@@ -153,7 +149,8 @@ def _set_by(model: RegressionModel, rows: Ints) -> str:
 
 def _collinearity(model: RegressionModel) -> list[str]:
     """Name the regressors that the others all but give. Powers of one variable are meant to."""
-    regression, terms = model.spec, {}
+    regression = model.spec
+    terms: dict[str, Term] = {}
     for term in regression.terms:
         is_product = regression.by_formula and not term.variable
         if len(term.levels) <= 2 and not (term.is_basis or is_product):
@@ -173,6 +170,7 @@ def _collinearity(model: RegressionModel) -> list[str]:
         return []
     share = percent(1 - 1 / inflation.max()) if inflation.max() < 1e8 else "all"
     return [
-        f"{listed(names)} {'are' if names[1:] else 'is'} nearly collinear with the other terms, which "
-        f"explain {share} of the variance of {names[0]}; such coefficients mean little one by one"
+        f"{listed(names)} {'are' if names[1:] else 'is'} nearly collinear with the other terms, "
+        f"which explain {share} of the variance of {names[0]}; such coefficients mean little one "
+        "by one"
     ]

@@ -65,9 +65,10 @@ class Latent:
             chances = np.clip(residuals.zero_probabilities[0], 1e-12, 1 - 1e-12)
             self.zero_odds, self._zero_edge = special.logit(chances), special.ndtri(chances)
 
-    def below(self, score: float, fit: Fit) -> Floats:
-        """Return each row's chance, under the fit, to lie below a score; 0 or 1 if that is seen."""
-        law, cut = fit.predictors[[0, 1, 3, 4]], np.clip(score, self.low, self.high)
+    def below(self, score: float, fit: Fit | None) -> Floats:
+        """Return each row's chance to lie below a score, under a fit or the tested model."""
+        law = fit.predictors[[0, 1, 3, 4]] if fit else np.zeros((4, self.n))
+        cut = np.clip(score, self.low, self.high)
         part, whole = (_log_mass(self.low, end, law)[0] for end in (cut, self.high))
         inside = (self.low < score) & (score < self.high)
         return np.where(inside, np.exp(part - whole), self.high <= score)

@@ -41,6 +41,9 @@ class ModelSubject(RowSubject):
             latent, residuals, _axes(model), design, model.order, labels, response, checks, call
         )
         self.is_of_counts = model.has_atoms
+        if "zeros" in model.checks:
+            y, means, variances = model.on_mean_scale, model.fitted, model.variances()
+            self.counts = y[tested], means[tested], variances[tested]
         if "distribution" not in model.checks:
             name, chances = "an outcome of 1", 1 - special.expit(latent.zero_odds)
             self.event = Event(name, "the outcome is 1", ~residuals.is_zero, chances[None])
@@ -55,7 +58,7 @@ class ModelSubject(RowSubject):
 
     @property
     def is_in_time_order(self) -> bool:
-        """Whether the user's rows are all there, and in time order, so that code can number them."""
+        """Whether the user's rows are all there and in time order, so code can number them."""
         order, regression = self.order, self.call.regression
         in_order = order is not None and bool((np.diff(order) > 0).all()) and not self.groups.any()
         return in_order and not self.model.tied_times and regression.n_given == len(self.call.endog)
@@ -95,11 +98,11 @@ class ModelSubject(RowSubject):
             gain += TRANSFORMS[edit.transform][1](old.spec.response[-n:]).sum()
         gain += corrected_charge(len(old.summary.estimated), n)
         gain -= corrected_charge(len(new.summary.estimated) + edit.n_params, n)
-        return Trial(edit, new, float(gain), model_check) if np.isfinite(gain) else None
+        return Trial(edit, new, float(gain), model_check, by_cells) if np.isfinite(gain) else None
 
 
 def _axes(model: RegressionModel) -> dict[str, Axis]:
-    """Return the axis of each check. That of a transformed variable is the variable, if it is in."""
+    """Return the axis of each check. A transformed variable gives way to the plain one."""
     terms, named = axes(model) | other_axes(model), {}
     for name, term in terms.items():
         plain = terms.get(term.variable, term)

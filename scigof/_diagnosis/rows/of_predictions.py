@@ -61,7 +61,7 @@ class PredictionSubject(RowSubject):
             self.event = event_of(model.forecast, residuals)
 
     def shifts(self) -> list[tuple[Floats, float]]:
-        """The predictions may be off by as many of their widths, by one amount, or by one factor."""
+        """Predictions may be off by as many of their widths, by one amount, or by one factor."""
         forecast, shifts = self.model.forecast, super().shifts()
         axes = forecast.unpooled(self.residuals.axes)
         if WIDTH in axes and (axes[WIDTH] > 0).all():

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import special
 
-from scigof._checks import Floats, Ints
+from scigof._checks import Bools, Floats, Ints
 from scigof._diagnosis.departure import Departure
 from scigof._diagnosis.figures import percent
 from scigof._diagnosis.rows.axis import Axis
@@ -27,9 +27,14 @@ Seen = Evidence[Fit]
 class Check(Protocol):
     """A component of the test."""
 
-    kind: str
-    terms: tuple[str, ...]
-    name: str
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def terms(self) -> tuple[str, ...]: ...
+
+    @property
+    def name(self) -> str: ...
 
 
 @dataclass(eq=False)
@@ -47,6 +52,7 @@ class RowSubject:
 
     call: Call | None = None
     event: Event | None = None  # if each row has only two outcomes
+    counts: tuple[Floats, Floats, Floats] | None = None  # with their fitted means and variances
     failed: Collection[str] = ()  # the names of the checks that did
     is_predictions = is_censored = is_of_counts = False
     free_spread = False  # whether a refit would change the spread
@@ -65,7 +71,7 @@ class RowSubject:
         return "the errors" if self.is_predictions else "the residuals"
 
     def whitened(self, columns: Floats) -> Floats:
-        """Return candidate regressors, given for all the rows, as they would act on the residuals."""
+        """Return new regressors, given for all the rows, as they would act on the residuals."""
         return columns
 
     def regressor(self, axis: Axis) -> Regressor | None:
@@ -112,6 +118,16 @@ class RowSubject:
         )
 
     @property
+    def are_coarse(self) -> bool:
+        """Whether most residuals lie in cells so wide that they show no shape."""
+        return bool(np.median(special.ndtr(self.latent.high) - special.ndtr(self.latent.low)) > 0.1)
+
+    def kept(self, seen: Seen) -> Bools:
+        """Return a mask of the rows that are not set aside as outliers."""
+        dummies = [repair.extension.location for repair in seen.aside if repair.of_strays]
+        return ~np.hstack([0 * self.one, *dummies]).any(axis=1)
+
+    @property
     def about(self) -> str:
         """The word before a figure that is an estimate, since cells hide the residuals."""
         return "" if self.are_points else "about "
@@ -123,21 +139,25 @@ class RowSubject:
         return float(np.abs(uniforms - (np.arange(uniforms.size) + 0.5) / uniforms.size).max())
 
     def errors(self, seen: Seen) -> Floats:
-        """Return the residuals, less the mean that the repairs which are set aside give them."""
-        return self.latent.z - seen.rest.location if seen.aside else self.latent.z
+        """Return the residuals, standardized by the repairs that are set aside."""
+        z = self.latent.z
+        return (z - seen.rest.location) / np.exp(seen.rest.log_scale) if seen.aside else z
 
     @property
     def levels(self) -> Floats:
         """The levels whose quantiles the rows can show: none in a tail that was not seen."""
         low, high, scores = self.latent.low, self.latent.high, special.ndtri(_LEVELS)[:, None]
         hidden = (np.isposinf(high) & (low < scores)) | (np.isneginf(low) & (high > scores))
+        if self.is_of_counts:  # no count lies below zero, whatever its own cell
+            hidden |= self.residuals.zero_probabilities[0] > _LEVELS[:, None]
         is_seen = hidden.mean(axis=1) < 0.5
         return _LEVELS[is_seen] if is_seen.any() else _LEVELS[[hidden.mean(axis=1).argmin()]]
 
-    def share_below(self, level: float, fit: Fit) -> float:
+    def share_below(self, level: float, fit: Fit | None) -> float:
+        """Return the share of the residuals below a level; `fit` places them within their cells."""
         return float(self.latent.below(special.ndtri(level), fit).mean())
 
-    def worst_level(self, fit: Fit, levels: Floats) -> "Share":
+    def worst_level(self, fit: Fit | None, levels: Floats) -> "Share":
         """Return the share beyond the level that it misses by the most standard errors."""
         shares = np.array([self.share_below(level, fit) for level in levels])
         worst = int(np.abs((shares - levels) / np.sqrt(levels * (1 - levels))).argmax())

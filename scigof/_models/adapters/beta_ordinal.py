@@ -63,7 +63,15 @@ class BetaCall(Call):
 class OrderedCall(Call):
     @classmethod
     def read(cls, results: Any, regression: Regression) -> "OrderedCall":
-        return cls.of(results, regression, "offset", distr=results.model.distr)
+        import pandas
+
+        model = results.model
+        call = cls.of(results, regression, "offset", distr=model.distr)
+        if call.endog.ndim == 2 and call.endog.shape[1] > 1:  # a formula has made dummies of it
+            levels = pandas.Categorical.from_codes(model.endog, list(model.labels), ordered=True)
+            call = replace(call, endog=pandas.Series(levels, call.endog.index))
+        # The model has dropped the formula's constant itself.
+        return replace(call, formula=tuple(term for term in call.formula if term != "0"))
 
     def rescalings(self) -> Iterator[Edit]:
         is_normal = getattr(self.options["distr"], "name", "") == "norm"

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -49,21 +50,18 @@ class Call:
     @classmethod
     def of(cls, results: Any, regression: Regression, *rows: str, **options: Any) -> Any:
         """Copy what a fit was given. `rows` name the model's attributes that go by row."""
-        model = results.model
-        by_row = {name: getattr(model, name, None) for name in rows}
-        by_row = {name: np.array(values) for name, values in by_row.items() if values is not None}
+        model, data = results.model, results.model.data
+        given = {name: getattr(model, name, None) for name in rows}
+        by_row = {name: np.array(values) for name, values in given.items() if values is not None}
         if "exposure" in by_row:  # statsmodels keeps its log
             by_row["exposure"] = np.exp(by_row["exposure"])
         robust = {}
         if regression.cov_type not in ("nonrobust", "fixed scale"):
             keywords = {k: v for k, v in results.cov_kwds.items() if k in _COV_KEYWORDS}
             robust = {"cov_type": regression.cov_type, "cov_kwds": keywords or None}
-        data = [
-            None if x is None else x.copy() for x in (model.data.orig_endog, model.data.orig_exog)
-        ]
-        return cls(
-            type(model), results, regression, *data, options, by_row, robust, formula_terms(model)
-        )
+        endog, exog = (x if x is None else x.copy() for x in (data.orig_endog, data.orig_exog))
+        formula = formula_terms(model)
+        return cls(type(model), results, regression, endog, exog, options, by_row, robust, formula)
 
     @property
     def response(self) -> Floats:
@@ -83,17 +81,14 @@ class Call:
     @cached_property
     def checked(self) -> "Call":
         """This call, without its formula if that rests on the user's names or has since changed."""
-        if not self.formula:
-            return self
-        try:
-            with quiet():
-                return self if self._is_same(self._build()) else replace(self, formula=())
-        except Exception:  # the formula engines raise their own kinds
-            return replace(self, formula=())
+        with suppress(Exception), quiet():  # the formula engines raise their own kinds
+            if not self.formula or self._is_same(self._build()):
+                return self
+        return replace(self, formula=())
 
     def _is_same(self, model: Any) -> bool:
-        pairs = (model.data.orig_endog, self.endog), (model.data.orig_exog, self.exog)
-        return all(np.array_equal(new, old) for new, old in pairs)
+        users = self.results.model
+        return np.array_equal(model.endog, users.endog) and np.array_equal(model.exog, users.exog)
 
     def _build(self) -> Any:
         if not self.formula:
@@ -101,27 +96,39 @@ class Call:
         formula = f"{self.formula[0]} ~ {' + '.join(self.formula[1:]) or 1}"
         return self.model.from_formula(formula, self._frame, **self.options, **self.by_row)  # type: ignore[attr-defined]
 
-    def fit(self) -> Any:
+    def fit(self, start: Floats | None = None) -> Any:
         """Return statsmodels' results. Raise `ValueError` if it cannot fit this call."""
         try:
             with quiet():
-                return self._fit(self._build())
+                return self._fit(self._build(), start)
         except Exception as error:
             if not (isinstance(error, _FAILURES) or type(error).__module__ != "builtins"):
                 raise
             raise ValueError(f"statsmodels could not fit the changed model: {error}") from error
 
-    def _fit(self, model: Any) -> Any:
+    def _fit(self, model: Any, start: Floats | None) -> Any:
         accepted = inspect.signature(model.fit).parameters
-        if "maxiter" not in accepted or "scale" in accepted:  # least squares, or scoring
+        if "maxiter" not in accepted:  # least squares
             return model.fit(**self.fit_options)
-        results = None
-        for method in ("bfgs", "newton"):
-            start = None if results is None or np.isnan(results.params).any() else results.params
-            results = model.fit(start, method, maxiter=500, disp=0, **self.fit_options)
-            if np.all(results.mle_retvals["converged"]):
-                break
-        return results
+        if "scale" in accepted:  # scoring
+            return model.fit(start, **self.fit_options)
+
+        def stop_if_lost(params: Floats) -> None:
+            # At a negative alpha and a huge mean, statsmodels' Hessian takes hours.
+            is_whole = not hasattr(model, "model2")  # a hurdle fits its two parts in turn
+            if is_whole and np.isnan(model.loglike(params)):
+                raise FloatingPointError
+
+        fits, options = [], self.fit_options | {"disp": 0, "callback": stop_if_lost}
+        for method, most in ("bfgs", 500), ("newton", 15):
+            with suppress(FloatingPointError, np.linalg.LinAlgError):
+                fits.append(model.fit(start, method=method, maxiter=most, **options))
+                if np.isfinite(fits[-1].llf) and np.all(fits[-1].mle_retvals["converged"]):
+                    return fits[-1]
+        if not (fits := [fit for fit in fits if np.isfinite(fit.llf)]):
+            raise ValueError("its search diverged.")
+        # With a parameter on its edge no search converges, but the likelihood reached is real.
+        return max(fits, key=lambda fit: fit.llf)
 
     def as_class(self, model: type, options: dict[str, Any]) -> "Call":
         """Return the same data in another class of model, if that can take all of them."""
@@ -141,6 +148,12 @@ class Call:
         return replace(
             self, endog=endog, exog=exog, by_row=by_row, fit_options=fit_options, formula=()
         )
+
+    def with_dummies(self, rows: Ints) -> "Call":
+        """Give some rows a dummy each, which leaves them out of a linear model."""
+        dummies = (1.0 * (self.time.values == row) for row in rows)
+        terms = [NewTerm(Regressor(str(k), "", "", x)) for k, x in enumerate(dummies)]
+        return replace(self, formula=()).with_terms(terms, (), "")
 
     def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> "Call":
         """Add terms to the mean, or to the design that the argument `part` holds."""
@@ -203,7 +216,7 @@ class Call:
         return f"{code}.reindex(data.index)" if has_lost_rows else code
 
     def inverse_variances(self, factor: Regressor) -> Written | None:
-        """Return the weights that even out the residuals' variance between the levels of a factor."""
+        """Return weights that even out the residuals' variance between a factor's levels."""
         import pandas
 
         name = next((k for k in ("wresid", "resid_pearson") if hasattr(self.results, k)), "")
@@ -325,6 +338,9 @@ class Edit:
             steps.append(f"model `np.{self.transform}({response})` instead")
         if self.added:
             steps.append(self._terms_in_words(by_formula))
+        has_knots = any(term.curve.how == "spline" for term in self.added)
+        if has_knots and by_formula and original.regression.n_missing:  # a NaN would spoil them
+            steps.append("pass only the rows that the fit used")
         return ", and ".join(steps)
 
     def _terms_in_words(self, by_formula: bool) -> str:

@@ -150,7 +150,7 @@ class CountCall(Call):
     def read(cls, results: Any, regression: Regression) -> "CountCall":
         model, law = results.model, regression.details.get("law", {})
         name, power = law.get("parent", ("Poisson", 0))
-        options: dict[str, Any] = {} if name == "Poisson" else {"p": int(power)}
+        options: dict[str, Any] = {} if name == "Poisson" else {"p": power}
         if regression.title == "NegativeBinomial":
             options = {"loglike_method": model.loglike_method}
         elif law.get("name") == "hurdle":
@@ -163,9 +163,14 @@ class CountCall(Call):
             return replace(
                 call, by_row=call.by_row | {"exog_infl": model.model_infl.data.orig_exog.copy()}
             )
-        elif law.get("least", 0) > 1:
+        elif getattr(model, "truncation", 0):
             options["truncation"] = model.truncation
-        return cls.of(results, regression, "offset", "exposure", **options)
+        call = cls.of(results, regression, "offset", "exposure", **options)
+        for name, kept in call.by_row.items():
+            if len(kept) < len(call.endog):  # statsmodels has dropped those of the truncated rows
+                call.by_row[name] = np.ones(len(call.endog))
+                call.by_row[name][call.response > model.truncation] = kept
+        return call
 
     @property
     def parent(self) -> tuple[str, float] | None:

@@ -1,6 +1,7 @@
 """GLM, Logit and Probit."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -113,11 +114,11 @@ def read_binary(results: Any) -> Regression:
     return whole(replace(base, kind="Binomial", link=read_link(getattr(links, base.title)())))
 
 
-def _family(kind: str, link: str, **settings: float) -> Written:
+def _family(kind: str, link: str, settings: dict[str, float]) -> Written:
     from statsmodels.genmod import families
 
     family = getattr(families, kind)(getattr(families.links, link)(), **settings)
-    more = "".join(f", {name}={value:g}" for name, value in settings.items())
+    more = "".join(f", {name}={value:.12g}" for name, value in settings.items())
     return Written(family, f"sm.families.{kind}(sm.families.links.{link}(){more})")
 
 
@@ -156,7 +157,8 @@ class GeneralizedCall(CountCall):
             # An offset belongs to its link.
             is_fixed = other[1] != link.__name__ and self.regression.offset.any()
             if other != (kind, link.__name__) and not is_fixed and _is_public_link(other[1]):
-                yield Edit(model, {"family": _family(*other, **settings)}, n_params=1)
+                with suppress(ValueError):  # the family does not take that link
+                    yield Edit(model, {"family": _family(*other, settings)}, n_params=1)
 
     def for_spread(
         self, regressor: Regressor, weights: Written | None, count: int

@@ -55,7 +55,8 @@ class LinearCall(Call):
         levels, counts = np.unique(y, return_counts=True)
         if levels.tolist() == [0, 1]:
             yield Edit(Logit)
-        elif y.min() >= 0 and counts[-1] <= 2 + 0.02 * y.size:  # the top of a rating is common
+        # Counts reach down to few, unlike rounded amounts; and the top of a rating is common.
+        elif 0 <= y.min() < 10 and counts[-1] <= 2 + 0.02 * y.size:
             yield from (count_edit(parent, 2) for parent in ("Poisson", "negative binomial"))
         elif levels.size <= min(10, y.size // 10):
             yield Edit(OrderedModel)
@@ -72,10 +73,7 @@ class LinearCall(Call):
         return SeriesCall(model, self.results, self.regression, self.endog, exog, options)
 
     def without(self, rows: Any) -> Call:
-        sigma = self.options.get("sigma")
-        for axis in range(np.ndim(sigma)):
-            sigma = np.delete(sigma, rows, axis)
-        return replace(super().without(rows), options={"sigma": sigma} if self.options else {})
+        return self.with_dummies(rows) if self.options else super().without(rows)
 
     def for_spread(
         self, regressor: Regressor, weights: Written | None, count: int

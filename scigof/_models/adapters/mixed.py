@@ -1,6 +1,7 @@
 """MixedLM."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -59,7 +60,9 @@ class MixedCall(Call):
             call = replace(
                 call, options={"re_formula": " + ".join([str(1 - varies.all()), *slopes])}
             )
-        return replace(call, fit_options={"reml": details["reml"]})
+        return replace(call, fit_options={"reml": details["reml"], "free": results.freepat})
+
+    without = Call.with_dummies
 
     def _build(self) -> Any:
         unused = "exog_re" if self.formula else "re_formula"
@@ -71,8 +74,11 @@ class MixedCall(Call):
     def _is_same(self, model: Any) -> bool:
         return super()._is_same(model) and np.array_equal(model.exog_re, self.by_row["exog_re"])
 
-    def _fit(self, model: Any) -> Any:
-        return model.fit(**self.fit_options)
+    def _fit(self, model: Any, start: Any) -> Any:
+        free = copy(self.fit_options["free"])
+        if free is not None:
+            free.fe_params = np.ones(model.k_fe)
+        return model.fit(reml=self.fit_options["reml"], free=free)
 
     def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> Call:
         if not (part and self.formula):

@@ -19,7 +19,7 @@ from scigof._models.adapters.common import (
     missing_rows,
     row_labels,
 )
-from scigof._models.adapters.new_terms import Curve, NewTerm
+from scigof._models.adapters.new_terms import Curve
 from scigof._models.adapters.state_space import filter_at_maximum
 from scigof._models.adapters.terms import label_columns, read_terms
 from scigof._models.regression.description import Regression
@@ -213,7 +213,7 @@ class SeriesCall(Call):
         call = cls(type(model), results, regression, model.orig_endog.copy(), None, options)
         is_arima = type(model).__name__ == "ARIMA"
         if not is_arima:
-            options["simple_differencing"] = model.simple_differencing
+            options |= {k: getattr(model, k) for k in ("simple_differencing", "use_exact_diffuse")}
         if model.exog is None:
             return call
         # ARIMA holds its trend among the regressors.
@@ -227,8 +227,8 @@ class SeriesCall(Call):
     def _is_arima(self) -> bool:
         return self.model.__name__ == "ARIMA"
 
-    def _fit(self, model: Any) -> Any:
-        return model.fit(disp=0) if self.model.__name__ == "SARIMAX" else model.fit()
+    def _fit(self, model: Any, start: Any) -> Any:
+        return model.fit(start) if self._is_arima else model.fit(start, disp=0)
 
     def without(self, rows: Any) -> Call:
         gaps = np.isin(np.arange(len(self.endog)), rows).reshape(-1, *[1] * (self.endog.ndim - 1))
@@ -279,18 +279,17 @@ class AutoregressionCall(SeriesCall):
         model = results.model
         options = {"lags": list(model.ar_lags or []) or 0, "deterministic": model.deterministic}
         options |= {name: getattr(model, name) for name in ("trend", "seasonal", "period")}
+        if model.hold_back > max(model.ar_lags or [0]):
+            options["hold_back"] = model.hold_back
         return replace(cls.of(results, regression, **options), fit_options={})
+
+    def _fit(self, model: Any, start: Any) -> Any:
+        return model.fit()
 
     def as_class(self, model: type, options: dict[str, Any]) -> Call:
         return SeriesCall(model, self.results, self.regression, self.endog, self.exog, options)
 
-    def without(self, rows: Any) -> Call:
-        """A series cannot lose a row, so each gets a dummy."""
-        gaps = (1.0 * (self.time.values == row) for row in rows)
-        dummies = [
-            NewTerm(self.time._replace(formula=str(k), values=x)) for k, x in enumerate(gaps)
-        ]
-        return self.with_terms(dummies, (), "")
+    without = Call.with_dummies
 
     def _least_power(self) -> int:
         return 0
