@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Sized
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 if TYPE_CHECKING:
     import pandas
 
+_SCALARS = set(np.sctypeDict.values())
 _FLAGS = {bool, np.bool_}
 _NUMBERS = {int, float, *(np.dtype(code).type for code in np.typecodes["AllInteger"] + "efdg")}
 
@@ -53,7 +55,8 @@ def as_container(data: Any, argument: str) -> Any:
         return _from_sequence(data, argument)
     if is_pandas(data):
         return data
-    if hasattr(type(data), "__dask_graph__"):
+    # xarray has the method whether or not Dask holds its values.
+    if hasattr(type(data), "__dask_graph__") and data.__dask_graph__() is not None:
         return as_container(data.compute(), argument)
     if hasattr(data, "collect") and not isinstance(data, Sized):
         raise TypeError(f"{argument} is lazy; collect it first, as with `.collect()`.")
@@ -67,7 +70,11 @@ def _as_array(data: Any, argument: str) -> np.ndarray:
     try:
         return np.asarray(data)
     except ValueError:
-        raise ValueError(f"{argument} is ragged: its rows differ in length.") from None
+        raise _ragged(argument) from None
+
+
+def _ragged(argument: str) -> ValueError:
+    return ValueError(f"{argument} is ragged: its rows differ in length.")
 
 
 def _from_sequence(items: Any, argument: str) -> np.ndarray:
@@ -75,15 +82,29 @@ def _from_sequence(items: Any, argument: str) -> np.ndarray:
     types = set(map(type, items))
     if types <= _FLAGS or types <= _NUMBERS:
         return np.asarray(items)
+    if all(issubclass(kind, list | tuple | range) for kind in types):
+        if len(set(map(len, items))) > 1:
+            raise _ragged(argument)
+        cells = _from_sequence(list(chain.from_iterable(items)), argument)
+        return cells.reshape(len(items), len(items[0]), *cells.shape[1:])
+    if types == {np.ndarray} and all(dtype.kind in "iuf" for dtype in {a.dtype for a in items}):
+        return _as_array(items, argument)
     if not all(isinstance(item, Sized) and _has_axes(item) for item in items):
+        arrays = {kind for kind in types if hasattr(kind, "__array__") and kind not in _SCALARS}
+        items = [_unboxed(c) if type(c) in arrays else c for c in items] if arrays else items
         return np.fromiter(items, dtype=object, count=len(items))
     rows = [as_container(item, argument) for item in items]
     if len({row.shape for row in rows}) > 1:
-        raise ValueError(f"{argument} is ragged: its rows differ in length.")
+        raise _ragged(argument)
     rows = [row.to_numpy() if is_pandas(row) else row for row in rows]
     if any(row.dtype.kind not in "biuf" for row in rows):
         rows = [row if row.dtype.kind in "mM" else row.astype(object) for row in rows]
     return (np.ma.stack if any(map(np.ma.isMaskedArray, rows)) else np.stack)(rows)
+
+
+def _unboxed(array: Any) -> Any:
+    """Return the one value of an array that has no axes, and any other array as it is."""
+    return array if _has_axes(array) else np.asanyarray(array)[()]
 
 
 def _has_axes(item: Any) -> bool:
@@ -91,10 +112,15 @@ def _has_axes(item: Any) -> bool:
 
 
 def _from_other_library(data: Any) -> Any:
-    """Return a table or a column of polars, Arrow and the like as pandas' own; or else None."""
+    """Return a table or a column of polars, Arrow and the like as pandas' own; or else None.
+
+    A column of arrays of one length is an array with another axis.
+    """
     import narwhals.stable.v1 as narwhals
     import pandas
 
+    if isinstance(data, pandas.MultiIndex):
+        return pandas.Series(data.to_flat_index())
     if isinstance(data, pandas.Index | pandas.api.extensions.ExtensionArray):
         return pandas.Series(data)
     # Narwhals reads neither Arrow's record batches and plain arrays, nor a repeated name.
@@ -106,7 +132,9 @@ def _from_other_library(data: Any) -> Any:
     table = narwhals.from_native(data, pass_through=True, allow_series=True, eager_only=True)
     if isinstance(table, narwhals.DataFrame):
         return _frame(table.columns, [_series(table.get_column(name)) for name in table.columns])
-    return _series(table) if isinstance(table, narwhals.Series) else None
+    if not isinstance(table, narwhals.Series):
+        return None
+    return table.to_numpy() if table.dtype == narwhals.Array else _series(table)
 
 
 def without_arrow(series: "pandas.Series") -> "pandas.Series":

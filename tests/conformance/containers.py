@@ -1,5 +1,6 @@
 """The same numbers in every container. Each maker takes floats, in which NaN is missing."""
 
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -46,6 +47,7 @@ COLUMNS = {
     "list": _cells,
     "tuple": lambda x: tuple(_cells(x, missing=pd.NA)),
     "objects": lambda x: np.array(_cells(x, np.float64), dtype=object),
+    "arrays with no axes": lambda x: [np.array(value) for value in x],
     "Decimals": _decimals,
     "read-only view": _read_only,
     "column vector": lambda x: x[:, None],
@@ -89,3 +91,13 @@ TABLES = {
     "Arrow": pyarrow.table,
     "Arrow batch": pyarrow.record_batch,
 }
+
+
+with suppress(ImportError):
+    import xarray
+
+    COLUMNS["xarray"] = lambda x: xarray.DataArray(x, dims="row", name="v")
+    COLUMNS["xarray on Dask"] = lambda x: COLUMNS["xarray"](x).chunk(7)
+    TABLES["xarray"] = lambda columns: xarray.Dataset(
+        {name: ("row", column) for name, column in columns.items()}
+    )

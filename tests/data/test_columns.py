@@ -7,6 +7,7 @@ import polars
 import pyarrow
 import pytest
 import statsmodels.api as sm
+from numpy.testing import assert_array_equal
 from scipy import sparse, stats
 
 import scigof
@@ -129,3 +130,26 @@ def test_only_an_order_that_nobody_chose_is_noted_as_alphabetical():
     ]:
         assert ("alphabet" in str(predicted(order=order).notes)) == noted
         assert ("alphabet" in str(scigof.check_model(LINE, order=order, **QUICK).notes)) == noted
+
+
+def test_a_multiindex_orders_by_each_level_in_turn():
+    ranks = np.random.default_rng(0).permutation(30)
+    levels = pd.MultiIndex.from_arrays(np.divmod(ranks, 6))
+    for check in (predicted, lambda order: scigof.check_model(LINE, order=order, **QUICK)):
+        assert check(order=levels).components == check(order=ranks).components
+
+
+@pytest.mark.parametrize("gap", [None, np.array(np.nan), np.ma.array(1.0, mask=True)])
+def test_arrays_with_no_axes_are_their_values(gap):
+    column = read_column([np.array(1.5), gap, 2, np.array(3)], "`x`")
+    assert_array_equal(column.numbers(), [1.5, np.nan, 2, 3])
+
+
+@pytest.mark.parametrize("wrap", [polars.Series, list, np.ndarray.tolist])
+def test_rows_of_one_length_are_a_table_of_predictions(wrap):
+    rows = np.sort(np.random.default_rng(0).normal(size=(30, 30)))
+    levels = np.linspace(0.02, 0.98, 30)
+    for form in (Predictions.draws, lambda array: Predictions.quantiles(array, levels)):
+        assert predicted(Y, form(wrap(rows))).components == predicted(Y, form(rows)).components
+    with pytest.raises(ValueError, match="ragged"):
+        Predictions.draws([[1, 2], [3], [4, 5, 6]])

@@ -88,3 +88,9 @@ def test_a_seasonal_column_is_named_as_the_single_test_names_it():
     noise = np.random.default_rng(1).normal(size=400)
     x = np.exp(signal.lfilter([1], [1, 0, 0, 0, -0.8], noise) / 3)
     assert "values 4 apart" in scigof.screen({"x": x}, "norm", rng=0)["message"]["x"]
+
+
+def test_a_multiindex_gives_a_tuple_as_each_key():
+    table = screen(FRAME[["v"]], by=pd.MultiIndex.from_arrays([DAYS.year, DAYS.month]))
+    assert sorted(table.index) == [((2020, month), "v") for month in (1, 2, 3)]
+    assert means(table.sort_index()) == pytest.approx(BY_MONTH)
