@@ -153,3 +153,21 @@ def test_rows_of_one_length_are_a_table_of_predictions(wrap):
         assert predicted(Y, form(wrap(rows))).components == predicted(Y, form(rows)).components
     with pytest.raises(ValueError, match="ragged"):
         Predictions.draws([[1, 2], [3], [4, 5, 6]])
+
+
+@pytest.mark.parametrize(
+    ("wrap", "kind"),
+    [
+        (pd.Index, np.ndarray),
+        (polars.Series, pd.Series),
+        (lambda y: [*map(Decimal, y.tolist())], np.ndarray),
+        (lambda y: pd.Series(map(Decimal, y.tolist())), pd.Series),
+    ],
+)
+def test_a_function_gets_y_in_the_type_of_its_replicates(wrap, kind):
+    def refit(y):
+        assert (type(y), y.dtype) == (kind, float)
+        return stats.norm(np.mean(np.array(y)), 1)
+
+    clean = predicted(Y, lambda y: stats.norm(np.mean(y), 1))
+    assert predicted(wrap(Y), refit).components == clean.components

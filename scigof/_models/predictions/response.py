@@ -1,5 +1,6 @@
 """The user's response, and replicates that are recorded and typed like it."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scigof._checks import Floats, plural
 from scigof._data.cells import Cells, Grid, Integers, LocalCells, PiecewiseGrid
 from scigof._data.columns import read_column
 from scigof._data.containers import as_container, is_pandas
+from scigof._data.contents import Holds
 from scigof._data.observations import Observations, as_observations, missing_rows
 from scigof._data.recording import cells_of
 from scigof._data.replay import Replay, describe_rows
@@ -32,8 +34,11 @@ class Response:
     windows: list[Floats] | None = None
     _replay: Replay | None = None
     _labels: list | None = None
+    _boxes_floats = False  # such as Decimals, which the function gets as floats, like replicates
 
     def __init__(self, y: Any) -> None:
+        import pandas
+
         self._given, self.index, self.notes = y, None, list[str]()
         self.data = as_observations(y)
         self.name = "y" if self.data is None or self.data.name == "data" else self.data.name
@@ -47,7 +52,12 @@ class Response:
             mend = "Drop those rows from `y`, the predictions and `X` alike."
             refuse_rows(column.missing, "`y` is missing (NaN, None or NA)", self.index, mend)
             container = as_container(y, "`y`")
-            self._given = container.copy() if is_pandas(container) else self.column
+            # Of pandas' own objects, an Index and an array stay without row labels.
+            is_bare = isinstance(y, pandas.Index | pandas.api.extensions.ExtensionArray)
+            self._given = container.copy() if is_pandas(container) and not is_bare else self.column
+            if self.column.dtype == object and column.holds is Holds.NUMBERS:
+                # Whole numbers may name classes, whose replicates keep their type.
+                self._boxes_floats = not all(isinstance(cell, Integral) for cell in self.column)
         elif self.data is not y:
             raise TypeError(
                 "`CensoredData` does not keep its rows in order, so they cannot be matched with "
@@ -199,6 +209,8 @@ class Response:
     def as_given(self, lower: Floats | None = None, upper: Floats | None = None) -> Any:
         """Return one replicate in the type of `y`, for the user's function; by default, `y`."""
         data, given = self.data, self._given
+        if lower is None and self._boxes_floats:
+            return given.astype(float)
         if lower is None:
             return given if data is not None else given.copy()
         if data is not None:
