@@ -51,7 +51,7 @@ COLUMNS = {
     "Decimals": _decimals,
     "read-only view": _read_only,
     "column vector": lambda x: x[:, None],
-    "masked": lambda x: np.ma.array(np.nan_to_num(x, nan=-999, posinf=np.inf), mask=np.isnan(x)),
+    "masked": lambda x: np.ma.array(np.where(np.isnan(x), -999, x), mask=np.isnan(x)),
     "only __array__": OnlyArray,
     "Series": _labelled,
     "Index": pd.Index,
