@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -10,11 +10,11 @@ import numpy as np
 from scigof._checks import MAX_OBSERVATIONS, Bools, Floats, Ints
 from scigof._data.containers import as_container, check_size, index_of, is_pandas, without_arrow
 from scigof._data.contents import (
-    BY_DTYPE,
     Holds,
     describe_cell,
-    holds_of_objects,
+    holds_of_dtype,
     holds_of_type,
+    holds_of_types,
     is_number,
     missing_objects,
     spells_a_number,
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import pandas
 
 _SUBSAMPLE = "Test a random subsample."
+_MOST_INSPECTED = 1000
 _SECONDS_A_DAY = 86_400
 
 
@@ -39,11 +40,27 @@ class Column:
     source: Any  # a vector, or a pandas Series
     argument: str  # how messages name it, such as "`age` in `X`"
     name: Hashable | None = None
-    index: Any = None  # the rows' labels, if the user gave any
+    labels: Any = None  # of the rows of the whole column, if the user gave any
     masked: Bools | None = None
+    rows: Ints | None = None  # its places in the whole column, if it is a part
 
     def __len__(self) -> int:
         return len(self.source)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Send a part to a worker without the labels of all the other rows."""
+        if self.rows is None or self.labels is None or hasattr(self.labels, "step"):
+            return vars(self)
+        return vars(self) | {"labels": self.index, "rows": None}
+
+    @property
+    def index(self) -> Any:
+        """The rows' labels, or None. In a part that has none, their places in the whole."""
+        if self.rows is None:
+            return self.labels
+        import pandas
+
+        return pandas.Index(self.rows) if self.labels is None else self.labels.take(self.rows)
 
     def title(self, unnamed: str) -> str:
         return unnamed if self.name is None else str(self.name)
@@ -54,7 +71,7 @@ class Column:
 
     @property
     def is_categorical(self) -> bool:
-        return hasattr(self._stored.dtype, "categories")
+        return self.source.dtype.kind == "O" and hasattr(self._stored.dtype, "categories")
 
     @lazy
     def cells(self) -> np.ndarray:
@@ -65,15 +82,25 @@ class Column:
         return cells if cells.dtype.kind in "biufO" else self._stored.to_numpy(object)
 
     @lazy
+    def _cell_types(self) -> set[type]:
+        return set(map(type, self.cells))
+
+    @lazy
     def missing(self) -> Bools:
         """Which cells are None, NaN, NA, NaT, null or masked."""
         cells = self.cells
-        absent = missing_objects(cells) if cells.dtype == object else cells != cells
+        absent = (
+            missing_objects(cells, self._cell_types) if cells.dtype == object else cells != cells
+        )
         return absent if self.masked is None else absent | self.masked
 
     @lazy
     def _cells_hold(self) -> Holds:
-        return BY_DTYPE.get(self.cells.dtype.kind) or holds_of_objects(self.cells[~self.missing])
+        if holds := holds_of_dtype(self.source.dtype) or holds_of_dtype(self.cells.dtype):
+            return holds
+        if self.missing.any():
+            return holds_of_types(set(map(type, self.cells[~self.missing])))
+        return holds_of_types(self._cell_types)
 
     @property
     def holds(self) -> Holds:
@@ -83,7 +110,7 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Whether `numbers` can be had. Flags, and categories that are numbers, will do."""
-        return self._cells_hold in (Holds.NUMBERS, Holds.FLAGS)
+        return self._cells_hold in (Holds.NUMBERS, Holds.FLAGS, Holds.NOTHING)
 
     def numbers(self) -> Floats:
         """Return the values in float64, with NaN for the missing. Raise if they are no numbers."""
@@ -120,7 +147,9 @@ class Column:
             self._refuse_first(self.holds, "It must have one key for each row.")
         stored = self._stored
         if self.masked is not None or stored.dtype == object:
-            stored = [None if gone else cell for gone, cell in zip(self.missing, self.cells)]
+            stored = self.cells.tolist() if stored.dtype == object else list(self.cells)
+            for row in np.flatnonzero(self.missing).tolist():
+                stored[row] = None
         elif isinstance(
             stored.dtype, np.dtype
         ):  # pandas hashes neither half floats nor swapped bytes
@@ -167,8 +196,9 @@ class Column:
         """Whether most cells are text that spells a number."""
         if self.holds is not Holds.LABELS or self.is_categorical:
             return False
-        first = self.cells[~self.missing][:1000]
-        return 2 * sum(map(spells_a_number, first)) > first.size
+        thinned = self.thinned()
+        present = thinned.cells[~thinned.missing]
+        return 2 * sum(map(spells_a_number, present)) > present.size
 
     def _refuse_mixture(self) -> NoReturn:
         mend = "If they are labels, make the column categorical."
@@ -186,12 +216,19 @@ class Column:
 
     def take(self, rows: Ints) -> "Column":
         """Return the rows at these positions. Each keeps its label, or its position as one."""
-        import pandas
-
-        source = self.source.iloc[rows] if is_pandas(self.source) else self.source[rows]
-        index = pandas.Index(rows) if self.index is None else self.index.take(rows)
+        source = self.source
+        source = source[rows] if isinstance(source, np.ndarray) else source.iloc[rows]
         masked = None if self.masked is None else self.masked[rows]
-        return replace(self, source=source, index=index, masked=masked)
+        places = rows if self.rows is None else self.rows[rows]
+        return Column(source, self.argument, self.name, self.labels, masked, places)
+
+    def thinned(self) -> "Column":
+        """Return evenly spaced rows, few enough to be looked at one by one."""
+        return self.take(np.arange(0, len(self), 1 + len(self) // _MOST_INSPECTED))
+
+    def as_plain(self) -> "Column":
+        """Return the column on its `cells`, from which parts are taken far more quickly."""
+        return Column(self.cells, self.argument, self.name, self.labels, self.masked, self.rows)
 
 
 def column_of(vector: Any, argument: str, name: Hashable | None, index: Any) -> Column:

@@ -22,13 +22,14 @@ class Holds(Enum):
     DATES = "dates"
     DURATIONS = "durations"
     LABELS = "labels"
+    NOTHING = "no values"  # if it has no type of its own, and every cell is missing
     MIXED = "values of different kinds"
     COMPLEX = "complex numbers"
     NESTED = "lists or records"
 
 
 TIMES = (Holds.DATES, Holds.DURATIONS)
-BY_DTYPE = {
+_BY_DTYPE = {
     **dict.fromkeys("iuf", Holds.NUMBERS),
     **dict.fromkeys("UST", Holds.LABELS),
     "b": Holds.FLAGS,
@@ -71,28 +72,37 @@ def holds_of_type(cell_type: type) -> Holds:
     return Holds.NESTED
 
 
-def holds_of_objects(cells: np.ndarray) -> Holds:
-    """Return what an array of Python objects holds, none of which is missing."""
-    kinds = set(map(holds_of_type, set(map(type, cells))))
-    if len(kinds) == 1:
-        return kinds.pop()
+def holds_of_dtype(dtype: Any) -> Holds | None:
+    """Return what a dtype of NumPy's or pandas' holds, or None if only the cells can tell."""
+    return Holds.LABELS if dtype.type is str else _BY_DTYPE.get(dtype.kind)
+
+
+def holds_of_types(cell_types: set[type]) -> Holds:
+    """Return what Python objects of these types hold together."""
+    kinds = set(map(holds_of_type, cell_types))
+    if len(kinds) <= 1:
+        return kinds.pop() if kinds else Holds.NOTHING
     if kinds <= {Holds.NUMBERS, Holds.FLAGS}:
         return Holds.NUMBERS
     return next((bad for bad in (Holds.NESTED, Holds.COMPLEX) if bad in kinds), Holds.MIXED)
 
 
-def missing_objects(cells: np.ndarray) -> Bools:
+def missing_objects(cells: np.ndarray, cell_types: set[type]) -> Bools:
     """Mark each None, NaN, NA, NaT and masked cell among Python objects."""
     pandas = sys.modules.get("pandas")
-    markers = {id(None), id(np.ma.masked), *([id(pandas.NA), id(pandas.NaT)] if pandas else [])}
+    markers = [None, np.ma.masked, *([pandas.NA, pandas.NaT] if pandas else [])]
     may_be_nan = (float, np.floating, np.datetime64, np.timedelta64)
 
-    def is_missing(cell: Any) -> bool:
-        if isinstance(cell, may_be_nan):
-            return bool(cell != cell)
-        return cell.is_nan() if isinstance(cell, Decimal) else id(cell) in markers
+    def are_of(*bases: type) -> Bools:
+        chosen = {kind for kind in cell_types if issubclass(kind, bases)}
+        if not chosen or chosen == cell_types:
+            return np.full(cells.size, bool(chosen))
+        return np.fromiter(map(chosen.__contains__, map(type, cells)), bool, cells.size)
 
-    return np.fromiter(map(is_missing, cells), dtype=bool, count=cells.size)
+    missing, numeric, decimal = are_of(*map(type, markers)), are_of(*may_be_nan), are_of(Decimal)
+    missing[numeric] = cells[numeric] != cells[numeric]
+    missing[decimal] = [cell.is_nan() for cell in cells[decimal]]
+    return missing
 
 
 def is_number(cell: Any) -> bool:

@@ -48,7 +48,8 @@ def read_groups(by: Any, table: Frame, argument: str) -> Groups:
     firsts = [group[0] for group in rows]
     names = [getattr(key, "key", key) if isinstance(key, pandas.Grouper) else key for key in given]
     places = {k for name in names if pandas.api.types.is_hashable(name) for k in table.find(name)}
-    places |= {k for key in keys for k in table.find(key.name) if _is_same(table.columns[k], key)}
+    for key in keys:
+        places |= {k for k in {*table.find(key.name)} - places if _is_same(table.columns[k], key)}
     return Groups(pandas.MultiIndex.from_arrays([key[firsts] for key in keys]), rows, places)
 
 

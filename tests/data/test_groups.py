@@ -1,11 +1,14 @@
+import pickle
 from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 from scipy import signal
 
 import scigof
+from scigof._data.columns import read_column
 
 screen = partial(scigof.screen, dist="norm", statistic="ad", n_mc_samples=19, rng=0)
 RNG = np.random.default_rng(0)
@@ -94,3 +97,37 @@ def test_a_multiindex_gives_a_tuple_as_each_key():
     table = screen(FRAME[["v"]], by=pd.MultiIndex.from_arrays([DAYS.year, DAYS.month]))
     assert sorted(table.index) == [((2020, month), "v") for month in (1, 2, 3)]
     assert means(table.sort_index()) == pytest.approx(BY_MONTH)
+
+
+def test_dates_and_empty_columns_are_left_out_with_a_plain_note():
+    frame = FRAME.assign(site=["a", "b"] * 90, blank=None, text=pd.array([None] * 180, "string"))
+    table = screen(frame, by="site")
+    assert table.loc["a"].index.tolist() == ["v"]
+    assert table.attrs["notes"] == [
+        "not tested: `day` in `data` holds dates",
+        "not tested: `blank` in `data` holds no values",
+        "not tested: `text` in `data` holds labels",
+    ]
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        pd.Series(DAYS.tz_localize("UTC")),
+        pd.Series(["a"], dtype="string"),
+        pd.Series(["a"], dtype=pd.ArrowDtype(pyarrow.string())),
+    ],
+)
+def test_a_dtype_that_tells_the_kind_saves_reading_the_cells(series):
+    column = read_column(series, "`x`")
+    assert not column.is_numeric
+    assert column.holds.value in ("dates", "labels")
+    assert "cells" not in vars(column)
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(7, 10_007), pd.Index(np.arange(7, 10_007))])
+def test_a_part_travels_with_its_own_labels_only(index):
+    part = read_column(pd.Series(0.0, index), "`x`").as_plain().take(np.array([5, 2, 9]))
+    stored = pickle.dumps(part.take(np.array([2, 0])))
+    assert pickle.loads(stored).index.tolist() == [16, 12]
+    assert len(stored) < 2000

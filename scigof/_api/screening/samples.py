@@ -8,7 +8,7 @@ import numpy as np
 
 from scigof._data.columns import Column, read_column
 from scigof._data.containers import is_pandas
-from scigof._data.contents import TIMES, Holds
+from scigof._data.contents import Holds
 from scigof._data.groups import read_groups
 from scigof._data.observations import as_observations
 from scigof._data.tables import Frame, cite, read_table
@@ -63,7 +63,8 @@ def _by_group(table: Frame, by: Any) -> Samples:
     levels = [keys.get_level_values(k).repeat(count) for k in range(keys.nlevels)]
     names = table.names.to_flat_index()[np.tile(places, len(keys))]
     labels = pandas.MultiIndex.from_arrays([*levels, names], names=[*keys.names, "column"])
-    samples = [table.columns[k].take(rows) for rows in groups.rows for k in places]
+    tested = [table.columns[k].as_plain() for k in places]
+    samples = [column.take(rows) for rows in groups.rows for column in tested]
     left_out = [table.columns[k] for k in sorted({*others} - {*places})]
     notes = [f"not tested: {_why_left_out(column)}" for column in left_out[:_MOST_NAMED]]
     if rest := left_out[_MOST_NAMED:]:
@@ -78,8 +79,8 @@ def _is_tested(column: Column, key_names: list[Any]) -> bool:
 
 
 def _why_left_out(column: Column) -> str:
-    if column.is_numbers_as_text or column.holds in TIMES:
-        return column.why_not_numbers()
+    if column.is_numbers_as_text:
+        return column.thinned().why_not_numbers()
     if column.holds in (Holds.NUMBERS, Holds.COMPLEX, Holds.MIXED):
         return f"{column.argument} has the name of a key; to test it, rename that key"
     return f"{column.argument} holds {column.holds.value}"
