@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -10,6 +11,7 @@ import numpy as np
 from scigof._checks import MAX_OBSERVATIONS, Bools, Floats, Ints
 from scigof._data.containers import as_container, check_size, index_of, is_pandas, without_arrow
 from scigof._data.contents import (
+    TIMES,
     Holds,
     describe_cell,
     holds_of_dtype,
@@ -166,18 +168,23 @@ class Column:
         keys = self.keys()
         if keys.dtype != object:
             return keys
-        if self.holds is Holds.DATES:
-            zoned = any(getattr(cell, "tzinfo", None) for cell in keys)
-            return pandas.to_datetime(keys, utc=zoned)
-        if self.holds is Holds.DURATIONS:
-            return pandas.to_timedelta(keys)
-        return pandas.Index(self.numbers(), name=self.name) if self.is_numeric else keys
+        if self.holds in TIMES:
+            return _as_times(keys, self.holds)
+        if not self.is_numeric:
+            return keys
+        floats = pandas.Index(self.numbers(), name=self.name)
+        # Keys with more digits than a float would become ties.
+        return floats if floats.is_unique or floats.nunique() == keys.nunique() else keys
 
     def days(self) -> Floats:
-        """Return dates or durations as days since the least of them."""
+        """Return dates or durations, of which none is missing, as days since the least."""
         times = self.ordered_keys()
-        times = times.to_timestamp() if hasattr(times, "to_timestamp") else times
-        return (times - times.min()).total_seconds().to_numpy(float) / _SECONDS_A_DAY
+        is_periods = hasattr(times, "to_timestamp")
+        unit: Any = "us" if is_periods else times.unit
+        ticks = (times.asfreq(unit, "start") if is_periods else times).astype("int64").to_numpy()
+        # Three centuries of nanoseconds overflow a signed difference.
+        elapsed = (ticks - ticks.min()).view(np.uint64)
+        return elapsed / (np.timedelta64(1, "s") / np.timedelta64(1, unit)) / _SECONDS_A_DAY
 
     @property
     def sorts_by_alphabet(self) -> bool:
@@ -229,6 +236,27 @@ class Column:
     def as_plain(self) -> "Column":
         """Return the column on its `cells`, from which parts are taken far more quickly."""
         return Column(self.cells, self.argument, self.name, self.labels, self.masked, self.rows)
+
+
+def _as_times(cells: "pandas.Index", holds: Holds) -> "pandas.Index":
+    """Return Python's dates or durations in pandas' types. Dates with zones come in UTC."""
+    import pandas
+
+    is_zoned = any(getattr(cell, "tzinfo", None) for cell in cells)
+    with suppress(pandas.errors.OutOfBoundsDatetime, pandas.errors.OutOfBoundsTimedelta):
+        if holds is Holds.DURATIONS:
+            return pandas.to_timedelta(cells)
+        return pandas.to_datetime(cells, utc=is_zoned)
+    # Before version 3, pandas converts to nanoseconds, which span only six centuries.
+    kind = "datetime64[us]" if holds is Holds.DATES else "timedelta64[us]"
+    times = pandas.Index(np.array([*map(_without_zone, cells)], kind), name=cells.name)
+    return times.tz_localize("UTC") if is_zoned else times
+
+
+def _without_zone(time: Any) -> Any:
+    if getattr(time, "tzinfo", None) is None:
+        return time
+    return np.datetime64(time.replace(tzinfo=None)) - np.timedelta64(time.utcoffset())
 
 
 def column_of(vector: Any, argument: str, name: Hashable | None, index: Any) -> Column:

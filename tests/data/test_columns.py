@@ -171,3 +171,30 @@ def test_a_function_gets_y_in_the_type_of_its_replicates(wrap, kind):
 
     clean = predicted(Y, lambda y: stats.norm(np.mean(y), 1))
     assert predicted(wrap(Y), refit).components == clean.components
+
+
+_EAST = datetime.timezone(datetime.timedelta(hours=3))
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        lambda days: datetime.date(1500, 1, 1) + datetime.timedelta(days),
+        lambda days: datetime.datetime(1500, 1, 1, tzinfo=_EAST) + datetime.timedelta(days),
+        lambda days: np.datetime64(days - 100_000, "D").astype("datetime64[ns]"),
+        lambda days: pd.Period(ordinal=days - 200_000, freq="D"),
+        datetime.timedelta,
+    ],
+)
+def test_times_may_span_centuries(time):
+    days = np.random.default_rng(0).permutation(30) * 6000
+    times = [*map(time, days.tolist())]
+    assert_array_equal(read_column(times, "`x`").days(), days)
+    assert predicted(X={"t": times}).components == predicted(X={"t": days}).components
+    assert predicted(order=times).components["serial"] == predicted(order=days).components["serial"]
+
+
+def test_an_order_keeps_digits_that_a_float_lacks():
+    ranks = np.random.default_rng(0).permutation(30)
+    stamps = [Decimal(17 * 10**17 + rank) for rank in ranks.tolist()]
+    assert predicted(order=stamps).components == predicted(order=ranks).components
