@@ -3,7 +3,8 @@
 import math
 import numbers
 import sys
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
+from enum import Enum
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,15 @@ def is_pandas(data: Any) -> bool:
     """Return whether this is a Series or a DataFrame, without importing pandas to find out."""
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(data, pandas.Series | pandas.DataFrame)
+
+
+def is_single(value: Any) -> bool:
+    """Return whether this is one value, and no container of values."""
+    if isinstance(value, str | bytes | Enum):
+        return True
+    if hasattr(value, "ndim"):
+        return bool(value.ndim == 0)
+    return not (isinstance(value, Sized | Iterable) or hasattr(value, "__array__"))
 
 
 def index_of(data: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from scigof._checks import Ints
 from scigof._data.columns import Column, read_column
-from scigof._data.containers import as_container
+from scigof._data.containers import as_container, is_single
 from scigof._data.contents import TIMES
 from scigof._data.row_labels import ALIGN
 from scigof._data.tables import Frame, read_table
@@ -64,9 +64,12 @@ def _has_a_key_for_each_row(by: list[Any], table: Frame) -> bool:
     """Return whether a list holds the rows' own keys, and not several things to group by."""
     import pandas
 
-    if len(by) != table.n_rows or not all(map(pandas.api.types.is_scalar, by)):
+    if len(by) != table.n_rows:
         return False
-    names_columns = len(set(map(str, by))) == len(by) < len(table.columns)
+    for key in dict(zip(map(type, by), by)).values():  # one of each type
+        if not is_single(key) or callable(key) or isinstance(key, pandas.Grouper):
+            return False
+    names_columns = len(table.columns) > len(by) == len(set(map(str, by)))
     return not (names_columns and table.find(by[0]))
 
 
@@ -82,7 +85,12 @@ def _key_columns(key: Any, table: Frame, argument: str) -> list[Column]:
         return [read_column(labels.map(key), argument)]
     if pandas.api.types.is_hashable(key) and len(places := table.find(key)) == 1:
         return [table.columns[places[0]]]
-    if pandas.api.types.is_scalar(key):
+    if isinstance(key, tuple) and len(key) != table.n_rows:
+        raise ValueError(
+            f"{argument} has {len(key):,} keys, for {table.n_rows:,} rows. To group by several "
+            "columns, pass a list of their names, and not a tuple."
+        )
+    if is_single(key):
         if key in labels.names:
             return [read_column(labels.get_level_values(key), argument)]
         raise ValueError(

@@ -1,3 +1,4 @@
+import enum
 import pickle
 from functools import partial
 
@@ -131,3 +132,29 @@ def test_a_part_travels_with_its_own_labels_only(index):
     stored = pickle.dumps(part.take(np.array([2, 0])))
     assert pickle.loads(stored).index.tolist() == [16, 12]
     assert len(stored) < 2000
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        lambda month, v: {"month": month, "v": v[::-1], "w": v.to_numpy()},
+        lambda month, v: {"site": "a", "month": month.to_numpy(), "v": v.to_numpy()},
+        lambda month, v: {"month": month.to_dict(), "v": v[::-1].to_dict()},
+    ],
+)
+def test_a_dict_is_grouped_as_its_dataframe(columns):
+    data = columns(pd.Series(DAYS.month), FRAME["v"])
+    table = screen(data, by="month")
+    assert means(table.xs("v", level="column").sort_index()) == pytest.approx(BY_MONTH)
+    assert str(table) == str(screen(pd.DataFrame(data), by="month"))
+
+
+def test_a_list_may_hold_any_single_value_for_each_row():
+    months = enum.Enum("Month", "JANUARY FEBRUARY MARCH")
+    table = screen(FRAME[["v"]], by=[*map(months, DAYS.month)])
+    assert [table["params"][month, "v"]["loc"] for month in months] == pytest.approx(BY_MONTH)
+
+
+def test_a_tuple_of_names_is_told_to_be_a_list():
+    with pytest.raises(ValueError, match="a list of their names"):
+        screen(FRAME.assign(site="a"), by=("day", "site"))

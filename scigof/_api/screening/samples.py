@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from scigof._data.columns import Column, read_column
-from scigof._data.containers import is_pandas
+from scigof._data.containers import is_single
 from scigof._data.contents import Holds
 from scigof._data.groups import read_groups
 from scigof._data.observations import as_observations
@@ -37,10 +37,23 @@ def split(data: Any, by: Any, axis: int) -> Samples:
     if isinstance(data, Mapping):
         if by is None and axis == 0:
             return Samples(pandas.Index(list(data)), [_sample(*item) for item in data.items()])
-        if all(map(is_pandas, data.values())):
-            data = pandas.DataFrame(data)  # which matches their rows by label
+        data = _on_common_rows(data)
     table = read_table(data, _DATA, by_row=axis != 0)
     return Samples(table.names, table.columns) if by is None else _by_group(table, by)
+
+
+def _on_common_rows(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Match the labelled columns by label, and repeat single values, as a DataFrame would."""
+    import pandas
+
+    labelled = {name: x for name, x in data.items() if isinstance(x, pandas.Series | Mapping)}
+    columns = dict(data) | dict(zip(labelled, (x for _, x in pandas.DataFrame(labelled).items())))
+    singles = {name: x for name, x in columns.items() if is_single(x)}
+    for name, column in columns.items():
+        if singles and name not in singles:
+            n_rows = len(read_column(column, cite(name, _DATA)))
+            return columns | {key: [value] * n_rows for key, value in singles.items()}
+    return columns
 
 
 def _sample(name: Any, data: Any) -> Any:
