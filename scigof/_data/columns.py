@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -18,6 +19,7 @@ from scigof._data.contents import (
     holds_of_type,
     holds_of_types,
     is_number,
+    mend_of_text,
     missing_objects,
     spells_a_number,
 )
@@ -127,15 +129,19 @@ class Column:
 
     def why_not_numbers(self) -> str:
         """Return a message that names the first cell that is no number, and the mend."""
-        present = np.flatnonzero(~self.missing)
+        cells, present = self.cells, np.flatnonzero(~self.missing)
+        bad_rows = (row for row in present if not spells_a_number(cells[row]))
+        unreadable = list(islice(bad_rows, _MOST_INSPECTED))
+        has_numbers = any(map(spells_a_number, cells[present[: _MOST_INSPECTED + 1]]))
+        # Text that stands for a value is blamed first, lest it be discarded with the missing.
         # Text that spells a number is blamed last, since other text is why it was read as text.
-        for is_fine in (spells_a_number, is_number):
-            for row in present:
-                if not is_fine(self.cells[row]):
-                    what, cell, mend = describe_cell(self.cells[row])
-                    return (
-                        f"{self.argument} holds {what}, such as {cell} in {self._at(row)}. {mend}"
-                    )
+        for row in chain(
+            (row for row in unreadable if mend_of_text(cells[row])),
+            unreadable,
+            (row for row in present if not is_number(cells[row])),
+        ):
+            what, cell, mend = describe_cell(cells[row], has_numbers)
+            return f"{self.argument} holds {what}, such as {cell} in {self._at(row)}. {mend}"
         return f"{self.argument} holds {self.holds.value}, and no numbers."
 
     def _at(self, row: Any) -> str:

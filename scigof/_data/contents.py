@@ -45,12 +45,13 @@ _MENDS = {
     Holds.NESTED: "Select one field or one element of each.",
 }
 _CENSORED = (
-    "Such a value is censored: pass each row's number, and whether it is only a limit, to "
+    "Such a value is censored: pass each row's number or limit, and which rows are limits, to "
     "`scigof.Observations.{}_censored`."
 )
+_NON_DETECT = r"n[./]?d\.?|b\.?d\.?l\.?|bql|b?l?lo[dq]|bl[dq]|no[nt][- ]?detect.*|below\b.*"
 _TEXT_MENDS = {
-    r"(<|≤).*\d.*": _CENSORED.format("left"),
-    r"(>|≥).*\d.*|[\d.]+\s*\+": _CENSORED.format("right"),
+    rf"[<≤][^>]+|{_NON_DETECT}": _CENSORED.format("left"),
+    r"[>≥].+|[\d.]+\s*\+|above\b.*": _CENSORED.format("right"),
     r"[-+]?[\d.]+(,[\d.]+)+": "Read the file again with `decimal=','`, or with `thousands=','`.",
 }
 
@@ -120,19 +121,32 @@ def spells_a_number(cell: Any) -> bool:
     return True
 
 
-def describe_cell(cell: Any) -> tuple[str, str, str]:
+def _as_text(cell: str | bytes) -> str:
+    return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell))[:40]
+
+
+def mend_of_text(cell: Any) -> str | None:
+    """Return the mend for text that stands for a value, such as "<0.5", "ND" or "1,5"."""
+    if isinstance(cell, str | bytes):
+        for pattern, mend in _TEXT_MENDS.items():
+            if re.fullmatch(pattern, _as_text(cell).strip(), re.IGNORECASE):
+                return mend
+    return None
+
+
+def describe_cell(cell: Any, among_numbers: bool = True) -> tuple[str, str, str]:
     """Return what a cell that is no number holds, the cell as text, and how to mend it."""
     holds = holds_of_type(type(cell))
     if not isinstance(cell, str | bytes):
         mend = _MENDS.get(holds, "Convert them to numbers, or pass another column.")
         return holds.value, f"{cell!s:.40}", mend
-    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
-    mend = "Convert it to numbers first, as with `pandas.to_numeric`."
-    if not spells_a_number(text):
+    if spells_a_number(cell):
+        mend = "Convert it to numbers first, as with `pandas.to_numeric`."
+    elif among_numbers:
         mend = (
             "If that marks a missing value, convert the column with "
             "`pandas.to_numeric(column, errors='coerce')`; if not, pass a column of numbers."
         )
-    for pattern, particular in _TEXT_MENDS.items():
-        mend = particular if re.fullmatch(pattern, text[:40].strip()) else mend
-    return "text", repr(text[:40]), mend
+    else:
+        mend = "Pass a column of numbers; or, for True and False, compare, as in `column == 'yes'`."
+    return "text", repr(_as_text(cell)), mend_of_text(cell) or mend

@@ -65,6 +65,10 @@ ARGUMENTS = {
     ("cell", "shown", "mend"),
     [
         ("<0.5", "'<0.5'", "left_censored"),
+        ("<LOD", "'<LOD'", "left_censored"),
+        ("ND", "'ND'", "left_censored"),
+        ("b.d.l.", "'b.d.l.'", "left_censored"),
+        ("<NA>", "'<NA>'", "errors='coerce'"),
         ("> 90", "'> 90'", "right_censored"),
         ("1,5", "'1,5'", "decimal=','"),
         ("n/a", "'n/a'", "errors='coerce'"),
@@ -198,3 +202,16 @@ def test_an_order_keeps_digits_that_a_float_lacks():
     ranks = np.random.default_rng(0).permutation(30)
     stamps = [Decimal(17 * 10**17 + rank) for rank in ranks.tolist()]
     assert predicted(order=stamps).components == predicted(order=ranks).components
+
+
+@pytest.mark.parametrize(
+    ("call", "mend"),
+    [
+        (lambda: scigof.fit("norm", ["1.2", "n/a", "BDL", "3"]), "'BDL' in row 2.*left_censored"),
+        (lambda: Observations.left_censored([1, 2], ["yes", "no"]), "column == 'yes'"),
+    ],
+)
+def test_no_advice_would_discard_what_was_observed(call, mend):
+    with pytest.raises(TypeError, match=mend) as caught:
+        call()
+    assert "coerce" not in str(caught.value)
