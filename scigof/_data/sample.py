@@ -23,6 +23,7 @@ class Sample:
     observations: Observations | None = None  # if there are any, `values` are their finite bounds
     options: DataOptions = field(default_factory=DataOptions)
     index: Any = None  # the labels of the values, if the user gave any
+    is_out_of_order: bool = False  # whether those labels are dates that go back and forth
 
     @property
     def size(self) -> int:
@@ -116,4 +117,8 @@ def as_sample(data: Any, options: DataOptions | None = None, argument: str = "`d
         raise ValueError(f"{cause}; pass at least one observation.")
     values.flags.writeable = False
     propagates = bool(np.count_nonzero(missing) > n_omitted)
-    return Sample(values, column.title("data"), n_omitted, propagates, None, options, index)
+    is_out_of_order = hasattr(index, "freq") and not (
+        index.is_monotonic_increasing or index.is_monotonic_decreasing
+    )
+    name = column.title("data")
+    return Sample(values, name, n_omitted, propagates, None, options, index, is_out_of_order)

@@ -57,9 +57,5 @@ class SerialBootstrap(Simulated):
 
 def check_dates(null: NullDistribution, sample: Sample) -> None:
     """Refuse a series for `SerialBootstrap` if its index shows that it is not in time order."""
-    if not isinstance(null, SerialBootstrap):
-        return
-    index = sample.index
-    is_dated = hasattr(index, "freq")
-    if is_dated and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
+    if isinstance(null, SerialBootstrap) and sample.is_out_of_order:
         raise ValueError("The dates in the index are out of order; pass `data.sort_index()`.")

@@ -191,6 +191,7 @@ def test_every_door_refuses_a_series_whose_dates_are_out_of_order():
         lambda: scigof.compare(x, ["norm"], null=null),
         lambda: scigof.find_distribution(x, null=null),
         lambda: scigof.check_model(scigof.fit("norm", x), null=null),
+        lambda: scigof.check_model(pickle.loads(pickle.dumps(scigof.fit("norm", x))), null=null),
     ):
         with pytest.raises(ValueError, match="out of order"):
             call()
