@@ -73,6 +73,7 @@ class Candidate:
             FitBasis.of(self.model, summary),
             assumes=self.assumes,
             stated_criteria=(row.get("aic", np.nan), row.get("bic", np.nan)),
+            stated_n_params=row["n_params"],
         )
         if verdict is not None:
             basis = basis.after_test(verdict.calibration.pvalue, verdict.is_serial)

@@ -27,6 +27,7 @@ class FitBasis:
     summary: Summary | None = None
     assumes: tuple[str, ...] = ()  # what its intervals take for granted, and may be untrue
     stated_criteria: tuple[float, float] | None = None  # by a table, or by a stored fit
+    stated_n_params: int | None = None  # by a table, which may have estimated a known one too
     is_borrowed: bool = False  # whether it was stored with no model, and has that of its test
 
     @classmethod
@@ -48,6 +49,13 @@ class FitBasis:
     @property
     def typical_values(self) -> Floats | None:
         return self.data.typical()[0] if isinstance(self.data, Rows) else self.data
+
+    @property
+    def n_params(self) -> int | None:
+        """How many parameters were estimated."""
+        if self.stated_n_params is not None or self.summary is None:
+            return self.stated_n_params
+        return len(self.summary.params) - len(self.summary.known)
 
     @cached_property
     def criteria(self) -> tuple[float, float]:
@@ -87,6 +95,7 @@ class FitBasis:
             "model": recipe if is_whole and not self.is_borrowed else None,
             "summary": self.summary and asdict(self.summary),
             "assumes": self.assumes,
+            "n_params": self.stated_n_params,
             "criteria": computed if is_whole else self.criteria,
         }
 
@@ -99,6 +108,7 @@ class FitBasis:
             summary=Summary(**summary) if summary else None,
             assumes=plain.get("assumes", ()),
             stated_criteria=plain.get("criteria"),
+            stated_n_params=plain.get("n_params"),
         )
         if plain["family"] is None:
             return basis

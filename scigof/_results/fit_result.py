@@ -279,7 +279,7 @@ class FitResult:
             "n": model and model.n,
             "n_omitted": summary and summary.n_omitted,
             "resolution": summary and summary.resolution,
-            "n_params": summary and len(summary.params) - len(summary.known),
+            "n_params": self._basis.n_params,
             "aic": self.aic,
             "bic": self.bic,
             "success": self.success,

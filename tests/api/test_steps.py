@@ -217,3 +217,10 @@ def test_an_estimate_is_printed_within_a_fraction_of_its_error(offset):
     shown = [float(text) for text in str(summary).splitlines()[1].split()[1:4]]
     assert shown == pytest.approx(summary.iloc[0, :3].tolist(), abs=error / 5, rel=0)
     assert len(str(fit.params.scale)) > 12 > len(re.search(r"scale = (\S+)", str(fit))[1])
+
+
+def test_a_fit_counts_an_estimated_number_of_trials_as_its_row_does():
+    table = scigof.find_distribution(np.random.default_rng(1).binomial(12, 0.6, 200), **QUICK)
+    row = table[table["candidate"].str.startswith("binom")].iloc[0]
+    for fit in (row["fit"], pickle.loads(pickle.dumps(row["fit"]))):
+        assert fit.to_dict()["n_params"] == row["n_params"] == 2
