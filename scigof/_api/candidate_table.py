@@ -91,6 +91,18 @@ class Candidate:
             self.remark(*notes, str(error))
 
 
+def refuse_swapped(data: Any, candidates: Any) -> None:
+    """Refuse a call whose `data` lists distributions, and whose `candidates` do not."""
+
+    def has_laws(given: Any) -> bool:
+        entries = given.values() if isinstance(given, Mapping) else given
+        is_listed = isinstance(given, list | tuple | Mapping) and len(given) > 0
+        return kind_of(next(iter(entries)) if is_listed else given) is not LawKind.OTHER
+
+    if candidates is not None and has_laws(data) and not has_laws(candidates):
+        raise TypeError("The arguments seem swapped: pass the data first, and then the candidates.")
+
+
 def labelled(candidates: Any) -> list[tuple[Any, Any]]:
     """Return each candidate after its label, which is None unless a dict gave one."""
     if not isinstance(candidates, list | tuple | Mapping) or not candidates:

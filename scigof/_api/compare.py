@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled, refuse_swapped
 from scigof._api.classes.omnibus import as_test
 from scigof._checks import Floats
 from scigof._data.options import DataOptions
@@ -81,6 +81,7 @@ def compare(
     """
     test, null = as_test(statistic, circular), as_null(null, n_mc_samples, Auto(QUICK))
     engine = Engine(rng, workers, progress)
+    refuse_swapped(data, candidates)
     sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
     check_dates(null, sample)
     listed, shared = labelled(candidates), {} if known_params is None else known_params

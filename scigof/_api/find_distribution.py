@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled
+from scigof._api.candidate_table import COLUMNS, Candidate, CandidateTable, labelled, refuse_swapped
 from scigof._api.classes.omnibus import as_test
 from scigof._api.default_candidates import Kind, WithTrials
 from scigof._api.search_effort import SearchEffort
@@ -98,6 +98,7 @@ def find_distribution(
     """
     test = as_test(statistic, circular)
     engine, asked = Engine(rng, workers, progress), as_null(null, n_mc_samples)
+    refuse_swapped(data, candidates)
     sample = as_sample(data, DataOptions.of(resolution, rounding, nan_policy))
     check_dates(asked, sample)
     kind = Kind.of(sample)

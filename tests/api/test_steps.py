@@ -224,3 +224,20 @@ def test_a_fit_counts_an_estimated_number_of_trials_as_its_row_does():
     row = table[table["candidate"].str.startswith("binom")].iloc[0]
     for fit in (row["fit"], pickle.loads(pickle.dumps(row["fit"]))):
         assert fit.to_dict()["n_params"] == row["n_params"] == 2
+
+
+def test_what_is_not_quite_a_fit_is_pointed_to_one():
+    row = scigof.compare(NOISE, ["norm"], **QUICK).iloc[0]
+    scipys = stats.goodness_of_fit(stats.norm, NOISE, **QUICK).fit_result
+    for given in (row, row["distribution"], None, scipys):
+        with pytest.raises(TypeError, match=r'`scigof\.fit`.*`table\["fit"\]'):
+            scigof.check_model(given)
+
+
+@pytest.mark.parametrize("search", [scigof.compare, scigof.find_distribution])
+def test_a_search_notices_swapped_arguments(search):
+    for candidates in (["norm", "gamma"], {"waits": ("gamma", ZERO)}):
+        with pytest.raises(TypeError, match="swapped"):
+            search(candidates, WAITS)
+    with pytest.raises(TypeError, match="to_numeric"):
+        search(["1.5", "2"], ["norm"])

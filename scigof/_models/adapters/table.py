@@ -54,9 +54,11 @@ def read(results: Any) -> Regression:
             raise TypeError("This is a model that has not been fitted; pass `model.fit()`.")
         raise TypeError(
             f"Expected a fitted statsmodels results object, not a {type(results).__name__}. "
-            "Residuals alone do not say how they were fitted: pass the object that `fit()` "
-            "returned. For a plain sample, use `scigof.goodness_of_fit`; for a model from another "
-            "library, `scigof.check_predictions`."
+            "Residuals or a distribution alone do not say how they were fitted: pass the object "
+            "that `fit()` returned. For one sample, `check_model` takes what `scigof.fit` returns, "
+            'or a candidate\'s `table["fit"][0]`, which is None if it could not be fitted. Or use '
+            "`scigof.goodness_of_fit`; for a model from another library, "
+            "`scigof.check_predictions`."
         )
     kind = type(model)
     if kind.__name__ not in ADAPTERS or not kind.__module__.startswith("statsmodels."):
