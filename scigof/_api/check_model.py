@@ -1,6 +1,6 @@
 """`check_model`, which tests a regression and says what is wrong with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,11 +14,19 @@ from scigof._models.adapters.order import set_order
 from scigof._models.adapters.table import read_call
 from scigof._nulls.auto import as_null
 from scigof._nulls.engine import Engine
+from scigof._results.digits import written_params
 from scigof._results.fit_result import FitResult, basis_of
+from scigof._results.layout import format_params
+from scigof._results.named_params import by_name
 from scigof._results.result import GofResult
 from scigof._statistics.base import Statistic
 from scigof._statistics.structure.model_check import ModelCheck, model_check, unchecked
 from scigof._statistics.table import Face
+
+OTHER_ESTIMATES = (
+    "these estimates are the test's own, which may treat rounding otherwise (a table maximises "
+    "the likelihood of the cells that its candidates share); the fit that was passed has"
+)
 
 
 def check_model(
@@ -109,7 +117,15 @@ def _check_fit(fit: FitResult, order: Any, dist: Any, resolution: Any, route: Ro
     hypothesis, sample = given
     if (step := check_resolution(resolution)) is not None:
         sample = sample.with_options(step=step)
-    return check_sample(Adaptive(), hypothesis, sample, route)
+    result = check_sample(Adaptive(), hypothesis, sample, route)
+    passed, tested = (
+        written_params(by_name(params), basis_of(fit))
+        for params in (fit.params, result.fit_result.params)
+    )
+    if changed := [name for name in passed if passed[name] != tested[name]]:
+        note = f"{OTHER_ESTIMATES} {format_params(passed, changed)}"
+        return replace(result, notes=(*result.notes, note))
+    return result
 
 
 @dataclass(frozen=True)

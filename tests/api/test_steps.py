@@ -241,3 +241,14 @@ def test_a_search_notices_swapped_arguments(search):
             search(candidates, WAITS)
     with pytest.raises(TypeError, match="to_numeric"):
         search(["1.5", "2"], ["norm"])
+
+
+def test_a_check_says_when_its_estimates_are_not_those_of_the_fit():
+    rounded = np.round(WAITS)
+    fit = scigof.compare(rounded, ["norm"], **QUICK)["fit"][0]
+    result = scigof.check_model(fit, **QUICK)
+    assert result.fit_result.params.scale != pytest.approx(fit.params.scale, rel=1e-4)
+    assert result.notes[-1].endswith(f"scale = {fit.params.scale:.6g}")
+    assert "the test's own" in str(pickle.loads(pickle.dumps(result)))
+    for same in (scigof.fit("norm", rounded), scigof.compare(WAITS, ["norm"], **QUICK)["fit"][0]):
+        assert "the test's own" not in str(scigof.check_model(same, **QUICK))

@@ -10,6 +10,7 @@ import pickle
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from multiprocessing import get_context
 
@@ -20,6 +21,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import scigof
+from scigof._api.check_model import OTHER_ESTIMATES
 from tests.conformance.containers import COLUMNS
 from tests.conformance.doors import DOORS, LAW_DOORS, QUICK, figures
 from tests.conformance.families import FAMILIES
@@ -124,10 +126,13 @@ def test_the_doors_agree_with_each_other(family, recording):
     fit = _call("fit", family, recording)
     assert fit.params == single.fit_result.params
     assert fit.aic == pytest.approx(single.fit_result.aic, nan_ok=True)
-    test = str(_call("adaptive", family, recording))
+    test = _call("adaptive", family, recording)
     for start in (fit, single.fit_result, _call("compare", family, recording)["fit"][0]):
         for each in (start, pickle.loads(pickle.dumps(start))):
-            assert str(scigof.check_model(each, **QUICK)) == test
+            checked = scigof.check_model(each, **QUICK)
+            if start.params != fit.params and OTHER_ESTIMATES in "".join(checked.notes[-1:]):
+                checked = replace(checked, notes=checked.notes[:-1])
+            assert str(checked) == str(test)
 
 
 def _use_fit(fit, data, cell):
