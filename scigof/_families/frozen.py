@@ -1,12 +1,19 @@
 """One member of a family that is not SciPy's, with the methods of a frozen SciPy distribution."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import comb
 from typing import Any
 
 import numpy as np
 from scipy import special
+
+from scigof._families.digits import written_to_match
+
+_PRINTED_LEVELS = np.linspace(0.025, 0.975, 20)
+_PRINTED_WITHIN = 1e-3  # how far the CDF of the printed law may be off, at those levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +31,15 @@ class Frozen:
         return hash(self.family.name)
 
     def __repr__(self) -> str:
-        values = (
-            f"{k}={v:.6g}" for k, v in zip(self.family.param_names, self.args) if not np.ndim(v)
-        )
-        return f"{self.family.name}({', '.join(values)})"
+        params = {k: v for k, v in zip(self.family.param_names, self.args) if not np.ndim(v)}
+        written = {name: f"{value:.6g}" for name, value in params.items()}
+        is_rounded = any(float(written[name]) != value for name, value in params.items())
+        if is_rounded and len(params) == len(self.args):
+            # A user's family may refuse these parameters, and must print all the same.
+            with suppress(ArithmeticError, TypeError, ValueError), np.errstate(all="ignore"):
+                cdf = partial(self.family.cdf, self.ppf(_PRINTED_LEVELS))
+                written = written_to_match(params, cdf, _PRINTED_WITHIN)
+        return f"{self.family.name}({', '.join(map('='.join, written.items()))})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A compound family is stored by its public name, which freezes it when called."""

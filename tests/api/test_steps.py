@@ -252,3 +252,11 @@ def test_a_check_says_when_its_estimates_are_not_those_of_the_fit():
     assert "the test's own" in str(pickle.loads(pickle.dumps(result)))
     for same in (scigof.fit("norm", rounded), scigof.compare(WAITS, ["norm"], **QUICK)["fit"][0]):
         assert "the test's own" not in str(scigof.check_model(same, **QUICK))
+
+
+def test_a_distribution_prints_the_digits_that_its_spread_needs():
+    mixture = scigof.MixtureFamily("norm", "norm")
+    assert "loc_1=0.333333, scale_1=0.666667" in repr(mixture(0.4, 1 / 3, 2 / 3, 5, 1))
+    text = repr(mixture(0.4, 1e7 + 1 / 3, 0.02 / 3, 1e7 + 2 / 3, 0.01))
+    assert "scale_1=0.00666667," in text
+    assert float(re.search(r"loc_1=([^,]+)", text)[1]) == pytest.approx(1e7 + 1 / 3, abs=1e-4)
