@@ -260,3 +260,48 @@ def test_a_distribution_prints_the_digits_that_its_spread_needs():
     text = repr(mixture(0.4, 1e7 + 1 / 3, 0.02 / 3, 1e7 + 2 / 3, 0.01))
     assert "scale_1=0.00666667," in text
     assert float(re.search(r"loc_1=([^,]+)", text)[1]) == pytest.approx(1e7 + 1 / 3, abs=1e-4)
+
+
+@pytest.mark.parametrize("writer", ["to_csv", "to_json", "to_latex", "to_parquet"])
+@pytest.mark.parametrize("candidates", [["norm", ("gamma", ZERO)], [("gamma", ZERO)]])
+def test_a_table_is_exported_without_its_objects(writer, candidates):
+    table = scigof.compare(NOISE, candidates, **QUICK)
+    plain = pd.DataFrame(table).drop(columns=["fit", "distribution"])
+    assert getattr(table, writer)() == getattr(plain, writer)()
+    assert "fit" in table
+
+
+def test_objects_that_an_export_keeps_are_written_in_brief():
+    table = scigof.compare(NOISE, ["norm"], **QUICK)
+    for text in (
+        table.to_csv(columns=["aic", "fit"]),
+        table.T.to_csv(),
+        table.iloc[0].to_json(),
+        table.style.to_html(),
+    ):
+        assert "<fit>" in text
+    assert ",normal\n" in table.assign(distribution="normal").iloc[:, :-1].to_csv()
+
+
+def test_two_runs_with_one_seed_are_equal():
+    first, second = (
+        scigof.compare(NOISE, ["norm", stats.t(5), stats.Normal(), ("gamma", ZERO)], **QUICK)
+        for _ in range(2)
+    )
+    assert first.equals(second)
+    assert first.iloc[0].equals(second.iloc[0])
+    assert not first.equals(second.assign(distribution=[stats.t(6)] * 4))
+
+
+def test_a_stored_screen_prints_its_notes():
+    frame = pd.DataFrame({"site": ["a", "b"] * 50, "x": NOISE, "remark": "-"})
+    table = scigof.screen(frame, "norm", by="site", **QUICK)
+    assert "note: not tested: `remark`" in str(pickle.loads(pickle.dumps(table)))
+
+
+def test_a_summary_has_its_digits_in_text_and_html_unless_a_format_is_given():
+    summary = scigof.fit("norm", 1e7 + NOISE).summary(rng=0)
+    low = str(summary).splitlines()[1].split()[2]
+    assert low in summary.to_string()
+    assert f"<td>{low}</td>" in summary.to_html()
+    assert f"{summary.at['loc', 'low']:.5f}" in summary.to_string(float_format="{:.5f}".format)
