@@ -80,8 +80,10 @@ class Column:
     @lazy
     def cells(self) -> np.ndarray:
         """The values as NumPy holds them: in their own type, or else as Python objects."""
+        if isinstance(self.source, np.ndarray):
+            return self.source
         if isinstance(self._stored.dtype, np.dtype):
-            return np.asarray(self._stored)
+            return self._stored.to_numpy()
         cells = np.asarray(self._stored)
         return cells if cells.dtype.kind in "biufO" else self._stored.to_numpy(object)
 
@@ -111,7 +113,7 @@ class Column:
         """Whether these are numbers, flags, dates, durations or labels; or none of those."""
         return Holds.LABELS if self.is_categorical else self._cells_hold
 
-    @property
+    @lazy
     def is_numeric(self) -> bool:
         """Whether `numbers` can be had. Flags, and categories that are numbers, will do."""
         return self._cells_hold in (Holds.NUMBERS, Holds.FLAGS, Holds.NOTHING)
@@ -154,6 +156,8 @@ class Column:
         if self.holds in (Holds.NESTED, Holds.COMPLEX):
             self._refuse_first(self.holds, "It must have one key for each row.")
         stored = self._stored
+        if self.masked is None and stored.dtype == object and self._cell_types == {str}:
+            return pandas.Index(self.cells, object, name=self.name, copy=True)  # nothing to infer
         if self.masked is not None or stored.dtype == object:
             stored = self.cells.tolist() if stored.dtype == object else list(self.cells)
             for row in np.flatnonzero(self.missing).tolist():
@@ -233,7 +237,10 @@ class Column:
         source = source[rows] if isinstance(source, np.ndarray) else source.iloc[rows]
         masked = None if self.masked is None else self.masked[rows]
         places = rows if self.rows is None else self.rows[rows]
-        return Column(source, self.argument, self.name, self.labels, masked, places)
+        part = Column(source, self.argument, self.name, self.labels, masked, places)
+        if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
+            vars(part).update(cells=source, is_numeric=True)  # a screen has many thousand parts
+        return part
 
     def thinned(self) -> "Column":
         """Return evenly spaced rows, few enough to be looked at one by one."""

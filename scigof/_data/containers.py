@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Iterable, Sized
+from contextlib import suppress
 from enum import Enum
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -93,10 +94,7 @@ def _from_sequence(items: Any, argument: str) -> np.ndarray:
     if types <= _FLAGS or types <= _NUMBERS:
         return np.asarray(items)
     if all(issubclass(kind, list | tuple | range) for kind in types):
-        if len(set(map(len, items))) > 1:
-            raise _ragged(argument)
-        cells = _from_sequence(list(chain.from_iterable(items)), argument)
-        return cells.reshape(len(items), len(items[0]), *cells.shape[1:])
+        return _from_lists(items, argument)
     if types == {np.ndarray} and all(dtype.kind in "iuf" for dtype in {a.dtype for a in items}):
         return _as_array(items, argument)
     if not all(isinstance(item, Sized) and _has_axes(item) for item in items):
@@ -110,6 +108,17 @@ def _from_sequence(items: Any, argument: str) -> np.ndarray:
     if any(row.dtype.kind not in "biuf" for row in rows):
         rows = [row if row.dtype.kind in "mM" else row.astype(object) for row in rows]
     return (np.ma.stack if any(map(np.ma.isMaskedArray, rows)) else np.stack)(rows)
+
+
+def _from_lists(rows: Any, argument: str) -> np.ndarray:
+    if set(map(type, rows[0])) <= _NUMBERS:  # then the others are likely to be numbers too
+        with suppress(ValueError):
+            if (array := np.asarray(rows)).dtype.kind in "iuf":
+                return array
+    if len(set(map(len, rows))) > 1:
+        raise _ragged(argument)
+    cells = _from_sequence(list(chain.from_iterable(rows)), argument)
+    return cells.reshape(len(rows), len(rows[0]), *cells.shape[1:])
 
 
 def _unboxed(array: Any) -> Any:

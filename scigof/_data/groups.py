@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -39,18 +40,22 @@ def read_groups(by: Any, table: Frame, argument: str) -> Groups:
     except TypeError as error:
         raise ValueError(str(error)) from None
     is_periodic = any(isinstance(key, pandas.Grouper) and key.freq for key in given)
-    codes = [key.factorize(sort=is_periodic)[0] for key in keys]
-    codes = [np.where(code < 0, len(code), code) for code in codes]  # a missing key sorts last
+    factors = [key.factorize(sort=is_periodic) for key in keys]
+    # Narrow codes sort quickly; and without a sign, the -1 of a missing key sorts last.
+    codes = [code.astype(np.min_scalar_type(len(levels))) for code, levels in factors]
     order = np.lexsort(codes[::-1])
-    starts = np.flatnonzero(np.diff(np.array(codes)[:, order]).any(axis=0)) + 1
-    rows: list[Any] = np.split(order, starts) if order.size else []
+    starts = np.flatnonzero(np.diff([code[order] for code in codes]).any(axis=0)) + 1
+    bounds = [0, *starts.tolist(), order.size] if order.size else []
+    rows: list[Any] = [order[start:end] for start, end in pairwise(bounds)]
     rows = rows if is_periodic else sorted(rows, key=lambda group: group[0])
-    firsts = [group[0] for group in rows]
+    firsts = np.array([group[0] for group in rows], dtype=np.intp)
     names = [getattr(key, "key", key) if isinstance(key, pandas.Grouper) else key for key in given]
     places = {k for name in names if pandas.api.types.is_hashable(name) for k in table.find(name)}
     for key in keys:
         places |= {k for k in {*table.find(key.name)} - places if _is_same(table.columns[k], key)}
-    return Groups(pandas.MultiIndex.from_arrays([key[firsts] for key in keys]), rows, places)
+    return Groups(
+        pandas.MultiIndex.from_arrays([key[firsts].infer_objects() for key in keys]), rows, places
+    )
 
 
 def _is_same(column: Column, key: "pandas.Index") -> bool:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas
 
 MAX_CELLS = 10**9  # of a table that is copied whole
+_LONGEST_COPIED = 1000  # rows; a longer column is quicker to view than to copy
 
 
 class Frame(NamedTuple):
@@ -86,14 +87,24 @@ def read_table(data: Any, argument: str, by_row: bool = False) -> Frame:
         index = index_of(container)
     if not is_pandas(container):
         names, vectors = pandas.RangeIndex(container.shape[1]), list(container.T)
-    elif set(container.dtypes) == {np.dtype(float)}:  # one view, and no Series for each column
-        names, vectors = container.columns, list(container.to_numpy().T)
     else:
-        names, vectors = container.columns, [vector for _, vector in container.items()]
+        names, vectors = container.columns, _vectors(container)
     columns = [
         column_of(vector, cite(name, argument), name, index) for name, vector in zip(names, vectors)
     ]
     return Frame(names, columns, len(container), index, is_named)
+
+
+def _vectors(table: "pandas.DataFrame") -> list[Any]:
+    """Return the columns. In a wide table, a Series for each would cost more than its values."""
+    are_floats = (table.dtypes == np.dtype(float)).to_numpy()
+    if are_floats.all():
+        return list(table.to_numpy().T)
+    if len(table) > _LONGEST_COPIED or 2 * are_floats.sum() < are_floats.size:
+        return [vector for _, vector in table.items()]
+    floats = iter(table.iloc[:, are_floats].to_numpy().T)
+    others = (vector for _, vector in table.iloc[:, ~are_floats].items())
+    return [next(floats if is_float else others) for is_float in are_floats]
 
 
 def _container_or_mapping(data: Any, argument: str) -> Any:
