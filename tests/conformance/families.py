@@ -50,6 +50,7 @@ FAMILIES = {
     "pair": Spelling((stats.gamma, ZERO), _GAMMA, ["gamma", ZERO]),
     "pair, all known": Spelling(("norm", {"loc": 20, "scale": 4}), _NORMAL, _NORMAL),
     "frozen": Spelling(stats.gamma(a=4, scale=5), _GAMMA, _GAMMA),
+    "frozen counts": Spelling(stats.poisson(mu=9), stats.poisson(9), stats.poisson(9), True),
     "random variable": Spelling(stats.Normal(mu=20.0, sigma=4.0), _NORMAL, _NORMAL),
     "bare CDF": Spelling(normal_cdf, _NORMAL, _NORMAL),
     "zero-inflated": Spelling(ZeroInflated("gamma"), _RAIN, ZeroInflated(("gamma", ZERO))),

@@ -17,7 +17,7 @@ class Refusal(NamedTuple):
         )
 
 
-_COUNTS = ("counts", "random count")
+_COUNTS = ("counts", "frozen counts", "random count")
 _ZEROS = ("zero-inflated", "zero-inflated, frozen")
 _UNFROZEN = (
     "name",
