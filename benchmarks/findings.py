@@ -19,7 +19,6 @@ from pathlib import Path
 
 import numpy as np
 from common import in_parallel, print_table
-from scipy import stats
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import scigof
@@ -84,18 +83,16 @@ def timed(function, *args):
 
 
 def speed_row(name, n):
-    """Time findings against the test that rejected, which may stop early; and one that passes."""
+    """Time findings against the default test that they explain, which may stop early."""
     case, seconds = planted.TUNING[name], []
     case.test(np.random.default_rng(1), 90).findings  # noqa: B018, for the lazy imports
     test = partial(scigof.Adaptive().test, case.dist, known_params=case.known, rng=0, workers=1)
     for size in n + 4 * TIMED.index(name) + np.array([0, 2]):  # new sizes, so no null is cached
         rng = np.random.default_rng(size)
         result, rejecting = timed(test, case.data(rng, size))
-        findings = timed(getattr, result, "findings")[1]
-        law = getattr(stats, case.dist)(*result.fit_result.params)
-        seconds.append((findings, rejecting, timed(test, law.rvs(size + 1, rng))[1]))
-    findings, rejecting, passing = np.mean(seconds, axis=0).tolist()
-    return name, n, findings, findings / rejecting, findings / passing
+        seconds.append((rejecting, timed(getattr, result, "findings")[1]))
+    rejecting, findings = np.mean(seconds, axis=0).tolist()
+    return name, n, rejecting, findings, findings / rejecting
 
 
 def study(which, count=20, *sizes):
@@ -111,6 +108,6 @@ if __name__ == "__main__":
     mode, numbers = sys.argv[1], [int(each) for each in sys.argv[2:]]
     if mode == "speed":
         rows = (speed_row(name, n) for n in numbers or (100, 1000, 100_000) for name in TIMED)
-        print_table(["case", "n", "findings, s", "over its test", "over a test that passes"], rows)
+        print_table(["case", "n", "test, s", "findings, s", "ratio"], rows)
     else:
         study(mode, *numbers)

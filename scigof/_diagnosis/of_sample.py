@@ -125,7 +125,8 @@ class SampleDiagnosis(Diagnosis):
             clear = [
                 c._replace(aside=(heaps.departure,))
                 for c in rest
-                if c.gain > subject.least_later_gain[0]
+                # The bins of an even step are off centre, which passes for a shift.
+                if c.gain > subject.least_later_gain[0] and c.departure.kind != "shift"
             ]
             return sorted([heaps, *clear], key=lambda cause: -cause.gain)
         causes, direction = _search(subject).causes(), recording.direction(subject)
