@@ -19,6 +19,7 @@ from scipy import stats
 
 import scigof
 from scigof._families.scipy_traits import TRAITS
+from scigof._results.fit_result import basis_of
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.families import sweep
@@ -61,7 +62,7 @@ def peer_row(count, case):
     for _ in range(count):
         x = law.rvs(n, random_state=rng)
         fit = scigof.fit("weibull_min", x, known_params=known)
-        family = fit._model.hypothesis.family  # noqa: SLF001
+        family = basis_of(fit).model.hypothesis.family
         with np.errstate(all="ignore"):
             resampled = family.fit(np.sort(rng.choice(x, (999, n))), known).params
         percentile = np.nanquantile(law.dist.ppf(level, *resampled.T), [0.025, 0.975])

@@ -16,10 +16,9 @@ from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
 from scigof._models.sample.fit_summary import nan_summary
-from scigof._models.sample.serial import SERIAL
 from scigof._nulls.continuation import Continuation
 from scigof._nulls.engine import Engine
-from scigof._nulls.problem import BOUNDED, Problem, Simulation
+from scigof._nulls.problem import Problem, Simulation
 from scigof._nulls.protocol import Calibration, Component, NullDistribution
 from scigof._nulls.serial import check_dates
 from scigof._results.facts import Context
@@ -44,12 +43,16 @@ class Verdict(NamedTuple):
     @property
     def is_serial(self) -> bool:
         """Whether the null allowed for dependence between the values."""
-        return self.calibration.method == SERIAL
+        return isinstance(self.calibration, Simulation) and self.calibration.is_serial
+
+    @property
+    def is_bound(self) -> bool:
+        return isinstance(self.calibration, Simulation) and self.calibration.is_bound
 
     def doubt(self) -> str:
         """Return a caveat if the failed replicates could move p by more than its error, or ""."""
         found, failed = self.calibration, getattr(self.calibration, "n_failed", 0)
-        if not failed or found.method.endswith(BOUNDED):
+        if not failed or self.is_bound:
             return ""
         attempted = found.null_distribution.size + failed
         least = found.pvalue * (attempted - failed + 1) / (attempted + 1)
@@ -200,6 +203,7 @@ def result_of(
             test,
             model,
             serial=verdict.is_serial,
+            is_bound=verdict.is_bound,
             diagnosis=explain(components) if explain else None,
             has_checks=explain is not None,
             foretold=foretold,

@@ -36,7 +36,9 @@ class SearchEffort:
             if bound < _PLAIN:
                 statistic = float(rank(own.measure, own.observed, null).statistics[0])
                 pvalue, method = max(bound, LEAST_PVALUE), "no simulation" + BOUNDED
-                return Simulation(pvalue, method, np.empty(0), np.nan, None, statistic)
+                return Simulation(
+                    pvalue, method, np.empty(0), np.nan, None, statistic, is_bound=True
+                )
             return own.simulate(FIRST_LOOK)
         found = Auto(QUICK, _SHARE, FIRST_LOOK if self.behind else _MOST).calibrate(problem)
         if null is None and isinstance(found, Simulation) and found.reached is not None:

@@ -1,4 +1,4 @@
-"""Open a pickled table that holds fits or notes, so that it prints as it did."""
+"""Open a pickled table that holds fits, so that it prints as it did."""
 
 from typing import Any
 

@@ -30,8 +30,8 @@ def times(ratio: float) -> str:
     return f"{ratio:.2f} times" if 0.8 < ratio < 1.25 else f"{figure(ratio)} times"
 
 
-def deviations(size: float) -> str:
-    return f"{figure(size)} standard deviation{'' if figure(size) == '1' else 's'}"
+def deviations(size: float, unit: str = "standard deviation") -> str:
+    return f"{figure(size)} {unit}{'' if figure(size) == '1' else 's'}"
 
 
 def percent(share: float) -> str:

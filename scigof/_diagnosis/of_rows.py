@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scigof._diagnosis.departure import Departure
+from scigof._diagnosis.departure import CLEAR, Departure
 from scigof._diagnosis.diagnosis import Diagnosis
 from scigof._diagnosis.finding import REJECTED
 from scigof._diagnosis.kinds import (
@@ -157,7 +157,22 @@ class ModelDiagnosis(_OfChecks):
             trial = best_trial(self._rescalings, np.inf)
             if trial is not None and trial.gain > cause.gain:
                 causes = self._search(self.subject, with_outliers=False) or causes
-        return causes or [Cause(Unrepaired(self.failed[0].name))]
+        return self._as_far_rows(causes) or causes or [Cause(Unrepaired(self.failed[0].name))]
+
+    def _as_far_rows(self, causes: list[Cause]) -> list[Cause]:
+        """Under a link, rows that drag the fit distort all the others, so only a refit can tell."""
+        subject, mimics = self.subject, (outlier.Outliers, mean.WrongMean, spread.Spread)
+        if subject.model.has_plain_residuals or not (
+            causes and isinstance(causes[0].departure, mimics)
+        ):
+            return []
+        far = outlier.far_set(subject)
+        for count in sorted({1, far.size}) if far.size else ():
+            outliers = outlier.of_rows(subject, far[:count])
+            move = outliers.move and outliers.move()
+            if move and move.errors > CLEAR and subject.passes_without(far[:count]):
+                return [Cause(outliers)]
+        return []
 
     def _trials(self, cause: Cause, is_first: bool) -> Iterator[Trial | None]:
         edits: Iterable[Any] = cause.departure.changes(self.subject)

@@ -90,9 +90,10 @@ def is_discrete(law: Any) -> bool:
         )
     with quiet():
         median = law.median()
-        # The CDF of `stats.Binomial` is smooth between the integers, so only its mass can tell.
+        # The CDF of `stats.Binomial` is smooth between the integers, and the `pmf` of a transformed
+        # variable recurses without end. So it is known by its density: infinite, or zero.
         if hasattr(law, "pmf"):
-            return bool(np.any(law.pmf(median) > 0))
+            return bool(np.any(np.isinf(law.pdf(median)) & (law.pdf(median + 0.25) == 0)))
         before, below, at, after = (law.cdf(median + step) for step in (-0.5, -0.25, 0.0, 0.25))
     return bool(np.all((median % 1 == 0) & (before == below) & (below < at) & (at == after)))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from scigof._checks import Floats
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
-from scigof._intervals.profile import Profile, Summit
+from scigof._intervals.profile import Profile, ProfileLikelihood
 from scigof._intervals.quantities import Quantities
 from scigof._models.model import Sampler
 from scigof._models.sample.recorded import RecordedModel, enough_to_fit
@@ -32,14 +32,16 @@ class _Replicates(Sampler):
 
 @dataclass(frozen=True)
 class _Roots:
-    summit: Summit
+    likelihood: ProfileLikelihood
     kinds: list[Quantities]
     cost: float = 0.0
 
     def evaluate(self, draw: Any) -> Floats:
         if draw is None:
             return np.empty((0, sum(each.at.size for each in self.kinds)))
-        return self.summit.replicate_roots(Profile(draw, self.summit.profile.around), self.kinds)
+        return self.likelihood.replicate_roots(
+            Profile(draw, self.likelihood.profile.around), self.kinds
+        )
 
 
 def replicate_cost(model: RecordedModel) -> float:
@@ -60,7 +62,7 @@ def sure_roots(levels: Floats) -> Floats:
 
 def simulated_roots(
     model: RecordedModel,
-    summit: Summit,
+    likelihood: ProfileLikelihood,
     kinds: list[Quantities],
     levels: Floats,
     count: int,
@@ -69,13 +71,13 @@ def simulated_roots(
     """Return each kind's quantiles of r by [level, quantity], and how many replicates were lost."""
     anchors = []
     for each in kinds:
-        h = summit.spread(each)[0]
+        h = likelihood.spread(each)[0]
         marks = np.linspace(h.min(), h.max(), _ANCHORS)[:, None]
         chosen = (
             np.unique(np.abs(h - marks).argmin(axis=1)) if h.size > _ANCHORS else np.arange(h.size)
         )
         anchors.append((h, chosen[np.argsort(h[chosen])]))
-    evaluator = _Roots(summit, [each.take(chosen) for each, (_, chosen) in zip(kinds, anchors)])
+    evaluator = _Roots(likelihood, [each.take(chosen) for each, (_, chosen) in zip(kinds, anchors)])
     roots = engine.run(_Replicates(model), evaluator, count)
     if len(roots) < count / 2:
         raise ValueError(

@@ -17,7 +17,7 @@ from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.scipy_family import ScipyFamily
 from scigof._intervals.calibration import replicate_cost, simulated_roots, sure_roots
 from scigof._intervals.coordinates import Around
-from scigof._intervals.profile import Profile, Summit
+from scigof._intervals.profile import Profile, ProfileLikelihood
 from scigof._intervals.quantities import Quantities, as_quantities
 from scigof._models.sample.fit_summary import how_to_fix_an_edge
 from scigof._models.sample.likelihoods import OneSample, recording_of
@@ -85,13 +85,13 @@ class Intervals:
         has_no_share = isinstance(family, Compound) and min(model.params[: len(family.shares)]) == 0
         self._at_limit = model.status == Status.AT_LIMIT or has_no_share
         around = Around(hypothesis, model.params, model.status == Status.AT_LIMIT)
-        self._summit = Summit(
+        self._likelihood = ProfileLikelihood(
             Profile(RecordedLikelihood.of_rows(family, self._recording.observed), around),
             self._at_limit,
         )
-        self._error = np.sqrt(np.diag(self._summit.covariance).max())
+        self._error = np.sqrt(np.diag(self._likelihood.covariance).max())
         is_mixture = isinstance(family, Compound) and len(family.parts) > 1
-        if is_mixture and self._summit.value > self._summit.start_value + 1:
+        if is_mixture and self._likelihood.value > self._likelihood.start_value + 1:
             raise ValueError(
                 f"A part of {family.name} rests on so few values that it may be needless, and no "
                 "interval holds. Fit fewer parts."
@@ -114,7 +114,7 @@ class Intervals:
                 f"The mean does not exist: the fitted {self._hypothesis.family.name} has too long "
                 "a tail. Ask for the median, with ('ppf', 0.5)."
             )
-        inner = [np.flatnonzero(np.isfinite(self._summit.spread(each)[0])) for each in kinds]
+        inner = [np.flatnonzero(np.isfinite(self._likelihood.spread(each)[0])) for each in kinds]
         roots = iter(self._roots([each.take(own) for each, own in zip(kinds, inner) if own.size]))
         found = []
         for each, estimate, own, (_, at) in zip(kinds, estimates, inner, asked):
@@ -130,14 +130,14 @@ class Intervals:
         return found
 
     def _ends(self, of: Quantities, estimate: Floats, roots: Floats) -> Floats:
-        summit, twice = self._summit, of.take(np.tile(np.arange(of.at.size), 2))
-        theta, found = summit.reach(twice, roots.ravel())
+        likelihood, twice = self._likelihood, of.take(np.tile(np.arange(of.at.size), 2))
+        theta, found = likelihood.solve_endpoints(twice, roots.ravel())
         limits = np.where(roots.ravel() > 0, *of.limits)
-        ends = twice.values(summit.profile.around.members(theta.T))
+        ends = twice.values(likelihood.profile.around.members(theta.T))
         low, high = np.where(found & ~np.isnan(ends), ends, limits).reshape(2, -1)
         # A textbook estimate from coarsely rounded values is biased, and may lie outside.
         estimate = np.where(
-            (low <= estimate) & (estimate <= high), estimate, of.values(summit.params)
+            (low <= estimate) & (estimate <= high), estimate, of.values(likelihood.params)
         )
         return np.array([estimate, low, high])
 
@@ -160,7 +160,7 @@ class Intervals:
                 "calibrate them"
             )
             return plain
-        found, lost = simulated_roots(model, self._summit, kinds, levels, count, self._engine)
+        found, lost = simulated_roots(model, self._likelihood, kinds, levels, count, self._engine)
         if lost > 0.1 * count:
             self.caveats.append(
                 f"{lost} of {count} simulated samples could not be fitted, so the intervals were "
@@ -186,7 +186,7 @@ class Intervals:
 
     def _generating(self) -> RecordedModel:
         """Return the model that draws from the likeliest member."""
-        member = self._summit.profile.around.members(self._summit.theta.T)
+        member = self._likelihood.profile.around.members(self._likelihood.theta.T)
         params: Params = tuple(float(np.ravel(each)[0]) for each in member)
         summary = replace(self.model.summary, params=dict(zip(self.model.summary.params, params)))
         return RecordedModel(

@@ -93,8 +93,8 @@ class Profile:
         return maximize(objective, theta, -reach, reach, 1.0, 30, tolerance)[0]
 
 
-class Summit:
-    """The maximum of the observed sample's likelihood."""
+class ProfileLikelihood:
+    """The observed sample's likelihood, from its maximum out to the ends of an interval."""
 
     def __init__(self, profile: Profile, at_limit: bool) -> None:
         self.profile, first = profile, np.zeros(1, dtype=np.intp)
@@ -138,19 +138,23 @@ class Summit:
         )
         return (np.sign(h - aims) * np.sqrt(2 * fall)).reshape(count, size)
 
-    def reach(self, of: Quantities, roots: Floats) -> tuple[Floats, Bools]:
-        """Return the coordinates at which each r has its value in `roots`, and whether any has."""
-        profile, (centre, error) = self.profile, self.spread(of)
-        way, goal, first = -np.sign(roots), np.abs(roots), np.zeros(roots.size, dtype=np.intp)
-        theta, found = np.tile(self.theta, roots.size), goal < 1e-6
+    def solve_endpoints(self, quantities: Quantities, signed_roots: Floats) -> tuple[Floats, Bools]:
+        """Return the coordinates at which r equals each signed root, and whether any do."""
+        profile, (centre, error) = self.profile, self.spread(quantities)
+        way, goal, first = (
+            -np.sign(signed_roots),
+            np.abs(signed_roots),
+            np.zeros(signed_roots.size, dtype=np.intp),
+        )
+        theta, found = np.tile(self.theta, signed_roots.size), goal < 1e-6
         # The search keeps the farthest point that falls short, and the nearest that overshoots.
-        short, beyond = np.zeros(roots.size), np.full(roots.size, np.inf)
+        short, beyond = np.zeros(signed_roots.size), np.full(signed_roots.size, np.inf)
         ahead, active = np.minimum(goal * error, 1.0), np.flatnonzero(~found & (error > 0))
-        last_aim, last_r = np.zeros((2, roots.size))
+        last_aim, last_r = np.zeros((2, signed_roots.size))
         for _ in range(_STEPS):
             if active.size == 0:
                 break
-            own, aim = of.take(active), ahead[active]
+            own, aim = quantities.take(active), ahead[active]
             scale = np.minimum(error[active], aim)
             pulled = own, (centre + way * ahead)[active], _STIFF / 3 / scale**2
             trial = profile.climb(theta[:, active], first[active], 1e-5, *pulled)

@@ -42,6 +42,8 @@ class Simulation(Calibration):
     n_failed: int = 0
     reached: Reached | None = None  # None if the user set the count
     notes: tuple[str, ...] = ()
+    is_bound: bool = False  # whether the p-value is the tail bound
+    is_serial: bool = False  # whether the null allowed for dependence between the values
 
 
 @dataclass(frozen=True)
@@ -192,13 +194,10 @@ class Problem(NullProblem):
         errors = np.where(bounded, np.nan, np.sqrt(pvalues * (tails - pvalues) / ranks.null.size))
         columns = pvalues, bounded, errors, ranks.statistics, ranks.components
         for pvalue, bound, error, statistic, parts in zip(*(c[chosen].tolist() for c in columns)):
-            method, components = (
-                route + BOUNDED * bound,
-                dict(zip(names, starmap(Component, parts))),
-            )
-            yield Simulation(
-                pvalue, method, ranks.null, error, None, statistic, components, n_failed, kept
-            )
+            method = route + BOUNDED if bound else route
+            components = dict(zip(names, starmap(Component, parts)))
+            calibration = pvalue, method, ranks.null, error, None
+            yield Simulation(*calibration, statistic, components, n_failed, kept, is_bound=bound)
 
 
 def inside(problem: NullProblem) -> Problem:

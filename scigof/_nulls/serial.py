@@ -52,7 +52,7 @@ class SerialBootstrap(Simulated):
         serial = copy(inside(problem))
         serial.model = model = SerialModel(serial.model)
         found = next(serial.simulate_each(Stopping.at(self.n_samples)))
-        return replace(found, notes=serial_notes(model))
+        return replace(found, notes=serial_notes(model), is_serial=True)
 
 
 def check_dates(null: NullDistribution, sample: Sample) -> None:

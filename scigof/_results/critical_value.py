@@ -5,7 +5,7 @@ import numpy as np
 from scigof._checks import Floats
 from scigof._models.predictions.model import PredictionModel
 from scigof._models.regression.base import RegressionModel
-from scigof._nulls.problem import BOUNDED, Problem
+from scigof._nulls.problem import Problem
 from scigof._results.facts import Context, Facts
 from scigof._statistics.battery import Battery
 from scigof._statistics.structure.model_check import ModelCheck, model_check
@@ -46,4 +46,4 @@ def _null(facts: Facts, context: Context, alpha: float) -> Floats:
     elif isinstance(model, PredictionModel):
         measure = prediction_check(model)
     problem = Problem(measure, model, continuation.engine, Battery(measure.parts(), model.n))
-    return continuation.statistics(problem, totals, facts.method.endswith(BOUNDED))
+    return continuation.statistics(problem, totals, context.is_bound)

@@ -57,6 +57,7 @@ class Context:
     verdicts: tuple[str, ...] = ()  # what 0.2.0 stored in their place, which prints as it did
     continuation: Continuation | None = None  # None if the simulation is not to go on
     serial: bool = False  # whether the null allowed for dependence between the values
+    is_bound: bool = False  # whether the p-value is the tail bound
     # Notes that a finding of the same kind would only repeat, by that kind.
     foretold: dict[str, str] = field(default_factory=dict)
 

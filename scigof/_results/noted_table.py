@@ -112,7 +112,7 @@ def _stored(table: Any) -> tuple[Any, ...]:
 
     plain = _mapped(table, storable)
     holds_objects = _has_objects(plain) if plain.ndim == 1 else _places_of_objects(plain)
-    if not (holds_objects or plain.attrs.get("notes")):
+    if not holds_objects:  # it then opens without scigof, and keeps its notes in `attrs`
         return operator.getitem, ([plain], 0)
     return operator.call, (Call(pkgutil.resolve_name, _OPENER), plain)
 

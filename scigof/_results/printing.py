@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from scigof._checks import LEAST_PVALUE, plural
 from scigof._diagnosis.figures import NEGLIGIBLE, number
 from scigof._diagnosis.finding import REJECTED, Finding
 from scigof._diagnosis.strongest import strongest_first
-from scigof._nulls.problem import BOUNDED
 from scigof._results.digits import written_params
 from scigof._results.distance import Distance
 from scigof._results.facts import Context, Facts
@@ -25,14 +25,23 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3g}" if pvalue < 1e-3 else f"{pvalue:.4f}"
 
 
-def state_pvalue(pvalue: float, method: str) -> str:
-    """Return "p = ..." or, if the p-value is a bound, "p < ..." with its last digit rounded up."""
+def _relation(pvalue: float, is_bound: bool) -> tuple[str, str]:
+    """Return "=" and the p-value; or for a bound "<", and its last digit rounded up."""
     if pvalue == LEAST_PVALUE:
-        return f"p < {LEAST_PVALUE:g}"
-    if not method.endswith(BOUNDED):
-        return f"p = {format_pvalue(pvalue)}"
+        return "<", f"{LEAST_PVALUE:g}"
+    if not (is_bound and 0 < pvalue < 1):
+        return "=", format_pvalue(pvalue)
     unit = 10.0 ** (math.floor(math.log10(pvalue)) - 1)
-    return f"p < {(math.floor(pvalue / unit) + 1) * unit:.2g}"
+    return "<", f"{(math.floor(pvalue / unit) + 1) * unit:.2g}"
+
+
+def state_pvalue(pvalue: float, is_bound: bool) -> str:
+    return "p {} {}".format(*_relation(pvalue, is_bound))
+
+
+def state_row_pvalue(row: Any) -> str:
+    """In a table of candidates, a bound is known by its lack of a standard error."""
+    return state_pvalue(row["pvalue"], bool(np.isnan(row.get("pvalue_se", 0.0))))
 
 
 def format_count(expected: float) -> str:
@@ -100,12 +109,13 @@ def rows(
         if getattr(summary, kind):
             rows.append((kind, format_params(written, getattr(summary, kind)) + remark))
     rows += _statistic_rows(facts)
-    pvalue = state_pvalue(facts.pvalue, facts.method).removeprefix("p ").removeprefix("= ")
+    relation, digits = _relation(facts.pvalue, context.is_bound)
+    pvalue = digits if relation == "=" else f"{relation} {digits}"
     method = facts.method
     if facts.n_simulations:
         method += f", {plural(facts.n_simulations, 'simulation')}"
         method += f" ({facts.n_failed} more failed)" if facts.n_failed else ""
-    if facts.method.endswith(BOUNDED):
+    if context.is_bound:
         pvalue += " (a bound; the data beat every simulation)"
     elif facts.n_simulations and facts.pvalue == 1 / (facts.n_simulations + 1):
         pvalue += " (the least that this many simulations can show)"

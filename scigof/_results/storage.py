@@ -33,6 +33,7 @@ def context_state(context: Context) -> State:
         "model": recipe,
         "verdicts": context.verdicts,
         "serial": context.serial,
+        "bound": context.is_bound,
         "foretold": context.foretold,
         "continuation": context.continuation and context.continuation.to_plain(),
     }
@@ -49,10 +50,16 @@ def read_context(state: State) -> Context:
         has_checks=of_checks is not None,
         stored_findings=_findings_of_the_law(state) if of_checks is None else of_checks,
         serial=state.get("serial", False),
+        is_bound=state["bound"] if "bound" in state else _was_bound(state),
         foretold=state.get("foretold", {}),
         verdicts=state.get("verdicts", ()),
         continuation=state.get("continuation") and Continuation.from_plain(state["continuation"]),
     )
+
+
+def _was_bound(state: State) -> bool:
+    """Before 0.4.0, only the words of the method said so."""
+    return bool(state.get("facts", {}).get("method", "").endswith(", with a tail bound"))
 
 
 def _findings_of_the_law(state: State) -> tuple[Finding, ...]:

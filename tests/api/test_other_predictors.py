@@ -48,7 +48,7 @@ def test_classifiers_of_scikit_learn():
         return check_predictions(y[1::2], predictions, **QUICK)
 
     assert held_out(linear.LogisticRegression(), X).pvalue > 0.05
-    twice = held_out(bayes.GaussianNB(), X.join(X, rsuffix=" again"))  # counts its evidence twice
+    twice = held_out(bayes.GaussianNB(), X.join(X.add_suffix(" again")))  # doubles its evidence
     assert any("too confident" in each.text for each in twice.findings)
 
 

@@ -293,10 +293,10 @@ def test_two_runs_with_one_seed_are_equal():
     assert not first.equals(second.assign(distribution=[stats.t(6)] * 4))
 
 
-def test_a_stored_screen_prints_its_notes():
+def test_a_stored_screen_keeps_its_notes():
     frame = pd.DataFrame({"site": ["a", "b"] * 50, "x": NOISE, "remark": "-"})
     table = scigof.screen(frame, "norm", by="site", **QUICK)
-    assert "note: not tested: `remark`" in str(pickle.loads(pickle.dumps(table)))
+    assert "not tested: `remark`" in pickle.loads(pickle.dumps(table)).attrs["notes"][0]
 
 
 def test_a_summary_has_its_digits_in_text_and_html_unless_a_format_is_given():

@@ -35,6 +35,9 @@ CORRECTED = {
         )
         for name in ("AutoReg", "ARIMA", "in order")
     },
+    ("0.3.0", "finding, dependence"): Correction(
+        ("findings",), "Dependence led, though it could not explain a spread so far off."
+    ),
 }
 
 

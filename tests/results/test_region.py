@@ -78,7 +78,7 @@ def _replaced(x, values):
 PLANTED = {
     "outlier": (
         lambda r, x: _replaced(x, [6.0]),
-        "outlier",
+        "row 399 is an outlier",
         lambda low, high: 3 < low <= 6 <= high,
     ),
     "tails": (

@@ -105,6 +105,9 @@ def _shape_left(subject: RowSubject, seen: Seen) -> Shape | None:
 
 
 def _measure(subject: RowSubject, seen: Seen) -> Iterator[Misshapen]:
+    lacks_intercept = not subject.is_predictions and subject.has_own("bias")
+    if lacks_intercept and abs(subject.errors(seen).mean()) > 3 / np.sqrt(subject.n):
+        return  # a skew would take up that bias, and hide it
     if not subject.is_shape(seen, _MOST_SHIFT):
         return
     levels = subject.levels

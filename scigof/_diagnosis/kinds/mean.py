@@ -1,7 +1,7 @@
 """A mean that is wrong along one variable: it slopes, bends, waves or steps."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -58,6 +58,12 @@ class Offset:
             and abs(seen - due) < 0.03
         )
 
+    @property
+    def is_of_calibration(self) -> bool:
+        """Whether it is of chances, in a range of those same chances."""
+        is_fitted = self.where is not None and self.where.axis.role is Role.FITTED
+        return bool(self.event and self.event.own_chances and is_fitted)
+
     def words(self) -> str:
         where = f" {self.where.words()}" if self.where else ""
         way = "low" if self.error > 0 else "high"
@@ -68,8 +74,9 @@ class Offset:
         if self.event is None:
             means = f"the response averages {figure(seen, 3)}, and the fit {figure(due, 3)}"
             return f"{self.the_fit_is} too {way}{where} ({means})"
-        if self.event.is_likeliest:
-            way = "confident" if seen < due else "cautious"
+        if self.event.is_likeliest or self.is_of_calibration:
+            is_high = self.event.is_likeliest or due > 0.5
+            way = "confident" if (seen < due) == is_high else "cautious"
         return (
             f"{self.the_fit_is} too {way}{where} ({self.event.words} in {percent(seen)} of "
             f"{rows:,} rows, where {percent(due)} is predicted)"
@@ -81,10 +88,7 @@ def error_of_mean(subject: RowSubject, seen: Seen) -> tuple[Floats, float]:
     fit, extension = seen.fit_of((*seen.aside, seen.repair)), seen.repair.extension
     errors = (fit.location - seen.rest.location) / np.exp(seen.rest.log_scale * bool(seen.aside))
     if subject.are_points and extension.location is not None:  # a free spread would magnify them
-        added = beyond(
-            subject.design,
-            extension.location - extension.location.mean(axis=0) * subject.is_predictions,
-        )
+        added = beyond(subject.design, extension.location)
         errors = added @ (added.T @ subject.errors(seen))
     # The most extreme hundredth of the rows would show only how the repair extrapolates.
     return errors, float(np.sort(np.abs(errors))[-1 - errors.size // 100])
@@ -125,7 +129,7 @@ class WrongMean(Departure[RowSubject]):
 
     def words(self) -> str:
         axis, (how, number) = self.axis, self.curve
-        if how == "line":
+        if how == "line" or self.offset.is_of_calibration:
             return self.offset.words()
         if how == "step":
             at = (
@@ -163,7 +167,7 @@ class WrongMean(Departure[RowSubject]):
         return {
             Role.TIME: "refit the model more often, or on recent rows",
             Role.FITTED: "recalibrate them on rows that the model has not seen",
-            Role.COLUMN: f"add {self.axis.words} to the model, or let it bend more along that",
+            Role.COLUMN: f"let the model depend on {self.axis.words}, or more freely",
         }[self.axis.role]
 
 
@@ -231,9 +235,10 @@ def repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
     bent, waved = (key if key in subject.checks else check.name for key in (bent, waved))
     x = axis.term.values
     if axis.term.levels:
-        yield from [
-            along(subject, bent, axis, Curve(), common_levels(axis.term))
-        ] * subject.is_predictions
+        if subject.is_predictions:  # a level may be off alone, and so bring a bias with it
+            repair = along(subject, bent, axis, Curve(), common_levels(axis.term))
+            whole = Extension(np.c_[subject.one, repair.extension.location])
+            yield from (repair, replace(repair, extension=whole, n_params=repair.n_params + 1))
         return
     if subject.is_predictions:  # no fit has taken out a line, in the values or in their ranks
         ranks = np.c_[normal_ranks(x), bends(x)]

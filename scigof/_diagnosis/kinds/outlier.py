@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from scigof._diagnosis.departure import Departure, Focus
 from scigof._diagnosis.figures import deviations, figure, listed, number
 from scigof._diagnosis.finding import REJECTED
 from scigof._diagnosis.rows import subject as rows
+from scigof._diagnosis.rows.axis import Axis, Role
 from scigof._diagnosis.rows.influence import Move, far_rows, largest_move
 from scigof._diagnosis.rows.latent import Extension
 from scigof._diagnosis.rows.of_model import ModelSubject
@@ -30,7 +31,7 @@ EXACT = 1e-7  # the spread of the other rows, over that of all
 
 @dataclass(frozen=True)
 class Outliers(Departure[Any]):
-    """`values` come with the farthest first. The last four fields are each one kind of evidence."""
+    """`values` come with the farthest first. Each later field is one kind of evidence."""
 
     size: float
     count: int
@@ -40,6 +41,7 @@ class Outliers(Departure[Any]):
     chance: float | None = None  # of an outcome so extreme, under its prediction
     distance: float | None = None  # from a fit to the other rows, in their standard deviations
     move: Callable[[], Move | None] | None = None
+    far_in: str = ""  # a regressor along which they lie apart from all the other rows
 
     kind, may_be_of_scale = "outlier", False
 
@@ -57,7 +59,9 @@ class Outliers(Departure[Any]):
         if self.labels:
             what = "are outliers" if several else "is an outlier"
             text = f"{name_rows(np.arange(len(labels)), labels)} {what}"
-        if len(self.values) == self.count <= _MOST_LISTED:
+        if self.far_in:
+            text += f", far out in {self.far_in}"
+        elif len(self.values) == self.count <= _MOST_LISTED:
             text += "," if several or self.labels else ""
             text += f" at {listed([number(value) for value in self.values])}"
         elif self.values:
@@ -149,9 +153,7 @@ def cell_repairs(subject: CellSubject, tally: Tally) -> Iterator[tuple[tuple[int
     yield (0,), repair_of("outlier", fixed, measure, 1.0 + np.log(tally.total) / 4, True)
 
 
-def _in_rows(
-    subject: rows.RowSubject, chosen: Ints, distance: float, seen: rows.Seen
-) -> Iterator[Outliers]:
+def of_rows(subject: rows.RowSubject, chosen: Ints) -> Outliers:
     worst, latent = chosen[0], subject.latent
     labels = tuple(dict.fromkeys(subject.labels[chosen]))
     has_values = (
@@ -164,42 +166,56 @@ def _in_rows(
         Outliers, float(subject.residuals.normal[0, worst]), len(labels), values, labels
     )
     if isinstance(subject, ModelSubject):
-        places = np.arange(subject.model.spec.response.size)[subject.model.tested][chosen]
         is_exact = subject.model.has_plain_residuals and not subject.groups.any()
-        yield outliers(
-            distance=distance if is_exact else None,
-            move=partial(largest_move, subject.model, subject.call, places),
+        return outliers(
+            far_in=next((a.words for a in subject.axes.values() if _is_far(a, chosen)), ""),
+            distance=float(_deleted(subject, chosen)[chosen].max()) if is_exact else None,
+            move=cache(partial(largest_move, subject.model, subject.call, subject.places(chosen))),
         )
-    else:
-        nearest = abs(np.clip(0.0, latent.low[worst], latent.high[worst]))
-        yield outliers(chance=float(special.ndtr(-nearest)) if nearest < FARTHEST else 0.0)
+    nearest = abs(np.clip(0.0, latent.low[worst], latent.high[worst]))
+    return outliers(chance=float(special.ndtr(-nearest)) if nearest < FARTHEST else 0.0)
+
+
+def _is_far(axis: Axis, chosen: Ints) -> bool:
+    x, others = axis.values[chosen], np.delete(axis.values, chosen)
+    gaps = np.maximum(x - others.max(), others.min() - x)
+    is_measured = axis.role is Role.COLUMN and not (axis.term.levels or axis.term.is_basis)
+    return bool(is_measured and gaps.min() > 2 * _APART * np.ptp(others))
+
+
+def far_set(subject: rows.RowSubject) -> Ints:
+    """Return the rows that stand apart from a trimmed fit, the farthest first."""
+    if subject.event or not subject.design.size:
+        return np.empty(0, dtype=np.intp)
+    return _apart(subject, far_rows(subject.latent.z, subject.design))
 
 
 def row_repairs(subject: rows.RowSubject, is_suspect: bool) -> Iterator[Repair]:
     """Yield the rows far from a trimmed fit, and the worst residuals if they are suspect."""
     z, n = subject.latent.z, subject.latent.n
-    choices = [far_rows(z, subject.design)] if subject.design.size and not subject.event else []
+    choices, worst = [far_set(subject)], np.argsort(-np.abs(z))
     if is_suspect:
-        counts = range(1, min(_MOST_LISTED, n // 8 + 1) + 1)
-        choices += [np.argsort(-np.abs(z))[:count] for count in counts]
-    choices = [_apart(subject, chosen) if chosen.size > 1 else chosen for chosen in choices]
+        counts = range(2, min(_MOST_LISTED, n // 8 + 1) + 1)
+        choices += [worst[:1], *(_apart(subject, worst[:count]) for count in counts)]
     for chosen in {frozenset(chosen): chosen for chosen in choices if chosen.size}.values():
-        dummies, distances = 1.0 * (np.arange(n)[:, None] == chosen), _deleted(subject, chosen)
+        dummies = Extension(1.0 * (np.arange(n)[:, None] == chosen))
         # Each is drawn from the range of the residuals, and could have been any row.
-        cost = chosen.size * np.log(max(np.ptp(z), 1) * n / chosen.size)
-        measure = partial(_in_rows, subject, chosen, float(distances[chosen].max()))
-        yield Repair("outlier", Extension(dummies), measure, 0, cost + 1.0, of_strays=True)
+        cost = chosen.size * np.log(max(float(np.ptp(z)), 1) * n / chosen.size)
+        measure = partial(lambda rows, _: [of_rows(subject, rows)], chosen)
+        yield Repair("outlier", dummies, measure, 0, cost + 1.0, of_strays=True)
 
 
 def _apart(subject: rows.RowSubject, chosen: Ints) -> Ints:
     """Return those of some rows that are far by themselves, and stand apart from all the others."""
+    if not chosen.size:
+        return chosen
     distances, n = _deleted(subject, chosen), subject.latent.n
     far = -special.stdtrit(max(n - subject.design.shape[1] - 1, 1), REJECTED / n)
     ranked = np.argsort(-distances)[: chosen.size + 1]
     least, following = distances[ranked[:-1]], distances[ranked[1:]]
     counts = np.flatnonzero(least > np.maximum(far, (1 + 2 * _APART) * following)) + 1
     # If all the others fit exactly, the response has few values, and these are the rarer ones.
-    return ranked[: counts.max(initial=0) if least[0] < 1 / EXACT else 0]
+    return ranked[: counts.max(initial=0) if least[0] < 1 / EXACT or chosen.size == 1 else 0]
 
 
 def _deleted(subject: rows.RowSubject, chosen: Ints) -> Floats:

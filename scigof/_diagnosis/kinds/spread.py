@@ -20,6 +20,8 @@ from scigof._models.adapters.new_terms import Regressor
 from scigof._statistics.structure.model_check import common_levels
 from scigof._statistics.structure.term_checks import normal_ranks
 
+_MOST_WEIGHT = 1e4  # over the least
+
 
 @dataclass(frozen=True)
 class Spread(Departure[RowSubject]):
@@ -74,14 +76,16 @@ class Spread(Departure[RowSubject]):
         if self.levels:
             return subject.call.inverse_variances(regressor)
         first, *second = (float(f"{-2 * slope:.2g}") for slope in self.slopes)
+        centre = _origin(self.axis.values) if self.form == "power" else _centre(self.axis.values)
+        x = x - centre
+        code = f"({code} {'-' if centre > 0 else '+'} {abs(centre):.12g})" if centre else code
         if self.form == "power":
             return Written(x**first, f"{code} ** {first}")
-        centre = _centre(self.axis.values)
-        x, code = x - centre, f"({code} {'-' if centre >= 0 else '+'} {abs(centre):.12g})"
+        logs = first * x + sum(c * x**2 for c in second)
         square = "".join(f" {'-' if c < 0 else '+'} {abs(c)} * {code} ** 2" for c in second)
-        return Written(
-            np.exp(first * x + sum(c * x**2 for c in second)), f"np.exp({first} * {code}{square})"
-        )
+        # An exponential runs away at a far row, which would then set the fit alone.
+        is_tame = np.ptp(logs) < np.log(_MOST_WEIGHT)
+        return Written(np.exp(logs), f"np.exp({first} * {code}{square})") if is_tame else None
 
     def counsel(self, subject: RowSubject) -> str:
         if not subject.is_predictions:
@@ -114,6 +118,12 @@ class Volatility(Departure[RowSubject]):
 
 def _centre(x: Floats) -> float:
     return rounded(float(x.mean()), float(x.std()))
+
+
+def _origin(x: Floats) -> float:
+    """Return the point from which a power is taken: zero, or one somewhat below all the values."""
+    gap = float(np.median(x) - x.min()) / 2 or float(x.std())
+    return 0.0 if x.min() > 0 else rounded(float(x.min()) - gap, gap / 2)
 
 
 def _spreads(subject: RowSubject, seen: Seen, groups: list[Bools]) -> Floats:
@@ -162,7 +172,8 @@ def repairs(subject: RowSubject, check: Check) -> Iterator[Repair]:
     else:
         line = normal_ranks(x) if subject.is_predictions else x - _centre(x)
         forms = {"line": line[:, None], "curve": np.c_[line, line**2]}
-        forms |= {"power": np.log(x)[:, None]} if x.min() > 0 and x.max() > 1.5 * x.min() else {}
+        if (above := x - _origin(x)).max() > (1.5 if x.min() > 0 else 10) * above.min():
+            forms["power"] = np.log(above)[:, None]
     for form, columns in forms.items():
         # Where the overall spread is fixed and has no check of its own, this frees it too.
         whole = subject.one[:, : not (subject.free_spread or "dispersion" in subject.checks)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from scigof._checks import Floats, Ints
 from scigof._data.row_labels import name_rows
-from scigof._diagnosis.figures import listed, percent
+from scigof._diagnosis.figures import deviations, listed, percent
 from scigof._diagnosis.trials import FAILED_FIT
 from scigof._families.quiet import quiet
 from scigof._models.adapters.call import Call
@@ -71,20 +71,25 @@ class Move(NamedTuple):
         new, old = (f"{value:.{min(int(digits), 12)}g}" for value in (self.without, self.fitted))
         return (
             f"without {'them' if several else 'it'} the coefficient of `{self.name}` would be "
-            f"{new} and not {old}, a move of {self.errors:.1f} standard errors"
+            f"{new} and not {old}, a move of {deviations(self.errors, 'standard error')}"
         )
+
+
+def call_without(model: RegressionModel, call: Call, rows: Ints) -> Call:
+    """Return the user's call, less some of the model's rows."""
+    given = np.unique(call.regression.positions)
+    places = np.searchsorted(given, model.spec.positions[rows])
+    return call.without(np.unique(places) + len(call.endog) - given.size)  # past a differencing
 
 
 def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
     """Refit without some of the model's rows. Return None if that fails."""
     regression = call.regression
-    places = np.searchsorted(np.unique(regression.positions), model.spec.positions[rows])
-    places += len(call.endog) - np.unique(regression.positions).size  # lost to differencing
     try:
         with quiet():
             old = np.asarray(call.results.params, dtype=float)
             errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[: old.size]
-            new = np.asarray(call.without(np.unique(places)).fit(old).params)[: old.size]
+            new = np.asarray(call_without(model, call, rows).fit(old).params)[: old.size]
     except FAILED_FIT:
         return None
     chosen = [k for k, value in enumerate(old) if value in regression.coefficients.values()]

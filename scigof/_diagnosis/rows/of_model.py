@@ -8,6 +8,7 @@ from scipy import special
 
 from scigof._checks import Floats, Ints
 from scigof._diagnosis.rows.axis import Axis, Role
+from scigof._diagnosis.rows.influence import call_without
 from scigof._diagnosis.rows.latent import Extension, Latent
 from scigof._diagnosis.rows.subject import RowSubject
 from scigof._diagnosis.trials import FAILED_FIT, Trial, corrected_charge
@@ -79,16 +80,31 @@ class ModelSubject(RowSubject):
         left = self.one - self.design @ (self.design.T @ self.one)
         return bool(np.linalg.norm(left) > 0.5 * np.sqrt(self.n))  # no refit can centre them
 
+    def _model_of(self, call: Call) -> RegressionModel:
+        old, new = self.model, regression_model(read(call.fit()), None, None, None)
+        if new.order is None and new.n == old.n:
+            new.order, new.tied_times, new.n_units = old.order, old.tied_times, old.n_units
+        new.seasons = old.seasons
+        return new
+
+    def places(self, rows: Ints) -> Ints:
+        """Return where some tested rows lie among all the model's."""
+        return np.arange(self.model.spec.response.size)[self.model.tested][rows]
+
+    def passes_without(self, rows: Ints) -> bool:
+        try:
+            new = self._model_of(call_without(self.model, self.call, self.places(rows)))
+        except FAILED_FIT:
+            return False
+        return Trial(Edit(), new, 0.0, model_check).passes
+
     def try_change(self, edit: Edit) -> Trial | None:
         """Return the trial of a change, or None if statsmodels cannot fit it."""
         old = self.model
         try:
-            new = regression_model(read(edit.apply(self.call).fit()), None, None, None)
+            new = self._model_of(edit.apply(self.call))
         except FAILED_FIT:
             return None
-        if new.order is None and new.n == old.n:
-            new.order, new.tied_times, new.n_units = old.order, old.tied_times, old.n_units
-        new.seasons = old.seasons
         by_cells = new.has_atoms and isinstance(old, LinearModel)
         before, after = old.cell_logliks() if by_cells else old.row_logliks(), new.row_logliks()  # type: ignore[attr-defined]
         # A series may lose its first rows, so the two are compared on the last.

@@ -43,7 +43,7 @@ class Regression:
     """
 
     kind: str
-    title: str
+    title: str  # the name of statsmodels' class
     response_name: str
     response: Floats
     design: Floats

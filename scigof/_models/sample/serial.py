@@ -18,8 +18,6 @@ from scigof._models.sample.quantile_table import QuantileTable
 from scigof._models.sample.recorded import RecordedModel
 from scigof._models.uniforms import normal_scores
 
-SERIAL = "serial bootstrap"
-
 _MOST_VALUES = 100_000  # from which the dependence is estimated
 _TRIAL_VALUES = 20_000  # simulated to find the bias of that estimate
 # Under a known law, a mean far from 0 is evidence of long memory, or else of a shift. With all of
@@ -59,7 +57,7 @@ class SerialModel(Model):
 
     @property
     def route(self) -> str:
-        return SERIAL
+        return "serial bootstrap"
 
     def _with_ties(self, z: Floats) -> Floats:
         """Return simulated scores, moved to the nearest of the data's if those are much tied."""

@@ -22,7 +22,7 @@ from scigof._models.sample.likelihoods import OneSample, recording_of
 from scigof._results.plots.canvas import MODEL, MUTED, finish, literal, pyplot
 from scigof._results.plots.fit import draw_histogram, draw_law
 from scigof._results.plots.quantiles import draw_quantiles
-from scigof._results.printing import state_pvalue
+from scigof._results.printing import state_row_pvalue
 
 _SHOWN = 3
 _COLOURS = ("#0072b2", "#d55e00", "#009e73")
@@ -59,7 +59,7 @@ def plot_candidates(table: Any, data: Any, options: DataOptions) -> Any:
 
 def _verdict(row: Any) -> str:
     pvalue = row["pvalue"]
-    return "not tested" if np.isnan(pvalue) else state_pvalue(pvalue, str(row.get("method", "")))
+    return "not tested" if np.isnan(pvalue) else state_row_pvalue(row)
 
 
 def _model(row: Any, sample: Sample) -> OneSample:

@@ -81,14 +81,13 @@ def prediction_panels(
     model: PredictionModel, facts: Facts, leading: list[str], level: float
 ) -> dict[str, Callable[[Any], Any]]:
     """Return a function to draw the calibration; and the worst column, if there is any."""
-    keys = [
+    by_key: dict[str, Any] = {check.name: check for check in prediction_check(model).components}
+    keys = (
         key for key in (*leading, *strongest_first(facts.components)) if key in facts.components
-    ]
-    whole, is_event = model.wholes[0], "dispersion" not in model.forecast.checks
-    if len(model.wholes) > 1 and keys:
-        whole = worst_target(
-            model, {c.name: c for c in prediction_check(model).components}[keys[0]]
-        )
+    )
+    checks = [by_key[key] for key in keys if key in by_key]
+    is_event = "dispersion" not in model.forecast.checks
+    whole = worst_target(model, checks[0]) if checks else model.wholes[0]
     view = next(view for view in model.views if view.target == whole.target)
     terms = {term.name: term for term in (*own_terms(model, whole, True), *model.layout.terms)}
     reliability = is_event and model.forecast.levels is None
@@ -96,12 +95,12 @@ def prediction_panels(
         "calibration": partial(_reliability if reliability else _histogram, model, view, level)
     }
     if not is_event and _is_off_the_scale(model, whole):
-        names = (key.partition(": ")[2] for key in (*keys[:1], f": {PREDICTION}"))
+        names = [check.terms[0] for check in checks[:1] if len(check.terms) == 1] + [PREDICTION]
         rows = Term("row", np.arange(model.n, dtype=float))
         term = next((terms[name] for name in names if name in terms), rows)
         return {**panels, "term": partial(_plain_errors, model, term)}
-    for key in keys:
-        kind, _, name = key.partition(": ")
+    for check in (check for check in checks if len(check.terms) == 1):
+        key, kind, (name,) = check.name, check.kind, check.terms
         if name in terms and not (reliability and name == PREDICTION):
             title = f"{key} (adjusted p = {format_pvalue(facts.components[key].adjusted_pvalue)})"
             measure = "event" if is_event else "spread" if kind == "spread" else "mean"

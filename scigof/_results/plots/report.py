@@ -122,7 +122,7 @@ def _figure(facts: Facts, context: Context, panels: dict[str, Any], layout: list
     figure.suptitle(
         literal(
             f"{summary.data_name} against {summary.hypothesis}{params}\n{context.title}: "
-            f"n = {facts.n:,}, {state_pvalue(facts.pvalue, facts.method)}"
+            f"n = {facts.n:,}, {state_pvalue(facts.pvalue, context.is_bound)}"
         )
     )
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 from scigof._data.options import DataOptions
 from scigof._results.plots.candidates import plot_candidates
 from scigof._results.plots.canvas import DATA, MUTED, axes_or_new, finish, literal
-from scigof._results.printing import state_pvalue
+from scigof._results.printing import state_row_pvalue
 
 
 def _check_table(table: Any, columns: set[str], source: str) -> None:
@@ -69,12 +69,11 @@ def plot_compare(
     rejected = table["pvalue"].to_numpy(dtype=float) <= 0.05
     colours = [MUTED if each else DATA for each in rejected]
     bars = ax.barh(np.arange(len(table)), excess, height=0.6, color=colours)
-    methods = table.get("method", [""] * len(table))
     labels = [
         "not fitted"
-        if np.isnan(p)
-        else (f"{gap:.1f}" if known else "no AIC") + f",  {state_pvalue(p, str(method))}"
-        for gap, known, p, method in zip(excess, ranked, table["pvalue"], methods)
+        if np.isnan(row["pvalue"])
+        else (f"{gap:.1f}" if known else "no AIC") + f",  {state_row_pvalue(row)}"
+        for gap, known, (_, row) in zip(excess, ranked, table.iterrows())
     ]
     ax.bar_label(bars, labels, padding=4, fontsize="small")
     ax.set_yticks(np.arange(len(table)), [literal(name) for name in table["candidate"]])

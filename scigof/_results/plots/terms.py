@@ -18,6 +18,7 @@ from scigof._results.band import replicates, simultaneous_reach
 from scigof._results.plots.canvas import ALERT, DATA, MODEL, MUTED, finish, literal
 from scigof._results.printing import format_pvalue
 from scigof._statistics.structure.axes import axes, other_axes, time_axis
+from scigof._statistics.structure.model_check import model_check
 from scigof._statistics.structure.time_checks import Season, correlations, lags_of
 
 _MAX_POINTS = 1500
@@ -77,10 +78,11 @@ def term_panels(
         time = time_axis(model)
         terms[time.name] = time
     panels: dict[tuple[str, str], Callable[..., Any]] = {}
-    for key in dict.fromkeys(key for key in (*leading, *strongest_first(parts)) if key in parts):
+    checks: dict[str, Any] = {c.name: c for c in model_check(model).components if c.name in parts}
+    for key in dict.fromkeys(key for key in (*leading, *strongest_first(parts)) if key in checks):
         title = f"{key} (adjusted p = {format_pvalue(parts[key].adjusted_pvalue)})"
-        kind, _, name = key.partition(": ")
-        term = _product(key, terms) if kind == "interaction" else terms.get(name)
+        kind, along = checks[key].kind, [terms[name] for name in checks[key].terms if name in terms]
+        term = _product(*along) if len(along) == 2 else next(iter(along), None)
         if kind in ("serial", "season"):
             panels.setdefault(("serial", ""), partial(_serial, model, level, title))
         elif kind == "volatility":
@@ -88,8 +90,8 @@ def term_panels(
             panels.setdefault(
                 ("spread", term.name), partial(_along, model, term, "spread", level, title)
             )
-        elif kind == "random slope":
-            panels.setdefault((kind, name), partial(_slopes, model, terms[name], title))
+        elif kind == "random slope" and term is not None:
+            panels.setdefault((kind, term.name), partial(_slopes, model, term, title))
         elif term is not None:
             view = kind if kind in ("spread", "zero part") else "mean"
             draw = partial(_along, model, term, kind, level, title)
@@ -97,23 +99,19 @@ def term_panels(
     return list(panels.values())[:most]
 
 
-def _product(key: str, terms: dict[str, Term]) -> Term | None:
+def _product(*pair: Term) -> Term:
     """Return an axis along which an interaction shows as a trend, or as groups that differ."""
-    for first, second in ((a, b) for a in terms for b in terms if key == f"interaction: {a}, {b}"):
-        pair = terms[first], terms[second]
-        if not any(len(term.levels) > 2 for term in pair):
-            values = np.prod(
-                [(term.values - term.values.mean()) / term.values.std() for term in pair], axis=0
-            )
-            return Term(f"product of {first} and {second}, standardised", values)
-        codes, levels = zip(*(
-            (term.values, term.levels) if term.levels
-            else (term.values > np.median(term.values), ("low", "high"))
-            for term in pair
-        ))  # fmt: skip
-        names = tuple(f"{a}, {b}" for a in levels[0] for b in levels[1])
-        return Term(f"{first}, {second}", 1.0 * codes[0] * len(levels[1]) + codes[1], names)
-    return None
+    first, second = (term.name for term in pair)
+    if not any(len(term.levels) > 2 for term in pair):
+        standardized = [(term.values - term.values.mean()) / term.values.std() for term in pair]
+        return Term(f"product of {first} and {second}, standardised", np.prod(standardized, axis=0))
+    codes, levels = zip(*(
+        (term.values, term.levels) if term.levels
+        else (term.values > np.median(term.values), ("low", "high"))
+        for term in pair
+    ))  # fmt: skip
+    names = tuple(f"{a}, {b}" for a in levels[0] for b in levels[1])
+    return Term(f"{first}, {second}", 1.0 * codes[0] * len(levels[1]) + codes[1], names)
 
 
 def _banded(

@@ -13,7 +13,9 @@ def axes(model: RegressionModel) -> dict[str, Term]:
         ("`fitted`" if term.name == "fitted" else term.name): term for term in model.spec.terms
     }
     values = model.predictor
-    if "fitted" in model.checks and np.ptp(values) > 1e-9 * np.abs(values).max():
+    # A constant fit varies by float error, which follows the response.
+    varies = np.ptp(model.means) > 1e-12 * np.ptp(model.spec.response)
+    if "fitted" in model.checks and varies and np.ptp(values) > 1e-9 * np.abs(values).max():
         # Equal rows of the design must have equal ranks, whatever the float error.
         values = np.round((values - values.mean()) / values.std(), 9)
         ranks = normal_ranks(values)

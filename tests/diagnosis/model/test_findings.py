@@ -10,7 +10,7 @@ import statsmodels.formula.api as smf
 from scipy import optimize, signal
 
 import scigof
-from scigof._diagnosis.model.latent import Extension, Latent
+from scigof._diagnosis.rows.latent import Extension, Latent
 from tests.models import faults, mending
 
 F = sm.families
@@ -71,7 +71,7 @@ def test_the_sizes_of_a_spread_and_of_a_bend():
     (bend,) = findings(smf.ols("bent ~ x", data).fit())
     assert (bend.kind, bend.advice) == ("mean: x", "add `I(x ** 2)`")
     assert bend.size == pytest.approx(1.5 * (1 - 1 / 3) / data.bent.std(), rel=0.1)
-    assert "too low near" in bend.text
+    assert "bends along `x`" in bend.text
 
 
 def test_a_small_misfit_is_called_small():
@@ -89,20 +89,20 @@ def test_directions_follow_the_mean_under_a_decreasing_link():
     with pytest.warns(match="link"):
         fit = sm.GLM(rng.gamma(60 / mean**3, mean**4 / 60), sm.add_constant(X), F.Gamma()).fit()
     result = scigof.check_model(fit, n_mc_samples=99, rng=0)
-    assert "grows with the fitted values" in result.findings[0].text
+    assert "grows with the fitted value" in result.findings[0].text
     ends = result.plot("term").dataLim.intervalx
     assert ends == pytest.approx([fit.predict().min(), fit.predict().max()], rel=1e-3)
 
 
 def test_a_pile_is_the_only_finding():
     (found,) = findings(smf.ols("affairs ~ age + rate_marriage", data_set("fair")[::8]).fit())
-    assert "responses are exactly 0" in found.text
+    assert "values are exactly 0" in found.text
 
 
 def test_a_skew_is_not_called_long_tails():
     fit = smf.ols("AVGEXP ~ AGE + INCOME + INCOMESQ + OWNRENT", data_set("ccard")).fit()
     first = findings(fit)[0]
-    assert "skewed to the right" in first.text
+    assert "a long upper tail" in first.text
     assert first.advice == "model `np.log(AVGEXP)` instead"
 
 
@@ -168,9 +168,9 @@ def test_advice_is_written_for_the_way_the_model_was_given():
     exog = sm.add_constant(data[["a b"]])
     assert "bs(" not in findings(sm.OLS(data["y"], exog).fit())[0].advice
     assert "by `bs(Q('a b'), df=" in findings(smf.ols("y ~ bs(Q('a b'), 3)", data).fit())[0].advice
-    advice = findings(sm.OLS(data["wide"], exog).fit(cov_type="HC1"))[0].advice
-    assert "data['a b']" in advice
-    assert "HC1" not in advice
+    result = scigof.check_model(sm.OLS(data["wide"], exog).fit(cov_type="HC1"), n_mc_samples=99)
+    assert "fit.model.exog[:, 1]" in result.findings[0].advice
+    assert result.mend().cov_type == "HC1"
     mixed = faults.glaring(list(faults.GLARING)[1], np.random.default_rng(0))
     assert findings(mixed)[0].advice == "add `x` to `exog_re`"
 
@@ -181,7 +181,8 @@ def test_weights_do_not_run_away_with_a_skewed_regressor():
     analysis = mending.Analysis("OLS", data, ("x",))
     (found,) = (each for each in findings(analysis.fit()) if each.kind == "spread: x")
     weights = np.asarray(mending.follow(analysis, found).options["weights"])
-    assert 1 < weights[x < 0].mean() / weights[x > 0].mean() < weights.max() / weights.min() < 1e4
+    assert weights[x < 0].mean() > weights[x > 0].mean()
+    assert weights.max() < 20 * weights.mean()
 
 
 def test_a_count_is_named_and_a_rating_is_not():
@@ -191,6 +192,12 @@ def test_a_count_is_named_and_a_rating_is_not():
     ratings = findings(smf.ols("PID ~ selfLR + educ + age", data_set("anes96")).fit())
     assert ratings
     assert not any("count" in each.advice for each in ratings)
+
+
+def test_a_constant_fit_to_centred_values_has_no_fitted_axis():
+    y = noise(99)
+    fit = sm.OLS(np.sort(y - y.mean()), np.ones(99)).fit()
+    assert list(scigof.check_model(fit, n_mc_samples=9).components) == ["distribution", "outlier"]
 
 
 def test_a_repair_is_fitted_by_maximum_likelihood():
@@ -204,4 +211,4 @@ def test_a_repair_is_fitted_by_maximum_likelihood():
         return np.sum(((latent.z - x @ theta[:2]) / np.exp(logs)) ** 2 / 2 + logs)
 
     best = optimize.minimize(loss, np.zeros(4))
-    assert latent.fit([Extension(scale=x)]).loglike == pytest.approx(-best.fun, abs=0.02)
+    assert latent.fit([Extension(scale=x)]).loglik == pytest.approx(-best.fun, abs=0.02)

@@ -7,7 +7,7 @@ from scipy import signal, special, stats
 
 import scigof
 from scigof import Predictions
-from scigof._diagnosis.predictions.words import percent
+from scigof._diagnosis.figures import percent
 
 N = 1000
 RNG = np.random.default_rng(0)
@@ -23,13 +23,13 @@ FORMS = {
     "quantiles": Predictions.quantiles(LAW.ppf(LEVELS[:, None]).T, LEVELS),
 }
 FAULTS = {
-    "bias": (E + 0.4, "too low, by 0."),
+    "bias": (E + 0.4, "too low, by "),
     "dispersion": (0.7 * E, "too wide"),
     "distribution": (stats.gamma(2).ppf(U) / 2**0.5 - 2**0.5, "skewed to the right"),
-    "mean: age": (E + 0.3 * A * A - 0.3, "is middling"),
+    "mean: age": (E + 0.3 * A * A - 0.3, "bends along `age`"),
     "mean: site": (E + 0.8 * (X.site == "b").to_numpy() - 0.27, "too low where `site` is b"),
-    "spread: z": (E * np.exp(-0.3 * Z - 0.09), "where `z` is low, and"),
-    "interaction: age, z": (E + 0.35 * A * Z, "along `age` depend on `z`"),
+    "spread: z": (E * np.exp(-0.3 * Z - 0.09), "shrinks with `z`"),
+    "interaction: age, z": (E + 0.35 * A * Z, "of `age` depends on `z`"),
     "serial": (signal.lfilter([0.92], [1, -0.4], E), "at lag 1 (0."),
 }
 
@@ -61,13 +61,13 @@ def test_overconfidence_is_counted():
     chances = special.expit(MEAN + 1)
     y = np.where(chances > 0.8, U < 0.7, chances > U)
     found = first(y, Predictions.probabilities(chances))
-    cut = float(found.text.partition("above ")[2].partition(":")[0])
+    cut = float(found.text.partition("above ")[2].partition(" (")[0])
     rows = chances > cut
     assert cut in (0.8, 0.9)
     assert found.text == (
-        f"the predictions are too confident above {cut}: the outcome is True in "
-        f"{y[rows].mean():.0%} of {rows.sum()} rows, where {percent(chances[rows].mean())} is "
-        "predicted"
+        f"the predictions are too confident where the prediction is above {cut} (the outcome is "
+        f"True in {y[rows].mean():.0%} of {rows.sum()} rows, where {percent(chances[rows].mean())} "
+        "is predicted)"
     )
 
 
@@ -103,7 +103,7 @@ def test_zeros_and_clusters():
         (E + 1000, "bias", 1000),
         (100 * E, "dispersion", 1e4 * E.var()),
         (2 * E + 0.6, "dispersion", 4 * E.var()),
-        (E + 1000 * (X.site == "b").to_numpy(), "mean: site", 1000 * (X.site != "b").mean()),
+        (E + 1000 * (X.site == "b").to_numpy(), "mean: site", 1000),
     ],
 )
 def test_a_gross_misfit_has_its_own_name_and_size(form, errors, kind, size):

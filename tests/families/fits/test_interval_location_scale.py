@@ -9,6 +9,7 @@ from scigof._families.fits.general.estimator import THOROUGH
 from scigof._families.fits.general.interval_likelihood import RecordedLikelihood
 from scigof._families.fits.general.multistart import search
 from scigof._families.fits.interval_location_scale import _FAMILIES, fit_by_newton
+from scigof._results.fit_result import basis_of
 from tests.models.sample import designs
 
 
@@ -21,7 +22,7 @@ def test_it_reaches_the_maximum_with_any_parameter_held(name, way):
     params = dict(zip(family.shapes or "", [1.3])) | {"loc": 0.0 if positive else -40, "scale": 7}
     data, rounding = designs.of_any_law(family(**params), way, rng, 80)
     always = designs.ZERO if positive else {}
-    model = scigof.fit(name, data, known_params=always, rounding=rounding)._model
+    model = basis_of(scigof.fit(name, data, known_params=always, rounding=rounding)).model
     rows, family = model.recording.observed, model.hypothesis.family
     likelihood = RecordedLikelihood.of_rows(family, rows)
     for known in (always, *(always | {held: value} for held, value in params.items())):

@@ -10,6 +10,7 @@ from scipy import stats
 import scigof
 from scigof import Observations
 from scigof._data.observations import READINGS
+from scigof._results.fit_result import basis_of
 from tests.models.sample import designs
 
 LIFE, INF = stats.weibull_min(1.5, scale=2.5), np.inf
@@ -109,7 +110,7 @@ def test_a_scheme_that_cannot_apply_is_refused(data):
 def test_replicates_of_counts_have_the_law_of_replicates_of_rows(limits, rounding, late):
     rng = np.random.default_rng(0)
     data = designs.in_whole_units(rng, 3000, limits, rounding, late, LIFE, stated=True)
-    model = weibull(data, rounding)._model
+    model = basis_of(weibull(data, rounding)).model
     assert model._outcomes is not None
 
     def features(rows):

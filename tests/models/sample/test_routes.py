@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import scigof
+from scigof._results.fit_result import basis_of
 from tests.families import sweep
 from tests.helpers import assert_size, grid, pooled_and_alone
 
@@ -51,7 +52,7 @@ def test_other_samples_keep_the_textbook_statistic(dist, known):
 def test_the_route_does_not_depend_on_the_ties(name):
     rng = np.random.default_rng(0)
     samples = [rng.gamma(a, 3, n).round(d) for a in (0.7, 9) for n in (40, 900) for d in (0, 1)]
-    assert len({type(scigof.fit(name, x)._model) for x in samples}) == 1
+    assert len({type(basis_of(scigof.fit(name, x)).model) for x in samples}) == 1
 
 
 def test_two_values_are_not_excused_by_inferred_rounding():
