@@ -11,7 +11,7 @@ from scigof._checks import plural, warn
 from scigof._data.sample import Sample, check_total
 from scigof._diagnosis.diagnosis import Diagnosis
 from scigof._diagnosis.finding import REJECTED
-from scigof._diagnosis.of_sample import dependence_note, recording_notes
+from scigof._diagnosis.of_sample import dependence_notes, recording_notes
 from scigof._families.hypothesis import Hypothesis
 from scigof._models.model import Model, Summary
 from scigof._models.sample.build import build_model
@@ -178,8 +178,9 @@ def result_of(
     reached = getattr(calibration, "reached", None)
     fit, notes, foretold = fit_result_of(summary, model), verdict.notes, dict(verdict.foretold)
     is_doubtful = model is not None and 0 < calibration.pvalue <= REJECTED and not verdict.is_serial
-    if model and is_doubtful and (note := dependence_note(model.in_order, model.refits)):
-        notes, foretold["serial"] = (*notes, note), note
+    if model and is_doubtful and model.in_order is not None:
+        for note in filter(None, dependence_notes(model.in_order[None], model.refits)):
+            notes, foretold["serial"] = (*notes, note), note
     return GofResult(
         fit_result=with_basis(fit, basis_of(fit).after_test(calibration.pvalue, verdict.is_serial)),
         statistic=verdict.statistic,

@@ -92,8 +92,9 @@ class SampleDiagnosis(Diagnosis):
 
     def _find_causes(self) -> list[Cause]:
         model, statistic = self._model, self._statistic
-        dependence = statistic and serial.dependence(model.in_order, model.refits)
-        if not (statistic and dependence):
+        if statistic is None or model.in_order is None:
+            return self._of_the_law()
+        if (dependence := next(serial.dependences(model.in_order[None], model.refits))) is None:
             return self._of_the_law()
         outcome = retest(statistic, lambda: SerialModel(model))
         if outcome is None or outcome.pvalue <= REJECTED:
@@ -168,10 +169,12 @@ class SampleDiagnosis(Diagnosis):
         return departure.counsel(self.subject) if isinstance(self._model, OneSample) else ""
 
 
-def dependence_note(values: Any, is_fitted: bool) -> str:
-    """Return the words on a sample whose values are correlated in their order, or ""."""
-    dependence = serial.dependence(values, is_fitted)
-    return str(render(Cause(dependence), dependence.counsel(None))) if dependence else ""
+def dependence_notes(rows: Any, is_fitted: bool) -> list[str]:
+    """Return the words on each sample whose values are correlated in their order, or ""."""
+    return [
+        str(render(Cause(dependence), dependence.counsel(None))) if dependence else ""
+        for dependence in serial.dependences(rows, is_fitted)
+    ]
 
 
 def recording_notes(model: Model, is_rejected: bool, row: int = 0) -> dict[str, str]:

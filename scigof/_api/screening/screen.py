@@ -1,6 +1,6 @@
 """The front door that tests one family on every column or group of a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,10 +9,11 @@ from scipy import stats
 from scigof._api.classes.omnibus import as_test
 from scigof._api.screening.rows import Screen
 from scigof._api.screening.samples import split
+from scigof._checks import Floats
 from scigof._data.options import DataOptions
 from scigof._data.sample import as_sample
 from scigof._diagnosis.finding import REJECTED
-from scigof._diagnosis.of_sample import dependence_note
+from scigof._diagnosis.of_sample import dependence_notes
 from scigof._families.hypothesis import as_hypothesis
 from scigof._families.kinds import LawKind, kind_of
 from scigof._nulls.auto import QUICK, Auto, as_null
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import pandas
 
 _COLUMNS = ["n", "params", "statistic", "pvalue", "qvalue", "distance", "n_simulations", "message"]
+_BATCH = 64  # columns, whose order is checked together
 _OMIT = DataOptions(nan_policy="omit")
 
 
@@ -111,18 +113,22 @@ def screen(
         qvalues[tested] = stats.false_discovery_control(table["pvalue"].to_numpy(float)[tested])
     messages = table["message"].tolist()
     if not isinstance(job.null, SerialBootstrap):
-        for row in np.flatnonzero(qvalues <= REJECTED).tolist():
-            doubt = _dependence(samples[row], bool(job.hypothesis.free))
+        rejected = {row: samples[row] for row in np.flatnonzero(qvalues <= REJECTED).tolist()}
+        for row, doubt in _dependences(rejected, bool(job.hypothesis.free)):
             messages[row] = "; ".join(filter(None, [doubt, messages[row]]))
     table = table.assign(qvalue=qvalues, message=messages)
     return with_notes(table, notes) if notes else table
 
 
-@np.errstate(all="ignore")
-def _dependence(data: Any, fitted: bool) -> str:
-    """Return words on a rejected column whose values are correlated, or ""."""
-    sample = as_sample(data, _OMIT)
-    return dependence_note(sample.values if sample.observations is None else None, fitted)
+def _dependences(columns: dict[int, Any], is_fitted: bool) -> Iterator[tuple[int, str]]:
+    """Yield each column's place, and words if its values are correlated. Equal sizes go at once."""
+    for start in range(0, len(places := list(columns)), _BATCH):
+        by_size: dict[int, dict[int, Floats]] = {}
+        for place in places[start : start + _BATCH]:
+            if (sample := as_sample(columns[place], _OMIT)).observations is None:
+                by_size.setdefault(sample.size, {})[place] = sample.values
+        for batch in by_size.values():
+            yield from zip(batch, dependence_notes(np.array([*batch.values()]), is_fitted))
 
 
 def _some_values(samples: list[Any]) -> np.ndarray:

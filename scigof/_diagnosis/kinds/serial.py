@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import fft
 
 from scigof._checks import Floats, Ints
 from scigof._diagnosis.departure import SMALL_CORRELATION, Departure
@@ -50,19 +51,21 @@ class Dependence(Departure[Any]):
         return "if they are a series in time, pass `null=SerialBootstrap()`"
 
 
-def dependence(values: Floats | None, is_fitted: bool) -> Dependence | None:
-    """Return the dependence of values in the user's order, if it is clear and no sorting."""
-    if values is None or values.size < 12:
-        return None
-    n = min(values.size, _MOST_VALUES)
-    lags = np.arange(1, min(n // 4, _MOST_LAGS) + 1)
+def dependences(rows: Floats, is_fitted: bool) -> Iterator[Dependence | None]:
+    """Yield the dependence of each row's values in their order, if it is clear and no sorting."""
+    n = min(rows.shape[1], _MOST_VALUES)
+    lags = np.arange(1, min(n // 4, _MOST_LAGS) + 1 if n >= 12 else 1)
     least = np.maximum(_LEAST[is_fitted], (_CLEAR + (lags > 1)) / np.sqrt(n))
-    z = scores_by_rank(values[None, :n])[0]
-    by_lag = np.fft.irfft(np.abs(np.fft.rfft(z, 2 * n)) ** 2)[lags] / (z @ z + 1e-300)
-    if not (is_clear := np.abs(by_lag) > least).any() or _is_arranged(values):
-        return None
-    best = 0 if is_clear[0] else int(np.argmax(np.abs(by_lag) * is_clear))
-    return Dependence(float(by_lag[best]), int(lags[best]))
+    z, size = scores_by_rank(rows[:, :n]), fft.next_fast_len(n + lags.size, True)
+    products = fft.irfft(np.abs(fft.rfft(z, size)) ** 2, size)
+    by_lag = products[:, lags] / (products[:, :1] + 1e-300)
+    are_clear = np.abs(by_lag) > least
+    for row, has_any in enumerate(are_clear.any(axis=1).tolist()):
+        if not has_any or _is_arranged(rows[row]):
+            yield None
+            continue
+        best = 0 if are_clear[row, 0] else int(np.argmax(np.abs(by_lag[row]) * are_clear[row]))
+        yield Dependence(float(by_lag[row, best]), int(lags[best]))
 
 
 def _is_arranged(values: Floats) -> bool:
