@@ -56,7 +56,7 @@ def notes_row(count, name):
         notes = scigof.check_model(fit, n_mc_samples=1, rng=0, workers=1).notes
         return any("influential" in note or "collinear" in note for note in notes)
 
-    return name, *(float(np.mean([has_note(n, k) for k in range(count)])) for n in (40, 500))
+    return name, *(float(np.mean([has_note(n, k) for k in range(count)])) for n in (40, 150, 500))
 
 
 def speed_row(case, n):
@@ -88,7 +88,7 @@ if __name__ == "__main__":
         print_table(["model", "fault", "n", "a row leads"], rows)
         names = ["OLS", "Gamma", "Poisson GLM", "Logit", "NegativeBinomial", "MixedLM", "ARIMA"]
         rows = in_parallel(partial(notes_row, count), names)
-        print_table(["true model, one far x", "a note at n = 40", "at n = 500"], rows)
+        print_table(["true model, one far x", "a note at n = 40", "150", "500"], rows)
     else:
         speed_row(("OLS", "a square"), 100)  # imports
         header = ["family", "fault", "n", "findings", "fit, s", "test, s", "findings, s", "ratio"]

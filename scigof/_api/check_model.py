@@ -79,9 +79,11 @@ def check_model(
     >>> fit = smf.ols("foodexp ~ income", sm.datasets.engel.load_pandas().data).fit()
     >>> result = scigof.check_model(fit, n_mc_samples=999, rng=0)
     >>> [(each.kind, round(each.size, 1)) for each in result.findings]
-    [('spread: income', 6.0)]
+    [('spread: income', 3.5)]
     >>> result.findings[0].advice
-    "use `WLS` with `weights=income ** -2.4`, or use robust standard errors (`cov_type='HC1'`)"
+    "use `WLS` with `weights=data['income'] ** -2.4`"
+    >>> type(result.mend().model).__name__
+    'WLS'
     """
     route = Route(as_null(null, n_mc_samples), Engine(rng, workers, progress))
     if isinstance(results, FitResult):

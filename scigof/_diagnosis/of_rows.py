@@ -154,7 +154,7 @@ class ModelDiagnosis(_OfChecks):
         causes = self._search(self.subject)
         for cause in (c for c in causes if isinstance(c.departure, outlier.Outliers)):
             # On the wrong scale, the largest responses pass for outliers.
-            trial = best_trial(self._rescalings, np.inf)
+            trial = best_trial(self._rescalings, cause.gain)
             if trial is not None and trial.gain > cause.gain:
                 causes = self._search(self.subject, with_outliers=False) or causes
         return self._as_far_rows(causes) or causes or [Cause(Unrepaired(self.failed[0].name))]

@@ -151,7 +151,8 @@ class SampleDiagnosis(Diagnosis):
 
     def _trials(self, cause: Cause, is_first: bool) -> list[Trial]:
         subject, departure = self.subject, cause.departure
-        if subject.given is None:
+        # Any change would be scored with the outliers, and so could win by taking them up.
+        if subject.given is None or (not is_first and Outliers in map(type, cause.aside)):
             return []
         changes = [*departure.changes(subject)]
         if departure.may_be_of_scale and (is_first or isinstance(departure, Shape)):

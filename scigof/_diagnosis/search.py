@@ -1,6 +1,6 @@
 """The one search: add repairs while they pay, and drop those that the others make needless.
 
-A repair pays half of log n for its first parameter, `_FURTHER` for each other one, and the log of
+A repair pays half of log n for its first parameter, `FURTHER` for each other one, and the log of
 the number of places where it was sought. It counts only if the data show what it repairs.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from scigof._diagnosis.departure import Departure
 
 NEAR_TIE = 1.5  # in log-likelihood, as are all gains and costs
-_FURTHER = 1.7  # a smooth curve's later knots are not each a new idea, as BIC would have it
+FURTHER = 1.7  # a smooth curve's later knots are not each a new idea, as BIC would have it
 _RESTS_ON_ROWS = 0.2  # the share of a repair's gain that must be left without the far rows
 _MOST_LEFT_OVER = 20.0  # that could pass for an outlier, or for a pile on one value
 
@@ -78,7 +78,7 @@ class Cause(NamedTuple):
 
 def penalty(repair: Repair, n: float) -> float:
     first = np.log(n) / 2
-    further = min(first, _FURTHER) * (repair.n_params - 1)
+    further = min(first, FURTHER) * (repair.n_params - 1)
     return repair.cost + (first + further if repair.n_params else 0.0)
 
 

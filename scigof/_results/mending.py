@@ -3,7 +3,9 @@
 import operator
 from typing import Any
 
+from scigof._checks import warn
 from scigof._diagnosis.finding import Finding
+from scigof._models.adapters.call import has_converged
 from scigof._models.model import Given
 from scigof._results.facts import Context
 from scigof._results.fit_result import fit_sample
@@ -20,7 +22,13 @@ def mend(findings: tuple[Finding, ...], context: Context, index: Any) -> Any:
             "test again on the fit."
         )
     if (trial := diagnosis.remedies[index][1]) is None:
-        advice = findings[index].advice or "for a regression, use `check_model`"
+        advice = findings[index].advice or "there is none"
         raise ValueError(f"This finding's advice is no change that scigof can make: {advice}.")
     changed = trial.change.apply(diagnosis.original)
-    return fit_sample(*changed) if isinstance(changed, Given) else changed.fit()
+    if isinstance(changed, Given):
+        return fit_sample(*changed)
+    if changed.regression.by_formula and diagnosis.original.formula and not changed.formula:
+        warn("The mended fit has no formula, so its `predict` takes columns.", UserWarning)
+    if not has_converged(results := changed.fit()):
+        warn("The mended fit has not converged; check it before you use it.", RuntimeWarning)
+    return results

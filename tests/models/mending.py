@@ -15,12 +15,14 @@ from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
 
 import scigof
+from scigof._models.adapters.call import has_converged
 
 F = sm.families
 CLASSES = {**vars(sm), **vars(sm.tsa), **vars(truncated_model)}
 CLASSES |= {"BetaModel": BetaModel, "OrderedModel": OrderedModel}
 N = 400
 _KEPT = dict.fromkeys((name for name in CLASSES if "ZeroInflated" in name), ("exog_infl",))
+_USED_ROWS = "pass only the rows that the fit used"
 _T_ERRORS = "`dist='t'`"
 
 
@@ -33,6 +35,7 @@ class Analysis:
     terms: tuple = ("x", "z", "g")
     options: dict = field(default_factory=dict)
     response: str = "y"
+    search: dict = field(default_factory=dict)  # arguments of `fit`
     check: dict = field(default_factory=dict)  # arguments of `check_model`
 
     def fit(self):
@@ -43,7 +46,7 @@ class Analysis:
     def _fit(self, model, options):
         if self.model in ("ARIMA", "AutoReg"):
             exog = self._design(self.terms).iloc[:, 1:] if self.terms else None
-            return model(self.evaluate(self.response), exog=exog, **options).fit()
+            return model(self.evaluate(self.response), exog=exog, **options).fit(**self.search)
         for name in {"exog_infl", "exog_precision"} & options.keys():
             options[name] = self._design(options[name])
         if self.model == "MixedLM":
@@ -51,8 +54,8 @@ class Analysis:
         formula = f"{self.response} ~ {' + '.join(self.terms)}"
         model = model.from_formula(formula, self.data, **options)
         if self.model in ("OLS", "WLS", "GLM", "MixedLM"):
-            return model.fit()
-        return model.fit(method="bfgs", maxiter=500, disp=0)
+            return model.fit(**self.search)
+        return model.fit(**{"method": "bfgs", "maxiter": 500, "disp": 0} | self.search)
 
     def _design(self, terms):
         model = sm.OLS.from_formula(" + ".join((f"{self.response} ~ 1", *terms)), self.data)
@@ -97,7 +100,9 @@ def _take(analysis, step, fit):
         name = "weights" if analysis.model == "WLS" else "var_weights"
         weights = options[name] * analysis.evaluate(match[1], fit=fit)
         return replace(analysis, options=options | {name: weights})
-    if step == "pass only the rows that the fit used":
+    if match := re.fullmatch("fit with `(.+)`", step):
+        return replace(analysis, search=analysis.evaluate(f"dict({match[1]})", fit=fit))
+    if step == _USED_ROWS:
         return replace(analysis, data=analysis.data.loc[fit.model.data.row_labels])
     if match := re.fullmatch("model `(.+)` instead", step):
         return replace(analysis, response=match[1].replace("endog", analysis.response))
@@ -113,7 +118,8 @@ def _take(analysis, step, fit):
 def follow(analysis, finding):
     """Return the analysis after typing what the advice says; None if it holds no change."""
     fit = analysis.fit()
-    for step in finding.advice.removeprefix("if it matters, ").split(", and "):
+    steps = finding.advice.removeprefix("if it matters, ").split(", and ")
+    for step in sorted(steps, key=lambda step: step != _USED_ROWS):
         if (analysis := _take(analysis, step, fit)) is None:
             break
     return analysis
@@ -130,11 +136,13 @@ def assert_typed_is_mended(analysis, result):
                 finding
             )
             continue
-        theirs, ours = typed.fit(), result.mend(index)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The mended fit has not converged")
+            theirs, ours = typed.fit(), result.mend(index)
         assert type(ours.model) is type(theirs.model), finding
         assert len(ours.params) == len(theirs.params), finding
         with np.errstate(all="ignore"):  # statsmodels' own
-            if np.all(getattr(theirs, "mle_retvals", {}).get("converged", True)):
+            if has_converged(theirs):
                 assert ours.llf == pytest.approx(theirs.llf, abs=0.05), finding
         changes += 1
     return changes

@@ -1,6 +1,7 @@
 """Every fit that can be checked can be made again: as it was, with a change, or without a row."""
 
 from contextlib import suppress
+from copy import deepcopy
 
 import numpy as np
 import pytest
@@ -37,6 +38,25 @@ def test_no_change_gives_the_users_fit(name):
             assert again.llf > np.nan_to_num(fit.llf, nan=-np.inf) - 0.05
     elif name != "GLM deviance scale":  # the check estimates the scale as Pearson does
         assert again.llf == pytest.approx(fit.llf, abs=0.05, nan_ok=True)
+
+
+_GROUPS = np.arange(120) // 10
+INFERENCE = [
+    {"use_t": False},
+    {"cov_type": "HC3", "use_t": True},
+    {"cov_type": "cluster", "cov_kwds": {"groups": _GROUPS}, "use_t": True},
+    {"cov_type": "cluster", "cov_kwds": {"groups": _GROUPS, "df_correction": False}, "use_t": True},
+    {"cov_type": "HAC", "cov_kwds": {"maxlags": 3, "kernel": "uniform"}},
+    {"cov_type": "hac-panel", "cov_kwds": {"groups": _GROUPS, "maxlags": 2}},
+]
+
+
+@pytest.mark.parametrize("name", ["OLS", "Poisson GLM"])
+@pytest.mark.parametrize("inference", INFERENCE, ids=lambda options: options.get("cov_type"))
+def test_the_standard_errors_are_made_as_the_users_were(name, inference):
+    fit = made(name)[0].model.fit(**deepcopy(inference))
+    call = read_call(fit, model_of(fit, None, "auto", None).regression)
+    np.testing.assert_allclose(Edit().apply(call).fit().pvalues, fit.pvalues, rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", seeded_part(FITS, 12))

@@ -63,6 +63,13 @@ def ordered_rows(s):
     return sm.OLS(s.eta + s.errors, s.X).fit()
 
 
+def mended_by_a_square(s):
+    """A glaring square, in a table with gaps, which `mend` adds."""
+    data = s.X.assign(x=s.rng.uniform(-2, 2, s.n), z=s.X["z"].mask(s.rng.random(s.n) < 0.05))
+    fit = smf.ols("y ~ x + z", data.assign(y=2 * data["x"] ** 2 + s.errors)).fit()
+    return scigof.check_model(fit, n_mc_samples=39, rng=0, workers=1).mend()
+
+
 def other_errors(s):
     law = pick(s.rng, [stats.laplace(), stats.logistic(), stats.gumbel_r(), stats.t(4)])
     s.options["dist"] = law if law.args else law.dist.name
@@ -191,6 +198,7 @@ KINDS = {
         "any units": kind(any_units, (15, 3000)),
         "high leverage": kind(high_leverage, (20, 500)),
         "ordered rows": kind(ordered_rows, (25, 2000)),
+        "mended by a square": kind(mended_by_a_square, (80, 2000)),
         "other errors": kind(other_errors, (30, 1000)),
         "weights of any size": kind(weights_of_any_size, (30, 2000)),
         "many levels": kind(many_levels, (80, 3000)),

@@ -73,6 +73,9 @@ class RandomSlope(Departure[ModelSubject]):
         if regressor := subject.regressor(self.axis):
             yield from subject.call.for_random_slope(regressor)
 
+    def counsel(self, subject: ModelSubject) -> str:
+        return "give the model that random slope"
+
 
 def _interaction(subject: RowSubject, check: Check, seen: Seen) -> Iterator[Interaction]:
     first, second = (subject.axes[name] for name in check.terms)

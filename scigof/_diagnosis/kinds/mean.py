@@ -11,8 +11,8 @@ from scigof._diagnosis.departure import SMALL_ERROR, Departure, near_one
 from scigof._diagnosis.figures import deviations, figure, percent
 from scigof._diagnosis.rows.axis import Axis, Role, Where
 from scigof._diagnosis.rows.latent import Extension
-from scigof._diagnosis.rows.subject import VAGUE, Check, RowSubject, Seen
-from scigof._diagnosis.search import Repair
+from scigof._diagnosis.rows.subject import VAGUE, Check, RowSubject, Seen, without_spreads
+from scigof._diagnosis.search import FURTHER, Repair
 from scigof._models.adapters.call import Edit
 from scigof._models.adapters.new_terms import Curve, NewTerm
 from scigof._models.predictions.events import Event
@@ -22,7 +22,6 @@ from scigof._statistics.structure.term_checks import bends, normal_ranks
 
 _SPLINES = (4, 6, 9, 13, 18, 26)  # degrees of freedom
 _FEW_VALUES = 12  # a regressor with no more may be made a factor
-_MOST_PLACES = 20  # of a step, that count as searched apart
 
 
 @dataclass(frozen=True)
@@ -85,6 +84,7 @@ class Offset:
 
 def error_of_mean(subject: RowSubject, seen: Seen) -> tuple[Floats, float]:
     """Return each row's error of the mean that a repair mends, and about the largest of them."""
+    seen = without_spreads(seen)
     fit, extension = seen.fit_of((*seen.aside, seen.repair)), seen.repair.extension
     errors = (fit.location - seen.rest.location) / np.exp(seen.rest.log_scale * bool(seen.aside))
     if subject.are_points and extension.location is not None:  # a free spread would magnify them
@@ -106,7 +106,7 @@ def offset_along(subject: RowSubject, axis: Axis, seen: Seen, mended: Floats) ->
         average, due, variance = (float(x[where.rows & kept].mean()) for x in subject.counts)
         counted = average, due, int((where.rows & kept).sum())
         return Offset(where, (average - due) / variance**0.5, subject.the_fit_is, counted=counted)
-    errors = subject.errors(seen) if subject.are_points else mended
+    errors = subject.errors(without_spreads(seen)) if subject.are_points else mended
     where = axis.telling_range(errors, np.full(errors.size, errors.var()))
     return Offset(where, float(errors[where.rows].mean()), subject.the_fit_is, subject.about)
 
@@ -202,7 +202,7 @@ def curves(subject: RowSubject, axis: Axis, most: int) -> Iterator[tuple[Curve, 
 
 
 def best_step(subject: RowSubject, axis: Axis) -> Iterator[tuple[Curve, Floats, float]]:
-    """Yield the step that least squares prefers, its column, and the cost of the search for it."""
+    """Yield the step that least squares prefers, its column, and the cost of fitting its place."""
     order = np.argsort(axis.values, kind="stable")
     x, n = axis.values[order], order.size
     design = np.c_[subject.design, beyond(subject.design, subject.one)][order]
@@ -215,7 +215,7 @@ def best_step(subject: RowSubject, axis: Axis) -> Iterator[tuple[Curve, Floats, 
     ).size > 1:
         best = places[(np.cumsum(z)[places] ** 2 / left[places]).argmax()]
         curve = Curve("step", axis.short_cut(x[best], x[best + 1]))
-        yield curve, curve.columns(axis.term.values), np.log(min(places.size, _MOST_PLACES))
+        yield curve, curve.columns(axis.term.values), np.log(places.size) + FURTHER
 
 
 def along(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from scigof._checks import Floats, Ints
-from scigof._diagnosis.departure import SMALL_CORRELATION, Departure
+from scigof._diagnosis.departure import CLEAR, SMALL_CORRELATION, Departure
 from scigof._diagnosis.figures import percent
 from scigof._diagnosis.kinds import mean
 from scigof._diagnosis.rows.axis import Role
@@ -181,7 +181,8 @@ def _measure(
     if (event := subject.event) and (follows := subject.lagged(event.occurs[0], [lag]) > 0).any():
         occurs, chances = (x[0, follows[:, 0]].mean() for x in (event.occurs, event.chances))
         after = event.words, float(occurs), float(chances)
-    if np.isfinite(size):
+    shown = size if remedy.get("means") else abs(size)  # a season of fixed means repeats itself
+    if np.isfinite(size) and (kind != "season" or shown > CLEAR / np.sqrt(subject.n)):
         yield Correlation(kind, size, lag, subject.errors_noun, n_units, after, **remedy)
 
 

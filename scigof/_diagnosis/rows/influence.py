@@ -90,6 +90,8 @@ def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
             old = np.asarray(call.results.params, dtype=float)
             errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[: old.size]
             new = np.asarray(call_without(model, call, rows).fit(old).params)[: old.size]
+            # If the user's search stopped short, a refit moves with no row left out.
+            drift = np.asarray(call.without(rows[:0]).fit(old).params) - old
     except FAILED_FIT:
         return None
     chosen = [k for k, value in enumerate(old) if value in regression.coefficients.values()]
@@ -105,11 +107,9 @@ def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
     worst = int(
         (moves * is_slope if (moves * is_slope).max() >= min(1, moves.max()) else moves).argmax()
     )
-    return (
-        Move(names[worst], old[chosen[worst]], new[chosen[worst]], moves[worst])
-        if moves[worst]
-        else None
-    )
+    place = chosen[worst]
+    is_true = abs(drift[place]) < 0.1 * moves[worst] * errors[place]
+    return Move(names[worst], old[place], new[place], moves[worst]) if is_true else None
 
 
 def _is_constant(design: Floats, column: int, count: int) -> bool:

@@ -1,5 +1,6 @@
 """A regression as the subject of a diagnosis, and the trial of a change to it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from scigof._diagnosis.rows.influence import call_without
 from scigof._diagnosis.rows.latent import Extension, Latent
 from scigof._diagnosis.rows.subject import RowSubject
 from scigof._diagnosis.trials import FAILED_FIT, Trial, corrected_charge
-from scigof._models.adapters.call import TRANSFORMS, Call, Edit
+from scigof._models.adapters.call import TRANSFORMS, Call, Edit, has_converged
 from scigof._models.adapters.new_terms import Regressor
 from scigof._models.adapters.table import read
 from scigof._models.predictions.events import Event
@@ -80,8 +81,21 @@ class ModelSubject(RowSubject):
         left = self.one - self.design @ (self.design.T @ self.one)
         return bool(np.linalg.norm(left) > 0.5 * np.sqrt(self.n))  # no refit can centre them
 
-    def _model_of(self, call: Call) -> RegressionModel:
-        old, new = self.model, regression_model(read(call.fit()), None, None, None)
+    def _fitted(self, edit: Edit) -> tuple[Edit, Any]:
+        """Return a change, with any search that it needs to converge, and its results."""
+        fits = []
+        for search in ({}, *self.call.searches(edit)):
+            with suppress(*FAILED_FIT):
+                fits.append((way := replace(edit, search=search), way.apply(self.call).fit()))
+                if has_converged(fits[-1][1]) and not self.call.stops_short:
+                    return fits[-1]
+        # The usual search wins a near tie. With no fit at all, this raises a ValueError.
+        return max(
+            fits, key=lambda pair: pair[1].llf + has_converged(pair[1]) - len(pair[0].search) / 4
+        )
+
+    def _model_of(self, results: Any) -> RegressionModel:
+        old, new = self.model, regression_model(read(results), None, None, None)
         if new.order is None and new.n == old.n:
             new.order, new.tied_times, new.n_units = old.order, old.tied_times, old.n_units
         new.seasons = old.seasons
@@ -93,7 +107,7 @@ class ModelSubject(RowSubject):
 
     def passes_without(self, rows: Ints) -> bool:
         try:
-            new = self._model_of(call_without(self.model, self.call, self.places(rows)))
+            new = self._model_of(call_without(self.model, self.call, self.places(rows)).fit())
         except FAILED_FIT:
             return False
         return Trial(Edit(), new, 0.0, model_check).passes
@@ -102,7 +116,8 @@ class ModelSubject(RowSubject):
         """Return the trial of a change, or None if statsmodels cannot fit it."""
         old = self.model
         try:
-            new = self._model_of(edit.apply(self.call))
+            edit, results = self._fitted(edit)
+            new = self._model_of(results)
         except FAILED_FIT:
             return None
         by_cells = new.has_atoms and isinstance(old, LinearModel)

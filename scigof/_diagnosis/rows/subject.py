@@ -1,7 +1,7 @@
 """The residuals of a regression or of predictions, with all that their repairs are made of."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -194,6 +194,12 @@ class RowSubject:
     def has_own(self, kind: str) -> bool:
         """Return whether the overall "bias" or "dispersion" has a repair apart from the shape's."""
         return kind in self.checks
+
+
+def without_spreads(seen: Seen) -> Seen:
+    """A repaired spread would reweight the fit, whose errors would then not be the user's."""
+    aside = tuple(r for r in seen.aside if not (r.of_term and r.extension.location is None))
+    return replace(seen, aside=aside)
 
 
 def _quartiles(fit: Fit) -> Floats:

@@ -22,7 +22,7 @@ TRANSFORMS = {
     "log": (np.log, lambda y: -np.log(y)),
     "sqrt": (np.sqrt, lambda y: -np.log(4 * y) / 2),
 }
-_COV_KEYWORDS = ("groups", "maxlags", "use_correction", "time")
+_INFERENCE = ("cov_type", "cov_kwds", "use_t")
 _FAILURES = (ValueError, TypeError, ArithmeticError, LookupError, AttributeError, RuntimeError)
 
 
@@ -31,6 +31,32 @@ class Written(NamedTuple):
 
     value: Any
     code: str
+
+
+def _values(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {k: v.value if isinstance(v, Written) else v for k, v in arguments.items()}
+
+
+def _written(arguments: dict[str, Any]) -> str:
+    codes = {k: v.code if isinstance(v, Written) else repr(v) for k, v in arguments.items()}
+    return ", ".join(f"{name}={code}" for name, code in codes.items())
+
+
+def _inference(results: Any, regression: Regression) -> dict[str, Any]:
+    """Return the arguments of `fit` that set its standard errors and p-values."""
+    if regression.cov_type in ("nonrobust", "fixed scale"):
+        is_usual = results.use_t == hasattr(results, "wresid")  # as least squares does
+        return {} if is_usual else {"use_t": results.use_t}
+    given = {k: v for k, v in results.cov_kwds.items() if v is not None}
+    keywords = {k: given[k] for k in given.keys() - {"description", "use_t", "adjust_df"}}
+    if {"groups", "time"} & given.keys():
+        keywords["df_correction"] = given["adjust_df"]
+    return {"cov_type": regression.cov_type, "cov_kwds": keywords or None, "use_t": results.use_t}
+
+
+def has_converged(results: Any) -> bool:
+    reported = (getattr(results, "mle_retvals", None) or {}).get("converged", True)
+    return bool(np.all(reported) and np.all(getattr(results, "converged", True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +72,9 @@ class Call:
     by_row: dict[str, Any] = field(default_factory=dict)  # arguments with a value for each row
     fit_options: dict[str, Any] = field(default_factory=dict)
     formula: tuple[str, ...] = ()  # the response, and then the terms; empty for an `exog`
+    frame: Any = None  # the formula's table, less the rows that were dropped; once it is `checked`
+
+    stops_short = False  # whether the usual search may report convergence far from the maximum
 
     @classmethod
     def of(cls, results: Any, regression: Regression, *rows: str, **options: Any) -> Any:
@@ -55,35 +84,30 @@ class Call:
         by_row = {name: np.array(values) for name, values in given.items() if values is not None}
         if "exposure" in by_row:  # statsmodels keeps its log
             by_row["exposure"] = np.exp(by_row["exposure"])
-        robust = {}
-        if regression.cov_type not in ("nonrobust", "fixed scale"):
-            keywords = {k: v for k, v in results.cov_kwds.items() if k in _COV_KEYWORDS}
-            robust = {"cov_type": regression.cov_type, "cov_kwds": keywords or None}
         endog, exog = (x if x is None else x.copy() for x in (data.orig_endog, data.orig_exog))
-        formula = formula_terms(model)
-        return cls(type(model), results, regression, endog, exog, options, by_row, robust, formula)
+        inference, formula = _inference(results, regression), formula_terms(model)
+        data = endog, exog, options, by_row
+        return cls(type(model), results, regression, *data, inference, formula)
 
     @property
     def response(self) -> Floats:
         return np.asarray(self.endog, dtype=float).reshape(len(self.endog), -1)[:, 0]
 
     @cached_property
-    def _frame(self) -> Any:
-        """The formula's table, less the rows that were dropped."""
+    def checked(self) -> "Call":
+        """This call, with a copy of its table.
+
+        It has no formula if that rests on the user's names, or if the table has since changed.
+        """
         import pandas
 
-        frame = pandas.DataFrame(self.results.model.data.frame)
-        has_more = len(frame) > len(self.endog)
-        return frame.take(
-            np.delete(np.arange(len(frame)), missing_rows(self.results.model) * has_more)
-        )
-
-    @cached_property
-    def checked(self) -> "Call":
-        """This call, without its formula if that rests on the user's names or has since changed."""
+        model = self.results.model
         with suppress(Exception), quiet():  # the formula engines raise their own kinds
-            if not self.formula or self._is_same(self._build()):
-                return self
+            frame = pandas.DataFrame(model.data.frame)
+            dropped = missing_rows(model) * (len(frame) > len(self.endog))
+            call = replace(self, frame=frame.take(np.delete(np.arange(len(frame)), dropped)).copy())
+            if self.formula and self._is_same(call._build()):  # noqa: SLF001
+                return call
         return replace(self, formula=())
 
     def _is_same(self, model: Any) -> bool:
@@ -94,7 +118,7 @@ class Call:
         if not self.formula:
             return self.model(self.endog, exog=self.exog, **self.options, **self.by_row)
         formula = f"{self.formula[0]} ~ {' + '.join(self.formula[1:]) or 1}"
-        return self.model.from_formula(formula, self._frame, **self.options, **self.by_row)  # type: ignore[attr-defined]
+        return self.model.from_formula(formula, self.frame, **self.options, **self.by_row)  # type: ignore[attr-defined]
 
     def fit(self, start: Floats | None = None) -> Any:
         """Return statsmodels' results. Raise `ValueError` if it cannot fit this call."""
@@ -119,11 +143,13 @@ class Call:
             if is_whole and np.isnan(model.loglike(params)):
                 raise FloatingPointError
 
-        fits, options = [], self.fit_options | {"disp": 0, "callback": stop_if_lost}
-        for method, most in ("bfgs", 500), ("newton", 15):
+        fits = []
+        options: dict[str, Any] = self.fit_options | {"disp": 0, "callback": stop_if_lost}
+        start, methods = options.pop("start_params", start), {"bfgs": 500, "newton": 35}
+        for method in [options.pop("method")] if "method" in options else methods:
             with suppress(FloatingPointError, np.linalg.LinAlgError):
-                fits.append(model.fit(start, method=method, maxiter=most, **options))
-                if np.isfinite(fits[-1].llf) and np.all(fits[-1].mle_retvals["converged"]):
+                fits.append(model.fit(start, method=method, maxiter=methods[method], **options))
+                if np.isfinite(fits[-1].llf) and has_converged(fits[-1]):
                     return fits[-1]
         if not (fits := [fit for fit in fits if np.isfinite(fit.llf)]):
             raise ValueError("its search diverged.")
@@ -135,16 +161,16 @@ class Call:
         accepted = inspect.signature(model).parameters
         if lost := self.by_row.keys() - accepted.keys():
             raise ValueError(f"{model.__name__} does not take {', '.join(lost)}.")
-        fit_options = {k: v for k, v in self.fit_options.items() if k.startswith("cov_")}
         parts = self.results, self.regression, self.endog, self.exog, options, self.by_row
-        return Call(model, *parts, fit_options, self.formula)
+        inference = {k: v for k, v in self.fit_options.items() if k in _INFERENCE}
+        return Call(model, *parts, inference, self.formula, self.frame)
 
     def without(self, rows: Ints) -> "Call":
         """Return the call with some rows left out, and all its coefficients in their places."""
         kept = np.delete(np.arange(len(self.endog)), rows)
         endog, exog = (x if x is None else x.take(kept, axis=0) for x in (self.endog, self.exog))
         by_row = {name: np.asarray(values)[kept] for name, values in self.by_row.items()}
-        fit_options = {k: v for k, v in self.fit_options.items() if not k.startswith("cov_")}
+        fit_options = {k: v for k, v in self.fit_options.items() if k not in _INFERENCE}
         return replace(
             self, endog=endog, exog=exog, by_row=by_row, fit_options=fit_options, formula=()
         )
@@ -206,14 +232,7 @@ class Call:
     @property
     def fitted(self) -> Regressor:
         values = np.asarray(self.results.fittedvalues, dtype=float)
-        return Regressor(
-            "", "fit.fittedvalues", self._on_the_datas_rows("fit.fittedvalues"), values
-        )
-
-    def _on_the_datas_rows(self, code: str) -> str:
-        """Return code for a result of the fit, with the rows that a formula dropped put back."""
-        has_lost_rows = self.regression.by_formula and self.regression.n_missing
-        return f"{code}.reindex(data.index)" if has_lost_rows else code
+        return Regressor("", "fit.fittedvalues", "fit.fittedvalues", values)
 
     def inverse_variances(self, factor: Regressor) -> Written | None:
         """Return weights that even out the residuals' variance between a factor's levels."""
@@ -223,15 +242,15 @@ class Call:
         if not name:
             return None
         residuals = pandas.Series(np.asarray(getattr(self.results, name)))
-        code = (
-            self._on_the_datas_rows(f"fit.{name}")
-            if self.regression.labelled
-            else f"pd.Series(fit.{name})"
-        )
+        code = f"fit.{name}" if self.regression.labelled else f"pd.Series(fit.{name})"
         variances = residuals.groupby(factor.values).transform("var").to_numpy()
         return Written(1 / variances, f"1 / {code}.groupby({factor.code}).transform('var')")
 
     # The changes that a model allows. Each kind of departure asks for its own.
+
+    def searches(self, edit: "Edit") -> Iterable[dict[str, Any]]:
+        """Return the arguments of `fit` to try in turn, if a changed model does not converge."""
+        return ()
 
     def rescalings(self) -> Iterable["Edit"]:
         """Return other scales for the whole response: a transform, a link, or a law of counts."""
@@ -264,7 +283,10 @@ class Call:
 
     def for_season(self, period: int, curve: Curve | None) -> Iterable["Edit"]:
         """Return changes for a season of fixed means along a `curve`; or with none, of a lag."""
-        return [Edit(added=(NewTerm(self.time, curve),))] if curve else []
+        # A regressor that counts the rows serves better, as the fit can then predict.
+        plain = (t for t in self.regression.terms if t.name == (t.variable or t.name))
+        clocks = (self.regressor(t) for t in plain if (np.diff(t.values) == 1).all())
+        return [Edit(added=(NewTerm(next(clocks, self.time), curve),))] if curve else []
 
     def for_trend(self, degree: int) -> Iterable["Edit"]:
         """Return changes that add a constant (degree 0) or a line in time."""
@@ -301,14 +323,16 @@ class Edit:
     removed: tuple[Term, ...] = ()
     part: str = ""  # the argument that takes the added terms, if it is not the mean's
     n_params: int = 0
+    search: dict[str, Any] = field(default_factory=dict)  # arguments that `fit` needs to converge
 
     def apply(self, original: Call) -> Call:
         call = original.checked
-        options = {k: v.value if isinstance(v, Written) else v for k, v in self.options.items()}
+        options = _values(self.options)
         if self.model is None:
             call = replace(call, options=call.options | options)
         else:
             call = call.as_class(self.model, options)
+        call = replace(call, fit_options=call.fit_options | _values(self.search))
         if self.weights:
             name, (factors, _) = self.weights
             call = replace(call, by_row=call.by_row | {name: call.by_row.get(name, 1) * factors})
@@ -321,16 +345,12 @@ class Edit:
         return call.with_terms(self.added, self.removed, self.part) if self.added else call
 
     def words(self, original: Call) -> str:
-        arguments = [
-            f"{name}={value.code if isinstance(value, Written) else repr(value)}"
-            for name, value in self.options.items()
-        ]
-        steps, by_formula = [], original.regression.by_formula
+        arguments, steps, by_formula = self.options, [], original.regression.by_formula
         if self.weights and self.weights[0] in original.by_row:
             steps.append(f"multiply the weights by `{self.weights[1].code}`")
         elif self.weights:
-            arguments.append(f"{self.weights[0]}={self.weights[1].code}")
-        passed = f" with `{', '.join(arguments)}`" if arguments else ""
+            arguments = arguments | dict([self.weights])
+        passed = f" with `{_written(arguments)}`" if arguments else ""
         if self.model or passed:
             steps.append((f"use `{self.model.__name__}`" if self.model else "refit") + passed)
         if self.transform:
@@ -339,8 +359,10 @@ class Edit:
         if self.added:
             steps.append(self._terms_in_words(by_formula))
         has_knots = any(term.curve.how == "spline" for term in self.added)
-        if has_knots and by_formula and original.regression.n_missing:  # a NaN would spoil them
+        if (has_knots or self.weights) and original.regression.n_missing:
             steps.append("pass only the rows that the fit used")
+        if self.search:
+            steps.append(f"fit with `{_written(self.search)}`")
         return ", and ".join(steps)
 
     def _terms_in_words(self, by_formula: bool) -> str:

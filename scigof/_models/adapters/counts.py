@@ -195,6 +195,12 @@ class CountCall(Call):
             return Call.as_class(replace(self, by_row=by_row, fit_options={}), model, options)
         return super().as_class(model, options)
 
+    def searches(self, edit: Edit) -> Iterator[dict[str, Any]]:
+        """With a regressor in large units, only Newton's method finds a new dispersion."""
+        if edit.model and self.parent == ("Poisson", 0):
+            start = Written([*np.asarray(self.results.params), 1], "[*fit.params, 1]")
+            yield {"method": "newton", "start_params": start}
+
     def for_dispersion(self, is_excess: bool) -> Iterator[Edit]:
         others = [("negative binomial", 2), ("negative binomial", 1)] if is_excess else []
         has_generalized_form = self._zeros in ("", "inflated")

@@ -72,6 +72,10 @@ class LinearCall(Call):
             return replace(call, exog=exog)
         return SeriesCall(model, self.results, self.regression, self.endog, exog, options)
 
+    def searches(self, edit: Edit) -> Iterator[dict[str, Any]]:
+        if edit.options.keys() & {"order", "seasonal_order"}:
+            yield {"method_kwargs": {"maxiter": 500}}
+
     def without(self, rows: Any) -> Call:
         return self.with_dummies(rows) if self.options else super().without(rows)
 

@@ -48,6 +48,8 @@ def _dense(design: Any) -> np.ndarray:
 class MixedCall(Call):
     """Its `by_row` holds `exog_re`, and with a formula its `options` hold `re_formula` too."""
 
+    stops_short = True
+
     @classmethod
     def read(cls, results: Any, regression: Regression) -> "MixedCall":
         model, details = results.model, regression.details
@@ -78,7 +80,10 @@ class MixedCall(Call):
         free = copy(self.fit_options["free"])
         if free is not None:
             free.fe_params = np.ones(model.k_fe)
-        return model.fit(reml=self.fit_options["reml"], free=free)
+        return model.fit(**self.fit_options | {"free": free})
+
+    def searches(self, edit: Edit) -> Iterator[dict[str, Any]]:
+        yield {"method": "powell"}
 
     def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> Call:
         if not (part and self.formula):

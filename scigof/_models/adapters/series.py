@@ -1,6 +1,7 @@
 """AutoReg, ARIMA and SARIMAX. Lag polynomials start at lag 0, as in 1 - phi B."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from functools import reduce
 from itertools import islice
@@ -228,7 +229,14 @@ class SeriesCall(Call):
         return self.model.__name__ == "ARIMA"
 
     def _fit(self, model: Any, start: Any) -> Any:
-        return model.fit(start) if self._is_arima else model.fit(start, disp=0)
+        options = deepcopy(self.fit_options)  # which ARIMA's `fit` changes
+        return (
+            model.fit(start, **options) if self._is_arima else model.fit(start, disp=0, **options)
+        )
+
+    def searches(self, edit: Edit) -> Iterator[dict[str, Any]]:
+        steps = {"maxiter": 500}
+        yield steps if edit.model is None and not self._is_arima else {"method_kwargs": steps}
 
     def without(self, rows: Any) -> Call:
         gaps = np.isin(np.arange(len(self.endog)), rows).reshape(-1, *[1] * (self.endog.ndim - 1))
