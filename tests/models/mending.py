@@ -125,6 +125,12 @@ def follow(analysis, finding):
     return analysis
 
 
+def _n_params(fit):
+    """Count those that can be estimated: a level may lie only in rows that were dropped."""
+    exog = fit.model.exog
+    return len(fit.params) - (0 if exog is None else exog.shape[1] - np.linalg.matrix_rank(exog))
+
+
 def assert_typed_is_mended(analysis, result):
     """Type each finding's advice, and compare with `mend`. Return how many were changes."""
     changes = 0
@@ -140,7 +146,7 @@ def assert_typed_is_mended(analysis, result):
             warnings.filterwarnings("ignore", "The mended fit has not converged")
             theirs, ours = typed.fit(), result.mend(index)
         assert type(ours.model) is type(theirs.model), finding
-        assert len(ours.params) == len(theirs.params), finding
+        assert _n_params(ours) == _n_params(theirs), finding
         with np.errstate(all="ignore"):  # statsmodels' own
             if has_converged(theirs):
                 assert ours.llf == pytest.approx(theirs.llf, abs=0.05), finding

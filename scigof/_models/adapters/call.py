@@ -112,7 +112,11 @@ class Call:
 
     def _is_same(self, model: Any) -> bool:
         users = self.results.model
-        return np.array_equal(model.endog, users.endog) and np.array_equal(model.exog, users.exog)
+        is_same = np.array_equal(model.exog, users.exog)
+        if model.exog.shape[1] < users.exog.shape[1]:  # a level may lie only in the dropped rows
+            designs = model.exog, users.exog, np.c_[model.exog, users.exog]
+            is_same = len({np.linalg.matrix_rank(design) for design in designs}) == 1
+        return is_same and np.array_equal(model.endog, users.endog)
 
     def _build(self) -> Any:
         if not self.formula:

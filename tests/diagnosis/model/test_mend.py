@@ -40,6 +40,7 @@ def test_typed_advice_allows_for_missing_rows(fault):
     analysis = planted("OLS", fault)
     data = analysis.data.set_axis([f"r{k}" for k in range(mending.N)])
     data.loc[["r3", "r50"], "x"], data.loc["r7", "y"] = np.nan, np.nan
+    data.loc["r7", "g"] = "a level that is dropped with its row"
     analysis = replace(analysis, data=data)
     assert mending.assert_typed_is_mended(analysis, analysis.test(0, 39))
 
