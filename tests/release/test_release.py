@@ -88,7 +88,7 @@ def stored(version, kind, name):
         return pickle.loads(data)
     except (AttributeError, TypeError, ValueError) as error:
         if OLDER_THAN_RECORDED and re.search(
-            r"BitGenerator|module 'scipy\.|StringDtype", str(error)
+            r"BitGenerator|module 'scipy\.|StringDtype|'Normal' object", str(error)
         ):
             pytest.skip("it holds an object of a later NumPy, SciPy or pandas")
         raise

@@ -1,12 +1,13 @@
 """Every figure in the first finding of a regression can be had from its data and its fit."""
 
+import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
+from tests.helpers import quick_only
 from tests.models import mending
 
 NUMBER = r"(-?\d[\d,]*\.?\d*(?:e-?\+?\d+)?)"
@@ -67,7 +68,7 @@ class Fitted:
         return [self.y[int(row)]]
 
     def move(self, row, name):
-        rest = mending.replace(self.analysis, data=self.data.drop(int(row))).fit().params[name]
+        rest = replace(self.analysis, data=self.data.drop(int(row))).fit().params[name]
         old = self.fit.params[name]
         return [rest, old, abs(rest - old) / self.fit.bse[name]]
 
@@ -96,23 +97,22 @@ CASES = [
 ]
 
 
+def checked_phrases(analysis):
+    """Compare the figures of the first finding with the data's, and count its phrases."""
+    fitted, count = Fitted(analysis), 0
+    texts = [finding.text for finding in analysis.test(0, 39).findings[:1]]
+    for text, (phrase, method) in itertools.product(texts, PHRASES.items()):
+        if "set aside" not in text and (match := re.search(phrase, text)):
+            places = sorted(match.re.groupindex.values())
+            parts = [part for k, part in enumerate(match.groups(), 1) if k not in places]
+            printed = [float(match[k].replace(",", "")) for k in places]
+            assert printed == pytest.approx(method(fitted, *parts), rel=0.05), text
+            count += 1
+    return count
+
+
+@pytest.mark.parametrize("repeats", quick_only([3, 30], [3]))
 @pytest.mark.parametrize("case", CASES, ids=str)
-def test_the_figures_are_the_datas(case):
-    checked = []
-
-    @settings(max_examples=3, derandomize=True, deadline=None, database=None)
-    @given(st.integers(0, 2**32), st.integers(200, 800))
-    def check(seed, n):
-        analysis = mending.CASES[case][1](np.random.default_rng(seed), n)
-        fitted = Fitted(analysis)
-        for finding in analysis.test(0, 39).findings[:1]:
-            for phrase, method in {}.items() if "set aside" in finding.text else PHRASES.items():
-                if match := re.search(phrase, finding.text):
-                    places = sorted(match.re.groupindex.values())
-                    parts = [g for k, g in enumerate(match.groups(), 1) if k not in places]
-                    printed = [float(match[k].replace(",", "")) for k in places]
-                    assert printed == pytest.approx(method(fitted, *parts), rel=0.05), finding
-                    checked.append(method)
-
-    check()
-    assert checked
+def test_the_figures_are_the_datas(case, repeats):
+    rng, plant = np.random.default_rng(list(str(case).encode())), mending.CASES[case][1]
+    assert sum(checked_phrases(plant(rng, rng.integers(200, 800))) for _ in range(repeats))
