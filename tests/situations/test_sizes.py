@@ -1,6 +1,6 @@
 import pytest
 
-from tests.helpers import LEAST_TRIALS
+from tests.helpers import LEAST_TRIALS, quick_only
 from tests.situations import models, predictions, samples, study
 
 TABLES = {"samples": samples, "models": models, "predictions": predictions}
@@ -12,16 +12,13 @@ def test_a_few_of_each_kind_of_predictions():
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.parametrize("table", ["samples", "models"])
-def test_the_pooled_size_of_the_first_trials_of_each_route(table):
-    table = TABLES[table]
-    trials = study.run(table.KINDS, dict.fromkeys(table.KINDS, LEAST_TRIALS))
-    faults = study.pooled_faults(trials, table.LEAST_SIZES)
+def test_the_pooled_size_of_the_first_samples_of_each_route():
+    trials = study.run(samples.KINDS, dict.fromkeys(samples.KINDS, LEAST_TRIALS))
+    faults = study.pooled_faults(trials, samples.LEAST_SIZES)
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", quick_only(TABLES, ["models"]))
 def test_the_pooled_size(table):
     table = TABLES[table]
     faults = study.pooled_faults(study.run(table.KINDS, table.TRIALS), table.LEAST_SIZES)

@@ -1,5 +1,6 @@
 """Rows that lie far from a trimmed fit, and rows or terms on which a coefficient hangs."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -82,34 +83,27 @@ def call_without(model: RegressionModel, call: Call, rows: Ints) -> Call:
     return call.without(np.unique(places) + len(call.endog) - given.size)  # past a differencing
 
 
-def largest_move(model: RegressionModel, call: Call, rows: Ints) -> Move | None:
-    """Refit without some of the model's rows. Return None if that fails."""
-    regression = call.regression
-    try:
-        with quiet():
-            old = np.asarray(call.results.params, dtype=float)
-            errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[: old.size]
-            new = np.asarray(call_without(model, call, rows).fit(old).params)[: old.size]
-            # If the user's search stopped short, a refit moves with no row left out.
-            drift = np.asarray(call.without(rows[:0]).fit(old).params) - old
-    except FAILED_FIT:
+def largest_move(model: RegressionModel, call: Call, rows: Ints, least: float = 0.0) -> Move | None:
+    """Refit without some of the model's rows. Return None if that fails, or moves under `least`."""
+    coefficients, design = call.regression.coefficients, call.regression.design
+    old = np.asarray(call.results.params, dtype=float)
+    places = [k for k, value in enumerate(old) if value in coefficients.values()]
+    if not 0 < len(places) == len(coefficients):
         return None
-    chosen = [k for k, value in enumerate(old) if value in regression.coefficients.values()]
-    names = list(regression.coefficients)
-    if new.size < old.size or not 0 < len(chosen) == len(names):
-        return None
-    with np.errstate(all="ignore"):
-        moves = np.nan_to_num(np.abs(new - old) / errors, posinf=0.0)[chosen]
-    # The constant follows the slopes, and is named only where they stay.
-    is_slope = np.array(
-        [not _is_constant(regression.design, k, len(names)) for k in range(len(names))]
-    )
-    worst = int(
-        (moves * is_slope if (moves * is_slope).max() >= min(1, moves.max()) else moves).argmax()
-    )
-    place = chosen[worst]
-    is_true = abs(drift[place]) < 0.1 * moves[worst] * errors[place]
-    return Move(names[worst], old[place], new[place], moves[worst]) if is_true else None
+    with suppress(*FAILED_FIT, IndexError), quiet():  # a refit loses a level that was only there
+        errors = np.sqrt(np.diag(np.asarray(call.results.cov_params())))[places]
+        new = np.asarray(call_without(model, call, rows).fit(old).params)[places]
+        moves = np.nan_to_num(np.abs(new - old[places]) / errors, posinf=0.0)
+        # The constant follows the slopes, and is named only where they stay.
+        of_slopes = moves * [not _is_constant(design, k, moves.size) for k in range(moves.size)]
+        worst = int((of_slopes if of_slopes.max() >= min(1, moves.max()) else moves).argmax())
+        if moves[worst] < least:
+            return None
+        # If the user's search stopped short, a refit moves with no row left out.
+        drift = (np.asarray(call.without(rows[:0]).fit(old).params) - old)[places[worst]]
+        if abs(drift) < 0.1 * moves[worst] * errors[worst]:
+            return Move(list(coefficients)[worst], old[places[worst]], new[worst], moves[worst])
+    return None
 
 
 def _is_constant(design: Floats, column: int, count: int) -> bool:
@@ -128,11 +122,9 @@ def design_notes(model: RegressionModel, call: Call) -> list[str]:
     # No coefficient moves by more standard errors than this, in one step of a refit.
     scores = model.observed().residuals.scores[0][0]
     bounds = np.where(alone, 0.0, np.abs(scores) * np.sqrt(leverage) / (1 - leverage))
-    suspects = np.argsort(-bounds)[:_MOST_NAMED]
-    for row in suspects[bounds[suspects] > 0.9][:1]:
-        move = largest_move(model, call, np.array([row]))
-        if move is not None and move.errors >= 1:
-            notes.append(f"{name_rows([row], labels)} is influential: {move.words(False)}")
+    row = bounds.argmax(keepdims=True)
+    if bounds.max() > 0.9 and (move := largest_move(model, call, row, 1.0)):
+        notes.append(f"{name_rows(row, labels)} is influential: {move.words(False)}")
     return notes + _collinearity(model)
 
 
