@@ -15,6 +15,7 @@ from tests.helpers import seeded_part
 from tests.models import options, zoo
 
 FITS = zoo.FITS | options.REPRODUCED
+del FITS["HurdleCountModel, negbin"]  # statsmodels' own fit of these few rows diverges
 # statsmodels' search is unreliable for these, and may stop short of the maximum.
 SHORT = [name for name in FITS if name.lower().startswith(("truncated", "hurdle"))]
 NO_MOVE = [*SHORT, "ordered no regressor", "ARIMA low memory"]  # or have no standard errors
@@ -34,8 +35,7 @@ def test_no_change_gives_the_users_fit(name):
     assert len(again.params) == len(fit.params)
     assert np.asarray(again.model.endog).shape == np.asarray(fit.model.endog).shape
     if name in SHORT:
-        with np.errstate(invalid="ignore"):  # statsmodels' own
-            assert again.llf > np.nan_to_num(fit.llf, nan=-np.inf) - 0.05
+        assert again.llf > fit.llf - 0.05
     elif name != "GLM deviance scale":  # the check estimates the scale as Pearson does
         assert again.llf == pytest.approx(fit.llf, abs=0.05, nan_ok=True)
 

@@ -183,7 +183,8 @@ class Call:
         """Give some rows a dummy each, which leaves them out of a linear model."""
         dummies = (1.0 * (self.time.values == row) for row in rows)
         terms = [NewTerm(Regressor(str(k), "", "", x)) for k, x in enumerate(dummies)]
-        return replace(self, formula=()).with_terms(terms, (), "")
+        call = replace(self, formula=())
+        return call.with_terms(terms, (), "") if terms else call
 
     def with_terms(self, added: Iterable[NewTerm], removed: Iterable[Term], part: str) -> "Call":
         """Add terms to the mean, or to the design that the argument `part` holds."""
