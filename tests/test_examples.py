@@ -15,6 +15,7 @@ def run(script, *arguments, cwd):
     return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow  # `.ci/run` runs it too, from a wheel
 def test_quickstart(tmp_path):
     output = run("quickstart.py", cwd=tmp_path)
     assert output.count("p-value:") == 6

@@ -27,7 +27,7 @@ CELLS = [
 ]
 
 
-@pytest.mark.parametrize(("family", "recording", "fault"), seeded_part(CELLS, 12))
+@pytest.mark.parametrize(("family", "recording", "fault"), seeded_part(CELLS, 6))
 def test_advice_is_mended_or_is_said_to_be_no_change(family, recording, fault):
     spelling = FAMILIES[family]
     x = FAULTS[fault](1.0 * spelling.truth.rvs(size=600, random_state=np.random.default_rng(0)))

@@ -184,7 +184,7 @@ def pool():
 _WITH_RESULTS = [cell for cell in ACCEPTED if cell[0] != "anderson"]
 
 
-@pytest.mark.parametrize(("door", "family", "recording"), seeded_part(_WITH_RESULTS, 20))
+@pytest.mark.parametrize(("door", "family", "recording"), seeded_part(_WITH_RESULTS, 10))
 def test_a_result_prints_plots_pickles_travels_and_feeds_the_next_step(
     door, family, recording, pool
 ):

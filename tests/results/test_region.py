@@ -105,7 +105,12 @@ PLANTED = {
 
 
 @pytest.mark.parametrize(
-    "test", [scigof.Adaptive(), scigof.Omnibus(["r2", "za", "r2 max"])], ids=["adaptive", "omnibus"]
+    "test",
+    [
+        scigof.Adaptive(),
+        pytest.param(scigof.Omnibus(["r2", "za", "r2 max"]), marks=pytest.mark.slow),
+    ],
+    ids=["adaptive", "omnibus"],
 )
 @pytest.mark.parametrize("fault", PLANTED)
 def test_a_planted_fault_is_named_and_located(fault, test):

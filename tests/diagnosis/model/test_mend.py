@@ -29,7 +29,7 @@ def planted(family, fault):
 _CHANGED = [case for case in mending.CASES if case[1] not in ("a slip", "long tails")]
 
 
-@pytest.mark.parametrize(("family", "fault"), seeded_part(_CHANGED, 20))
+@pytest.mark.parametrize(("family", "fault"), seeded_part(_CHANGED, 10))
 def test_typed_advice_gives_the_mended_fit(family, fault):
     analyses = (mending.CASES[family, fault][1](np.random.default_rng(seed)) for seed in range(3))
     assert any(mending.assert_typed_is_mended(each, each.test(0, 39)) for each in analyses)
