@@ -50,7 +50,7 @@ def far_rows(z: Floats, design: Floats) -> Ints:
     for size in range(min(n - kept, n // 6, _MOST_FAR) + 1):
         errors, rest = errors_without(ranked[:size]), n - size
         spread = np.sqrt((errors[ranked[size:]] ** 2).sum() / (rest - count) + 1e-24)
-        score = -rest * (np.log(spread * np.sqrt(2 * np.pi * np.e) * n / rest))
+        score = -rest * (np.log(spread * np.sqrt(2 * np.pi) * n / rest) + 0.5)
         if size:
             score += size * np.log(size / n / np.ptp(z)) - np.log(n) / 2
         if score > best:
