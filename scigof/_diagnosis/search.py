@@ -96,7 +96,6 @@ class Search(Generic[Fit]):
 
     def causes(self) -> list[Cause]:
         """Return the departures that explain the misfit, the chief one first."""
-        self.best_fit = self.fit_of(())
         singles = self._extended((), self._likelihood.least_first_gain)
         if (best := next(filter(self._shows, singles), None)) is None:
             return []
@@ -109,7 +108,6 @@ class Search(Generic[Fit]):
             elif self.gain(stray) > self._needed(best, stray[0]):
                 starts.append(stray)
         chosen = max(map(self._completed, starts), key=self.gain)
-        self.best_fit = self.fit_of(chosen)
         loss = {repair: self._loss(chosen, repair) for repair in chosen}
         if leader is not None:  # a repair that mimics it would hide its loss
             loss[leader] = max(self.gain((leader,)), *loss.values())
